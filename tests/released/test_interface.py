@@ -1,0 +1,281 @@
+"""Everything in docs/reference.md, used as an outside program would. Add to this; never change what it asks."""
+
+import inspect
+import io
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import sysconfig
+from contextlib import redirect_stderr, redirect_stdout
+from importlib.metadata import entry_points
+from pathlib import Path
+
+import numpy as np
+import pytest
+from PIL import Image, ImageCms
+
+import quantizer
+from tests.pictures import rgba, shown, texture
+from tests.support import ROOT
+
+PHOTO = texture(48, 64)
+FADING = rgba(PHOTO).copy()
+FADING[..., 3] = np.linspace(0, 255, 64)
+MASK = np.pad(np.full((16, 16), 255, np.uint8), ((0, 32), (0, 48)))
+INKS = ["#000000", "#ff0000", "#808080", "#ffffff"]
+
+# The flags, the keywords that mean the same, and those of the run that the result must differ from.
+OPTIONS = [
+    ("-k 5", {"k": 5}, {}),
+    ("--colors 256", {"k": 256}, {}),
+    ("-k auto", {"k": "auto"}, {"k": 2}),
+    ("--init split", {"init": "split"}, {"init": "random"}),
+    ("--init kmeans++", {"init": "kmeans++"}, {}),
+    ("--init random --seed 3", {"init": "random", "seed": 3}, {"init": "random"}),
+    ("--init random --trials 9", {"init": "random", "trials": 9}, {"init": "random"}),
+    ("--sample 200", {"sample": 200}, {}),
+    ("--sample all", {"sample": "all"}, {"sample": 200}),
+    ("--space perceptual", {"space": "perceptual"}, {"space": "rgb"}),
+    ("--space rgb", {"space": "rgb"}, {}),
+    ("--space mahalanobis", {"space": "mahalanobis"}, {}),
+    ("--effort fast", {"effort": "fast"}, {"effort": "best"}),
+    ("--effort best", {"effort": "best"}, {}),
+    ("-k 8 --no-keep-accents", {"k": 8, "keep_accents": False}, {"k": 8}),
+    ("--no-keep-flats", {"keep_flats": False}, {}),
+    ("--keep-accents --keep-flats", {"keep_accents": True, "keep_flats": True}, {"keep_flats": False}),
+    ("--dither none", {"dither": "none"}, {"dither": "ordered"}),
+    ("--dither diffusion", {"dither": "diffusion"}, {}),
+    ("--dither ordered", {"dither": "ordered"}, {}),
+    (
+        "--dither blue-noise --dither-strength 0.4",
+        {"dither": "blue-noise", "dither_strength": 0.4},
+        {"dither": "blue-noise"},
+    ),
+    ("--lock #e5383b --lock 0af", {"lock": ["#e5383b", (0, 170, 255)]}, {}),
+    ("--palette inks.hex", {"palette": "inks.hex"}, {}),
+    ("--palette inks.hex -k 2", {"palette": INKS, "k": 2}, {"palette": INKS}),
+    ("--from-image", {"from_image": True}, {}),
+    ("--importance mask.png", {"importance": "mask.png"}, {}),
+    ("--importance mask.png", {"importance": MASK}, {}),
+    ("--importance mask.png", {"importance": MASK > 0}, {}),
+    ("--importance mask.png", {"importance": MASK / 255}, {}),
+]
+ALPHA_OPTIONS = [
+    ("--transparency keep", {"transparency": "keep"}, {"transparency": "binary"}),
+    ("--transparency binary", {"transparency": "binary"}, {}),
+    ("--transparency flatten", {"transparency": "flatten"}, {}),
+    ("--matte #102030", {"matte": (16, 32, 48, 255)}, {"transparency": "flatten"}),
+]
+OTHER_FLAGS = "--format --force --max-bytes --shared-palette --save-palette --separations --keep-profile --json -o"
+
+
+def program(name):
+    return str(Path(sysconfig.get_path("scripts"), name))
+
+
+def cli(line):
+    """What the installed program calls, without the second that a new process costs."""
+    (entry,) = entry_points(group="console_scripts", name="quantizer-cli")
+    with redirect_stdout(io.StringIO()) as stdout, redirect_stderr(io.StringIO()) as stderr:
+        try:
+            status = entry.load()(line.split())
+        except SystemExit as stop:
+            status = stop.code
+    return subprocess.CompletedProcess(line, status, stdout.getvalue(), stderr.getvalue())
+
+
+def records(line):
+    done = cli(f"{line} --json")
+    assert done.returncode == 0, done.stderr
+    return [json.loads(record) for record in done.stdout.splitlines()]
+
+
+def read(name):
+    with Image.open(name) as image:
+        return np.asarray(image.convert("RGBA"))
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    mixed = texture(96, 128, (90, 120, 70), spread=25)
+    mixed[:12, :20], mixed[60:63, 80:82] = (97, 118, 75), (200, 60, 60)
+    for name, pixels in {"photo": PHOTO, "fading": FADING, "mask": MASK, "mixed": mixed}.items():
+        Image.fromarray(pixels).save(f"{name}.png", dpi=(144, 144))
+    Path("inks.hex").write_text("\n".join(INKS))
+
+
+@pytest.mark.parametrize(
+    ("name", "flags", "keywords", "otherwise"),
+    [("mixed.png", *option) for option in OPTIONS] + [("fading.png", *option) for option in ALPHA_OPTIONS],
+)
+def test_each_option_has_an_effect_and_the_same_one_as_flag_and_keyword(name, flags, keywords, otherwise):
+    pixels = quantizer.open_picture(name).pixels
+    result = shown(quantizer.quantize(pixels, **keywords))
+    assert cli(f"{name} -o out.png {flags}").returncode == 0
+    assert np.array_equal(read("out.png"), result)
+    assert not np.array_equal(result, shown(quantizer.quantize(pixels, **otherwise)))
+
+
+def test_every_flag_in_the_reference_is_pinned_here():
+    documented = set(re.findall(r"`(--?[a-z][a-z-]*)", (ROOT / "docs" / "reference.md").read_text("utf-8")))
+    pinned = " ".join([OTHER_FLAGS, *(flags for flags, _, _ in OPTIONS + ALPHA_OPTIONS)]).split()
+    assert documented - {"--help"} <= set(pinned)
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [("black-and-white", 2), ("grays", 16), ("web-safe", 216), ("game-boy", 4), ("cga", 16), ("pico-8", 16)],
+)
+def test_built_in_palettes(name, count):
+    assert len(records(f"photo.png --palette {name}")[0]["palette"]) == count
+
+
+def test_a_json_line_has_its_keys():
+    fading, mask = records("fading.png mask.png")
+    assert {"input", "output", "palette", "wcss", "psnr", "bytes"} <= fading.keys()
+    assert (fading["input"], fading["output"]) == ("fading.png", "fading-quantized.png")
+    assert fading["bytes"] == os.path.getsize("fading-quantized.png")
+    assert (fading["wcss"], len(fading["palette"])) == (quantizer.quantize(FADING).wcss, 16)
+    assert "#00000000" in fading["palette"]
+    assert fading["psnr"] > 10
+    assert (mask["palette"], mask["wcss"], mask["psnr"]) == (["#000000", "#ffffff"], 0, None)
+
+
+def test_exit_statuses():
+    failed = cli("missing.png photo.png --json")
+    first, second = map(json.loads, failed.stdout.splitlines())
+    assert (failed.returncode, first["input"], second["output"]) == (1, "missing.png", "photo-quantized.png")
+    assert first["error"] in failed.stderr
+    assert cli("photo.png -k 1").returncode == 2
+    assert cli("photo.png -o mask.png").returncode == 1
+    assert cli("photo.png -o mask.png --force").returncode == 0
+
+
+@pytest.mark.skipif(os.name == "nt", reason="Windows cannot send Ctrl+C to one process")
+def test_ctrl_c_exits_with_130():
+    names = [shutil.copy("photo.png", f"{number}.png") for number in range(500)]
+    command = [program("quantizer-cli"), *names, "-o", "out/", "--json", "--effort", "best"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        process.stdout.readline()
+        process.send_signal(signal.SIGINT)
+        process.communicate()
+    assert process.returncode == 130
+
+
+@pytest.mark.parametrize("name", ["png", "gif", "webp", "tiff", "bmp"])
+def test_formats(name):
+    with Image.open(records(f"photo.png -o out/ --format {name}")[0]["output"]) as image:
+        assert image.format == name.upper()
+        assert np.array_equal(image.convert("RGBA"), shown(quantizer.quantize(PHOTO)))
+
+
+def test_a_folder_keeps_names_and_subfolders_and_can_share_a_palette():
+    os.renames("mixed.png", "in/deep/mixed.png")
+    Image.fromarray(PHOTO[::-1]).save("photo.bmp")
+    done = records("in photo.png photo.bmp -o out/ --shared-palette -k 7")
+    assert {Path(record["output"]).parts[-2:] for record in done} == {
+        ("deep", "mixed.png"),
+        ("out", "photo.png"),
+        ("out", "photo-2.png"),
+    }
+    assert done[0]["palette"] == done[1]["palette"] == done[2]["palette"]
+
+
+@pytest.mark.parametrize(("limit", "most"), [("1500", 1500), ("2k", 2000), ("0.003m", 3000)])
+def test_max_bytes(limit, most):
+    assert 0.7 * most < records(f"mixed.png --max-bytes {limit}")[0]["bytes"] <= most
+
+
+def test_a_palette_and_separations_are_written_too():
+    (record,) = records("photo.png -k 3 --save-palette colors.json --separations inks")
+    assert [color["hex"] for color in json.loads(Path("colors.json").read_text())["colors"]] == record["palette"]
+    assert np.array_equal(sum(map(read, Path("inks").glob("*.png"))), read(record["output"]))
+
+
+def test_a_profile_can_be_kept():
+    profile = ImageCms.ImageCmsProfile(ImageCms.createProfile("sRGB")).tobytes()
+    profile = profile.replace(b"rXYZ", b"____").replace(b"gXYZ", b"rXYZ").replace(b"____", b"gXYZ")
+    Image.fromarray(PHOTO).save("tagged.png", icc_profile=profile)
+    converted, kept = quantizer.open_picture("tagged.png"), quantizer.open_picture("tagged.png", keep_profile=True)
+    assert converted.notes
+    assert not np.array_equal(converted.pixels, PHOTO)
+    assert np.array_equal(kept.pixels, PHOTO)
+    quantizer.save_result(quantizer.quantize(kept.pixels), "api.png", source=kept)
+    assert cli("tagged.png -o cli.png --keep-profile").returncode == 0
+    assert Path("api.png").read_bytes() == Path("cli.png").read_bytes()
+    with Image.open("api.png") as image:
+        assert image.info["icc_profile"] == profile
+
+
+@pytest.mark.parametrize("name", ["quantizer", "quantizer-cli"])
+def test_both_programs_are_installed(name):
+    assert quantizer.__version__ in subprocess.check_output([program(name), "--version"], text=True)
+
+
+def test_quantize_answers_with_arrays():
+    result = quantizer.quantize(pixels=FADING, k=8)
+    assert (result.palette.shape, result.palette.dtype) == ((8, 4), np.uint8)
+    assert (result.indices.shape, result.indices.dtype) == ((48, 64), np.uint8)
+    assert isinstance(result.wcss, float)
+    assert np.array_equal(quantizer.quantize(FADING, 8).indices, result.indices)
+    assert len(quantizer.quantize(PHOTO).palette) == 16
+
+
+def test_kmeans():
+    points = [[16], [12], [50], [96], [34], [59], [22], [75], [26], [51]]
+    fit = quantizer.kmeans(points, 3, init=[[50], [26], [34]])
+    assert fit.centroids.ravel() == pytest.approx([85.5, 19, 48.5])
+    assert fit.labels.tolist() == [1, 1, 2, 0, 2, 2, 1, 0, 1, 2]
+    assert fit.wcss == fit.history[-1] == pytest.approx(665.5)
+    for init in ("kmeans++", "random", "split"):
+        weighted = quantizer.kmeans(points=[[0], [4]], k=1, init=init, trials=2, max_iter=9, seed=1, weights=[3, 1])
+        assert weighted.centroids.tolist() == [[1]]
+    parameters = list(inspect.signature(quantizer.kmeans).parameters.values())
+    assert [(parameter.name, parameter.default) for parameter in parameters[2:7]] == [
+        ("init", "kmeans++"),
+        ("trials", 1),
+        ("max_iter", 300),
+        ("seed", 0),
+        ("weights", None),
+    ]
+
+
+def test_an_animation_opens_as_its_first_frame_with_a_warning():
+    Image.fromarray(PHOTO).save("moving.png", save_all=True, append_images=[Image.fromarray(PHOTO[::-1])])
+    with pytest.warns(UserWarning, match="first"):
+        assert np.array_equal(quantizer.open_picture(path=Path("moving.png")).pixels, PHOTO)
+
+
+def test_save_result():
+    picture = quantizer.open_picture("fading.png")
+    result = quantizer.quantize(picture.pixels)
+    quantizer.save_result(result=result, path="out.png", source=picture)
+    with Image.open("out.png") as image:
+        assert image.info["dpi"] == pytest.approx((144, 144), abs=0.1)
+    for refused in ("out.png", "out.bmp"):
+        with pytest.raises(OSError, match=refused):
+            quantizer.save_result(result, refused)
+    quantizer.save_result(result, Path("photo.png"), force=True)
+    assert np.array_equal(read("photo.png"), shown(result))
+
+
+def test_the_kinds_of_error():
+    with pytest.raises(ValueError):
+        quantizer.quantize(PHOTO, 257)
+    with pytest.raises(TypeError):
+        quantizer.quantize(PHOTO / 255)
+    with pytest.raises(OSError):
+        quantizer.open_picture("inks.hex")
+
+
+def test_qt_is_never_loaded_and_the_cache_goes_where_it_is_told(monkeypatch):
+    monkeypatch.setenv("QUANTIZER_CACHE", "kernels")
+    script = "import sys, quantizer as q; q.open_picture('photo.png'); q.kmeans([[1], [2]], 1); print(*sys.modules)"
+    assert "PySide6" not in subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert any(path.is_file() for path in Path("kernels").rglob("*"))

@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 import quantizer
-from quantizer.arrays import Bytes
+from quantizer.base.arrays import Bytes
 
 _SUFFIXES = (".png", ".jpg", ".jpeg", ".webp", ".gif", ".apng")
 

@@ -12,8 +12,8 @@ from benchmarks.corpus import Corpus, load, save_png
 from benchmarks.metrics import over
 from benchmarks.peers import program
 from benchmarks.reporting import header, row
-from quantizer.arrays import Bytes
-from quantizer.files.formats import FORMATS, encode
+from quantizer.base.arrays import Bytes
+from quantizer.files.output_formats import FORMATS, encode
 from quantizer.files.reading import decode_picture, open_picture
 
 _LUMA = (0.299, 0.587, 0.114)

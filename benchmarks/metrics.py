@@ -11,7 +11,7 @@ from skimage.color import deltaE_ciede2000, rgb2lab
 from ssimulacra2 import compute_ssimulacra2
 
 from benchmarks.peers import program
-from quantizer.arrays import Bytes
+from quantizer.base.arrays import Bytes
 
 NAMES = ("SSIMULACRA2", "Butteraugli 3-norm", "CIEDE2000")
 

@@ -11,7 +11,7 @@ import numpy as np
 from PIL import Image
 
 from benchmarks.corpus import save_png
-from quantizer.arrays import Bytes
+from quantizer.base.arrays import Bytes
 
 
 def program(name: str) -> str:

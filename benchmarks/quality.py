@@ -12,7 +12,7 @@ from benchmarks import metrics
 from benchmarks.corpus import Corpus, load, megapixels
 from benchmarks.peers import pngquant
 from benchmarks.reporting import header, row
-from quantizer.arrays import Floats
+from quantizer.base.arrays import Floats
 
 _BACKGROUNDS = {"black": 0, "white": 255}
 _MOST_MEGAPIXELS, _CROP = 5, 1800

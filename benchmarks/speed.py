@@ -10,10 +10,10 @@ from PIL import Image
 import quantizer
 from benchmarks.corpus import Corpus, megapixels
 from benchmarks.reporting import header, median_seconds, ms, row
-from quantizer.engine.curve import error_curve
+from quantizer.base.job import Job
+from quantizer.base.settings import Settings
+from quantizer.engine.palette.wcss_curve import error_curve
 from quantizer.engine.pipeline import Pipeline
-from quantizer.job import Job
-from quantizer.settings import Settings
 
 
 def against_imagequant(corpus: Corpus) -> None:

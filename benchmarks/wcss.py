@@ -8,7 +8,7 @@ from sklearn.cluster import KMeans
 import quantizer
 from benchmarks.corpus import Corpus, load
 from benchmarks.reporting import header, row
-from quantizer.arrays import Bytes
+from quantizer.base.arrays import Bytes
 
 _PICTURES = 4
 """scikit-learn takes minutes for each."""

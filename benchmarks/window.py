@@ -19,9 +19,9 @@ from PySide6.QtCore import QEventLoop, Qt, QTimer
 from benchmarks.corpus import Corpus, megapixels, save_png
 from benchmarks.reporting import header, ms, row, seconds
 from quantizer.gui.application import start_application
-from quantizer.gui.preferences import Preferences
+from quantizer.gui.kit.preferences import Preferences
+from quantizer.gui.kit.worker import Worker
 from quantizer.gui.window import MainWindow
-from quantizer.gui.worker import Worker
 
 _application = functools.cache(start_application)
 
@@ -32,7 +32,7 @@ def _window() -> Iterator[tuple[MainWindow, Path]]:
     with tempfile.TemporaryDirectory() as name:
         window, folder = MainWindow(Preferences(Path(name, "preferences.ini"))), Path(name)
         window.show()
-        with mock.patch("quantizer.gui.saving.ask_where_to_save", return_value=(folder / "saved.png", True)):
+        with mock.patch("quantizer.gui.dialogs.saving.ask_where_to_save", return_value=(folder / "saved.png", True)):
             yield window, folder
         _forget_edits(window)
         window.close()

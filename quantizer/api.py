@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quantizer.arrays import Bytes
+from quantizer.base.arrays import Bytes
+from quantizer.base.job import Job
+from quantizer.base.settings import DEFAULT_COLORS, Mask, Settings
 from quantizer.engine.pipeline import Pipeline
-from quantizer.job import Job
-from quantizer.settings import DEFAULT_COLORS, Mask, Settings
 
 if TYPE_CHECKING:
     from quantizer.files.picture import Picture
@@ -88,10 +88,10 @@ def save_result(
 
     An existing file is replaced only if `force` is set. Raises OSError with the file's name and the cause.
     """
-    from quantizer.export import check_alpha_fits
     from quantizer.files.atomic import write_file
-    from quantizer.files.formats import encode, format_for
+    from quantizer.files.output_formats import encode, format_for
     from quantizer.files.picture import Picture
+    from quantizer.workflow.export import check_alpha_fits
 
     target = Path(path)
     output_format = format_for(target)

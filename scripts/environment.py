@@ -74,12 +74,17 @@ def _install_system_packages(missing: dict[str, str]) -> None:
             sys.exit(f"Nothing was installed. Run this, then try again: {by_hand}")
     apt = [*as_root, "env", "DEBIAN_FRONTEND=noninteractive", "apt-get", "-qq"]
     # One unreachable source fails the update, though the packages may still be had.
-    subprocess.run([*apt, "update"], check=False)
-    _run([*apt, "install", "-y", *packages])
+    _step("Updating the list of system packages", [*apt, "update"], may_fail=True)
+    _step(f"Installing {len(packages)} system packages for Qt", [*apt, "install", "-y", *packages])
 
 
-def _run(command: list[str]) -> None:
-    if subprocess.run(command, cwd=ROOT, check=False).returncode:
+def _step(title: str, command: list[str], may_fail: bool = False) -> None:
+    """One line for the step, and the command's own output only if it fails."""
+    print(f"{title}...", file=sys.stderr, flush=True)
+    done = subprocess.run(command, cwd=ROOT, check=False, stdout=subprocess.PIPE, stderr=subprocess.STDOUT)
+    if done.returncode and not may_fail:
+        sys.stderr.buffer.write(done.stdout)
+        sys.stderr.buffer.flush()
         sys.exit(f"Set-up stopped, because this failed: {' '.join(command)}")
 
 
@@ -92,12 +97,11 @@ def prepare(*extras: str) -> Path:
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()[:16]
     stamps = [VENV / f"installed-{name}-{digest}" for name in ("app", *extras)]
     if not (PYTHON.exists() and all(stamp.exists() for stamp in stamps)):
-        print("Setting up .venv; this takes a minute, once.", file=sys.stderr)
         if not (PYTHON.exists() and any(PYTHON.parent.glob("pip*"))):
-            _run([sys.executable, "-m", "venv", "--clear", str(VENV)])
-        _run(
-            [str(PYTHON), "-m", "pip", "install", "--quiet", "--editable", f".[{','.join(extras)}]" if extras else "."]
-        )
+            _step("Making .venv", [sys.executable, "-m", "venv", "--clear", str(VENV)])
+        project = f".[{','.join(extras)}]" if extras else "."
+        install = [str(PYTHON), "-m", "pip", "install", "--editable", project]
+        _step("Installing Python packages; this takes a minute, once", install)
         for stamp in stamps:
             stamp.touch()
     return PYTHON

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 from PIL import Image, ImageDraw
 
-from quantizer.arrays import Floats
-from quantizer.colors import parse_hex
+from quantizer.base.arrays import Floats
+from quantizer.base.colors import parse_hex
 
 RESOURCES = Path(__file__).resolve().parent.parent / "resources"
 WIDTH, HEIGHT, HORIZON = 1500, 1000, 660

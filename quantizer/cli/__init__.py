@@ -1,4 +1,4 @@
-"""`quantizer-cli`. Help, the version and wrong usage are answered before numba loads."""
+"""`quantizer-cli`: takes flags, gives files. Help, the version and wrong usage are answered before numba loads."""
 
 import os
 from collections.abc import Sequence

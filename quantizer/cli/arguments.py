@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from quantizer import __version__
-from quantizer.settings import DEFAULT_COLORS, DITHERS, EFFORTS, SPACES, STARTS, TRANSPARENCIES, Settings
+from quantizer.base.settings import DEFAULT_COLORS, DITHERS, EFFORTS, SPACES, STARTS, TRANSPARENCIES, Settings
 
 FORMAT_KEYS = ("png", "gif", "webp", "tiff", "bmp")
 

@@ -5,12 +5,12 @@ import dataclasses
 import os
 from pathlib import Path
 
-from quantizer.colors import Color
-from quantizer.errors import FileError, SettingsError
-from quantizer.files.formats import FORMATS, OutputFormat, format_for
+from quantizer.base.colors import Color
+from quantizer.base.errors import FileError, SettingsError
+from quantizer.base.settings import MAX_COLORS, Mask, Settings
+from quantizer.files.output_formats import FORMATS, OutputFormat, format_for
 from quantizer.files.reading import open_mask
-from quantizer.naming import Task, plan_tasks
-from quantizer.settings import MAX_COLORS, Mask, Settings
+from quantizer.workflow.naming import Task, plan_tasks
 
 
 def settings_from(arguments: argparse.Namespace) -> Settings:

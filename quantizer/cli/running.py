@@ -13,15 +13,16 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from quantizer import units
+from quantizer.base import units
+from quantizer.base.colors import Color, to_hex
+from quantizer.base.errors import Cancelled, FileError, SettingsError
+from quantizer.base.job import Job
 from quantizer.cli.request import names_a_file, settings_from, tasks_from
-from quantizer.colors import Color, to_hex
-from quantizer.errors import Cancelled, FileError, SettingsError
 from quantizer.files.atomic import write_file
-from quantizer.job import Job
+from quantizer.files.host import tune_pillow
 
 if TYPE_CHECKING:
-    from quantizer.batch import Outcome
+    from quantizer.workflow.batch import Outcome
 
 _CONTROL_CHARACTERS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
 
@@ -74,6 +75,7 @@ def _cancelled_by_signals(job: Job) -> Iterator[None]:
 
 
 def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
+    tune_pillow()
     try:
         settings = settings_from(arguments)
         tasks, output_format = tasks_from(arguments)
@@ -85,7 +87,7 @@ def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
 
     # numba's many objects live as long as we do; searching them for garbage slows both start and exit.
     gc.disable()
-    from quantizer.batch import Recipe, run_batch
+    from quantizer.workflow.batch import Recipe, run_batch
 
     gc.freeze()
     gc.enable()

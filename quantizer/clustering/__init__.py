@@ -1,1 +1,1 @@
-"""K-means on weighted points. Knows nothing of pictures."""
+"""Takes weighted points; gives K-means centroids. Knows nothing of pictures."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from quantizer.arrays import Floats, Integers
+from quantizer.base.arrays import Floats, Integers
 
 _CLIFF = 3.5
 """On smooth data the error falls no faster than K^-2. A fall steeper than this power means a real cluster."""

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quantizer.arrays import Flags, Floats
+from quantizer.base.arrays import Flags, Floats
+from quantizer.base.job import Job
 from quantizer.clustering.points import Partition, Points, partition
-from quantizer.job import Job
 
 
 @dataclass(frozen=True)

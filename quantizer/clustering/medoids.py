@@ -6,11 +6,11 @@ Schubert and Rousseeuw, "Faster k-Medoids Clustering", 2019), on a summary of th
 
 import numpy as np
 
-from quantizer.arrays import Floats, Integers
+from quantizer.base.arrays import Floats, Integers
+from quantizer.base.jit import helper, kernel
+from quantizer.base.job import Job
 from quantizer.clustering.points import Points, pairwise_distances, partition
 from quantizer.clustering.splitting import split_clusters
-from quantizer.jit import helper, kernel
-from quantizer.job import Job
 
 _SUMMARY_PER_CENTROID, _SMALLEST_SUMMARY = 4, 256
 _MOST_ROUNDS = 4

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quantizer.arrays import Floats, Integers
+from quantizer.base.arrays import Floats, Integers
+from quantizer.base.jit import kernel
+from quantizer.base.job import Job
+from quantizer.base.parallel import map_chunks, spans
 from quantizer.clustering.tile import DISTANCE, LABEL, LANES, find_nearest, new_tile
-from quantizer.jit import kernel
-from quantizer.job import Job
-from quantizer.parallel import map_chunks, spans
 
 AXES = 4
 _CHUNK = 1 << 15

@@ -5,11 +5,11 @@ Add centroids where the error is high, iterate, take away the least useful, iter
 
 import numpy as np
 
-from quantizer.arrays import Flags, Floats
+from quantizer.base.arrays import Flags, Floats
+from quantizer.base.job import Job
 from quantizer.clustering.lloyd import Pace, Run, lloyd
 from quantizer.clustering.points import Points, pairwise_distances
 from quantizer.clustering.seeding import Random, weighted_pick
-from quantizer.job import Job
 
 _BREATH_PACE = Pace(max_iter=12, tolerance=2e-4, stride=1.7)
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from quantizer.arrays import Floats
+from quantizer.base.arrays import Floats
+from quantizer.base.job import Job
 from quantizer.clustering.points import Points, pairwise_distances
 from quantizer.clustering.splitting import split_clusters
-from quantizer.job import Job
 
 # RandomState, because numpy promises that its stream never changes.
 Random = np.random.RandomState

@@ -5,9 +5,9 @@ After Orchard and Bouman, "Color quantization of images", 1991.
 
 import numpy as np
 
-from quantizer.arrays import Floats, Integers
+from quantizer.base.arrays import Floats, Integers
+from quantizer.base.jit import helper, kernel
 from quantizer.clustering.points import AXES, Points
-from quantizer.jit import helper, kernel
 
 _CUT_PLACES = 32
 """Places tried along the axis; more finds nothing that Lloyd's iteration would not."""

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from quantizer.arrays import Floats, Integers
-from quantizer.checks import MAX_SEED, one_of, whole_number
+from quantizer.base.arrays import Floats, Integers
+from quantizer.base.checks import MAX_SEED, one_of, whole_number
+from quantizer.base.job import Job
+from quantizer.base.settings import STARTS
 from quantizer.clustering.lloyd import Pace, lloyd
 from quantizer.clustering.points import AXES, Points, partition
 from quantizer.clustering.seeding import Random, starting_centroids
-from quantizer.job import Job
-from quantizer.settings import STARTS
 
 _TOLERANCE = 1e-10
 _LARGEST = 1e75

@@ -8,9 +8,9 @@ clustering algorithm", 2002), which pays when the points lie close together.
 import numpy as np
 from numpy.typing import DTypeLike
 
-from quantizer.arrays import Floats
-from quantizer.jit import helper
-from quantizer.jit.intrinsics import larger, multiply_add, smaller
+from quantizer.base.arrays import Floats
+from quantizer.base.jit import helper
+from quantizer.base.jit.intrinsics import larger, multiply_add, smaller
 
 LANES = 64
 X, Y, Z, W, DISTANCE, LABEL, _PER_CENTROID = range(0, 7 * LANES, LANES)

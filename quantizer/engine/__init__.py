@@ -1,1 +1,1 @@
-"""From pixels to a palette and indices. Knows nothing of files."""
+"""Takes pixels and settings; gives a palette and an index for each pixel. `pipeline.py` runs the stages in order."""

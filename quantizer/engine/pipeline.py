@@ -1,108 +1,81 @@
-"""The whole way from pixels to a result. A stage runs again only if its inputs changed."""
+"""The whole way from pixels to a result: prepare, survey, palette, map."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar
-
-from quantizer.arrays import Bytes
-from quantizer.engine.auto import auto_k
-from quantizer.engine.mapping import assign, dither, to_reduction
-from quantizer.engine.plan import Plan, plan_palette
-from quantizer.engine.result import Reduction
-from quantizer.engine.survey import Survey, survey_picture
-from quantizer.engine.transparency import apply_transparency
-from quantizer.errors import SettingsError
-from quantizer.job import Job
-from quantizer.settings import Settings
-
-Value = TypeVar("Value")
-
-_MASK_SHAPE_TOLERANCE = 0.02
+from quantizer.base.arrays import Bytes
+from quantizer.base.job import Job
+from quantizer.base.settings import Settings
+from quantizer.engine.mapping.index_map import IndexMap, dither, map_pixels
+from quantizer.engine.palette.auto import auto_k
+from quantizer.engine.palette.table import ColorTable, build_table
+from quantizer.engine.prepare.emphasis import check_mask
+from quantizer.engine.prepare.transparency import apply_transparency
+from quantizer.engine.result import Reduction, to_reduction
+from quantizer.engine.stages import StageCache
+from quantizer.engine.survey.histogram import Histogram, histogram_of
 
 
 class Pipeline:
-    """For one picture of shape (frames, height, width, 3 or 4), on one thread at a time."""
+    """For one picture of shape (frames, height, width, 3 or 4), on one thread at a time.
+
+    Any stage can be asked for alone. Each is worked out again only if its settings changed; see `stages.py`.
+    """
 
     def __init__(self, frames: Bytes) -> None:
         self._frames = frames
-        self._stages: dict[str, tuple[object, Any]] = {}
+        self._cache = StageCache()
 
     def fork(self) -> "Pipeline":
         """A pipeline for another thread, which starts with what this one has worked out."""
         fork = Pipeline(self._frames)
-        fork._stages = self._stages.copy()
+        fork._cache = self._cache.copy()
         return fork
 
-    def run(self, settings: Settings, job: Job, shared: Plan | None = None) -> Reduction:
+    def run(self, settings: Settings, job: Job, shared: ColorTable | None = None) -> Reduction:
         """`shared` is a palette that was fitted elsewhere, to several pictures."""
-        goal, pixels = self.goal(settings, job), self.pixels(settings, job)
-        plan = shared or self.plan(settings, job.part(0, 0.5))
-        plain = self._stage(
-            "assign", (plan, _alpha_inputs(settings)), lambda: assign(pixels, goal, plan, job.part(0.5, 0.7))
-        )
-        dithered = dither(pixels, plain, settings, job.part(0.7, 1))
+        pixels = self.prepare(settings, job)
+        if not shared:
+            self.survey(settings, job.part(0, 0.1))
+        table = shared or self.palette(settings, job.part(0.1, 0.5))
+        mapped = self.map(table, settings, job.part(0.5, 0.7))
+        mapped = dither(pixels, mapped, settings, job.part(0.7, 1))
         by_use = settings.order == "use" and settings.swatches is None and not shared
-        return to_reduction(dithered, by_use, job.quiet())
+        return to_reduction(mapped, by_use, job.quiet())
 
-    def plan(self, settings: Settings, job: Job) -> Plan:
-        survey = self.survey(settings, job.part(0, 0.2))
-        inputs = (survey, settings.but(dither="none", dither_strength=0))
-        return self._stage(
-            "plan",
-            inputs,
-            lambda: plan_palette(survey, self.resolve_auto(settings, job.quiet()), job.part(0.2, 1)),
-        )
+    def reference(self, settings: Settings, job: Job) -> Bytes:
+        """The picture as the user wants it, which the result is measured against."""
+
+        def work() -> Bytes:
+            return apply_transparency(self._frames, settings.transparency, settings.matte, job.quiet())
+
+        return self._cache.get("reference", settings, work)
+
+    def prepare(self, settings: Settings, job: Job) -> Bytes:
+        """The pixels to survey and map: the reference, less any soft edges that the palette cannot show."""
+        check_mask(settings.importance, *self._frames.shape[1:3])
+
+        def work() -> Bytes:
+            alpha = "binary" if settings.cuts_soft_edges else "keep"
+            return apply_transparency(self.reference(settings, job), alpha, settings.matte, job.quiet())
+
+        return self._cache.get("prepare", settings, work)
+
+    def survey(self, settings: Settings, job: Job) -> Histogram:
+        return self._cache.get("survey", settings, lambda: histogram_of(self.prepare(settings, job), settings, job))
+
+    def palette(self, settings: Settings, job: Job) -> ColorTable:
+        def work() -> ColorTable:
+            return build_table(self.survey(settings, job.quiet()), self.resolve_auto(settings, job.quiet()), job)
+
+        return self._cache.get("palette", settings, work)
+
+    def map(self, table: ColorTable, settings: Settings, job: Job) -> IndexMap:
+        """Undithered."""
+
+        def work() -> IndexMap:
+            return map_pixels(self.prepare(settings, job), self.reference(settings, job), table, job)
+
+        return self._cache.get("map", settings, work, also=table)
 
     def resolve_auto(self, settings: Settings, job: Job) -> Settings:
         if settings.k != "auto":
             return settings
-        return settings.but(k=auto_k(self.pixels(settings, job), self.survey(settings, job.quiet()), settings, job))
-
-    def survey(self, settings: Settings, job: Job) -> Survey:
-        self.check_mask(settings)
-        sampling = (settings.sample, settings.effort, settings.seed, settings.space, settings.importance)
-        inputs = (_alpha_inputs(settings), sampling)
-        return self._stage("survey", inputs, lambda: survey_picture(self.pixels(settings, job), settings, job))
-
-    def pixels(self, settings: Settings, job: Job) -> Bytes:
-        """What is sampled and assigned."""
-        goal = self.goal(settings, job)
-        if not _cuts_for_palette(settings):
-            return goal
-        return self._stage(
-            "cut",
-            _alpha_inputs(settings),
-            lambda: apply_transparency(goal, "binary", settings.matte, job.quiet()),
-        )
-
-    def check_mask(self, settings: Settings) -> None:
-        if settings.importance is None:
-            return
-        (height, width), (mask_height, mask_width) = self._frames.shape[1:3], settings.importance.levels.shape
-        scale = max(mask_height, mask_width) / max(height, width)
-        misfit = max(abs(mask_height - height * scale), abs(mask_width - width * scale))
-        if misfit > 1 + _MASK_SHAPE_TOLERANCE * min(mask_height, mask_width):
-            raise SettingsError(
-                f"The importance mask is {mask_width}×{mask_height} and the picture is {width}×{height}. "
-                "The mask needs the picture's proportions."
-            )
-
-    def goal(self, settings: Settings, job: Job) -> Bytes:
-        """What the result is measured against."""
-        how = settings.transparency, settings.matte
-        return self._stage("goal", how, lambda: apply_transparency(self._frames, *how, job.quiet()))
-
-    def _stage(self, name: str, inputs: object, compute: Callable[[], Value]) -> Value:
-        if name not in self._stages or self._stages[name][0] != inputs:
-            self._stages.pop(name, None)
-            self._stages[name] = inputs, compute()
-        return self._stages[name][1]
-
-
-def _cuts_for_palette(settings: Settings) -> bool:
-    """With no translucent entry to go to, a soft edge would take a paler color: a fringe."""
-    offered = settings.palette
-    return offered is not None and settings.transparency == "keep" and all(color[3] in (0, 255) for color in offered)
-
-
-def _alpha_inputs(settings: Settings) -> object:
-    return settings.transparency, settings.matte, _cuts_for_palette(settings)
+        return settings.but(k=auto_k(self.prepare(settings, job), self.survey(settings, job.quiet()), settings, job))

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from quantizer.arrays import Bytes, Packed, read_only
-from quantizer.engine.packing import channel, pixel_at
-from quantizer.jit import kernel
-from quantizer.job import Job
-from quantizer.parallel import map_chunks, spans
+from quantizer.base.arrays import Bytes, Packed, read_only
+from quantizer.base.jit import kernel
+from quantizer.base.job import Job
+from quantizer.base.parallel import map_chunks, spans
+from quantizer.engine.color.packing import channel, pixel_at
 
 _ROWS = 64
 HOTTEST = 64

@@ -1,10 +1,16 @@
 """A picture reduced to a palette."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
-from quantizer.arrays import Bytes, Integers
-from quantizer.engine.plan import Plan
+import numpy as np
+
+from quantizer.base.arrays import Bytes, Integers
+from quantizer.base.job import Job
+from quantizer.engine.color.packing import pack
+from quantizer.engine.mapping.index_map import IndexMap, renumbered
+from quantizer.engine.palette.sorting import sorted_order
+from quantizer.engine.palette.table import ColorTable
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,7 +25,7 @@ class Reduction:
     """Pixels in each entry."""
     channels: int
     """3, or 4 if the picture has transparency."""
-    plan: Plan = field(repr=False)
+    table: ColorTable = field(repr=False)
 
     @property
     def psnr(self) -> float:
@@ -27,3 +33,15 @@ class Reduction:
         if not self.wcss:
             return math.inf
         return 10 * math.log10(255**2 * self.indices.size * self.channels / self.wcss)
+
+
+def to_reduction(mapped: IndexMap, by_use: bool, job: Job) -> Reduction:
+    table, owners = mapped.table, mapped.owners
+    palette = np.array([swatch.color for swatch in table.swatches], np.uint8)
+    counts = np.bincount(owners, mapped.counts, len(palette)).astype(np.int64)
+    if by_use:
+        order = sorted_order(pack(palette), "use", counts)
+        table = replace(table, swatches=tuple(table.swatches[i] for i in order))
+        palette, counts, owners = palette[order], counts[order], np.argsort(order).astype(np.uint8)[owners]
+    indices = renumbered(mapped.indices, owners, job)
+    return Reduction(palette, indices, mapped.wcss, counts, mapped.channels, table)

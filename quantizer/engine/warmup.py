@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from quantizer.arrays import Bytes
-from quantizer.engine.packing import pack
+from quantizer.base.arrays import Bytes
+from quantizer.base.job import Job
+from quantizer.base.settings import Settings
+from quantizer.engine.color.packing import pack
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.preview import difference, halve_indexed
-from quantizer.job import Job
-from quantizer.settings import Settings
 
 _RARER_PATHS: tuple[dict[str, Any], ...] = (
     {"dither": "diffusion", "transparency": "binary"},

@@ -1,1 +1,1 @@
-"""Pictures and palettes, in and out. The only package that touches Pillow."""
+"""Takes files and gives pictures and palettes, and the other way round. The only package that touches Pillow."""

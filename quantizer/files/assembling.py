@@ -4,14 +4,14 @@ import functools
 
 import numpy as np
 
+from quantizer.base.job import Job
+from quantizer.base.parallel import map_chunks, spans
 from quantizer.files.profiles import Convert, to_eight_bits
-from quantizer.files.readers.source import SIDEWAYS, Rows, Source
+from quantizer.files.readers.raw_picture import SIDEWAYS, RawPicture, Rows
 from quantizer.files.strips import STRIP_PIXELS, Bytes, strips
-from quantizer.job import Job
-from quantizer.parallel import map_chunks, spans
 
 
-def assemble(source: Source, convert: Convert | None, job: Job) -> tuple[Bytes, tuple[float, ...]]:
+def assemble(source: RawPicture, convert: Convert | None, job: Job) -> tuple[Bytes, tuple[float, ...]]:
     """(frames, height, width, 3 or 4) pixels, and the duration of each frame."""
     width, height = source.size
     shape = (width, height) if source.orientation in SIDEWAYS else (height, width)

@@ -6,7 +6,7 @@ import os
 import stat
 from pathlib import Path
 
-from quantizer.errors import FileError
+from quantizer.base.errors import FileError
 
 _CAUSES = {
     errno.ENOSPC: "the disk is full. Free some space or save somewhere else.",

@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from PIL import Image
 
+from quantizer.base.parallel import spans
 from quantizer.files import icc
 from quantizer.files.strips import STRIP_PIXELS, Bytes
-from quantizer.parallel import spans
 
 if TYPE_CHECKING:
     from PIL.ImageCms import ImageCmsTransform

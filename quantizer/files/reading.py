@@ -11,16 +11,16 @@ from typing import IO
 import numpy as np
 from PIL import Image
 
-from quantizer.errors import Cancelled, FileError
+from quantizer.base.errors import Cancelled, FileError
+from quantizer.base.job import Job
 from quantizer.files.assembling import assemble
+from quantizer.files.host import pillow_quiet
 from quantizer.files.picture import Picture
 from quantizer.files.profiles import choose_conversion
 from quantizer.files.readers import common, gif, png, psd
-from quantizer.files.readers.decoding import prepare_pillow
 from quantizer.files.readers.identify import HEAD_BYTES, identify
-from quantizer.files.readers.source import SIDEWAYS, Source, Unreadable, too_large
+from quantizer.files.readers.raw_picture import SIDEWAYS, RawPicture, Unreadable
 from quantizer.files.strips import Bytes, strips
-from quantizer.job import Job
 
 PICTURE_SUFFIXES = (
     ".png", ".apng", ".jpg", ".jpeg", ".jpe", ".jfif", ".gif", ".webp", ".avif",
@@ -36,7 +36,7 @@ _CAUSES = {
 }
 
 
-def _read_tiff(stream: IO[bytes], job: Job) -> Source:
+def _read_tiff(stream: IO[bytes], job: Job) -> RawPicture:
     from quantizer.files.readers import tiff  # Pillow's TIFF plugin is slow to import.
 
     return tiff.read(stream, job)
@@ -98,8 +98,8 @@ def _open_file(path: Path, name: str) -> IO[bytes]:
     raise FileError(f"{name} is {kind}, not a picture. Choose a picture file.")
 
 
+@pillow_quiet()
 def _read(stream: IO[bytes], name: str, keep_profile: bool, job: Job) -> Picture:
-    prepare_pillow()
     format_name = "picture"
     try:
         file_size = stream.seek(0, io.SEEK_END)
@@ -129,7 +129,8 @@ def _read(stream: IO[bytes], name: str, keep_profile: bool, job: Job) -> Picture
 
 def _failure(name: str, format_name: str, error: Exception) -> FileError:
     if isinstance(error, Image.DecompressionBombError):
-        error = too_large("too many pixels")
+        # Icons and, past 179 megapixels, WebP: there Pillow's own limit cannot be stepped around.
+        return FileError(f"{name} has more pixels than Pillow's limit allows in this program. Scale it down first.")
     if isinstance(error, Unreadable):
         return FileError(f"{name} {error}")
     if isinstance(error, MemoryError) or "out of memory" in str(error).lower():

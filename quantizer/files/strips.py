@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from quantizer.parallel import spans
+from quantizer.base.parallel import spans
 
 Bytes = NDArray[np.uint8]
 

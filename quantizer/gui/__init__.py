@@ -1,1 +1,1 @@
-"""The window. The only package that touches Qt."""
+"""Takes clicks and keys; gives the window. The only package that touches Qt."""

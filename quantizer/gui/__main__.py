@@ -1,3 +1,3 @@
-from quantizer.gui.app import main
+from quantizer.gui.command_line import main
 
 raise SystemExit(main())

@@ -11,11 +11,12 @@ from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from quantizer import __version__
-from quantizer.gui.crash import CrashReporter
-from quantizer.gui.preferences import Preferences
-from quantizer.gui.theme import Theme
+from quantizer.base.locations import resource
+from quantizer.files.host import tune_pillow
+from quantizer.gui.dialogs.crash import CrashReporter
+from quantizer.gui.kit.preferences import Preferences
+from quantizer.gui.kit.theme import Theme
 from quantizer.gui.window import MainWindow
-from quantizer.locations import resource
 
 _SWITCH_SECONDS = 0.0005
 """How long a worker may keep the GIL from the window. A repaint takes it back many times."""
@@ -50,6 +51,7 @@ def start_application() -> Application:
     application.setDesktopFileName("quantizer")
     application.setWindowIcon(QIcon(str(resource("icon.png"))))
     Theme(application)
+    tune_pillow()
     sys.setswitchinterval(_SWITCH_SECONDS)
     # Python would collect on whichever thread allocates, and a widget destroyed off this one crashes Qt.
     gc.disable()

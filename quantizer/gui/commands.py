@@ -2,22 +2,26 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QAction, QKeySequence
-from PySide6.QtWidgets import QMenu, QMessageBox, QToolBar
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QToolBar
 
 from quantizer import __version__
-from quantizer.document import Document
 from quantizer.files.palettes import BUILT_IN_PALETTES
-from quantizer.gui.dialogs import tell
+from quantizer.gui.canvas.tools import Tools
+from quantizer.gui.canvas.views import Views
+from quantizer.gui.controller import Controller
+from quantizer.gui.dialogs.file_size import fit_file_size
+from quantizer.gui.dialogs.messages import tell
+from quantizer.gui.dialogs.opening import Opening
+from quantizer.gui.dialogs.saving import Saving
+from quantizer.gui.kit.widgets import described, label, tooltip_text
+from quantizer.gui.palette.editing import PaletteCommands
+from quantizer.gui.palette.swatches import SwatchGrid
 from quantizer.gui.plots.drawer import Drawer
-from quantizer.gui.size_dialog import fit_file_size
-from quantizer.gui.widgets import described, label, tooltip_text
-
-if TYPE_CHECKING:
-    from quantizer.gui.window import MainWindow
+from quantizer.gui.sidebar.controls import Controls
+from quantizer.workflow.document import Document
 
 _ZOOM_STEP = 2**0.5
 _GAP = None
@@ -67,9 +71,25 @@ class Command:
     """The text on a button, if it differs."""
 
 
-def _table(window: "MainWindow") -> dict[str, Command]:
-    controller, files, saving, palette = window.controller, window.files, window.saving, window.palette_commands
-    views, viewport, tools, drawer = window.views, window.views.viewport, window.tools, window.drawer
+@dataclass(frozen=True)
+class Parts:
+    """What commands act on."""
+
+    controller: Controller
+    files: Opening
+    saving: Saving
+    palette: PaletteCommands
+    grid: SwatchGrid
+    controls: Controls
+    views: Views
+    tools: Tools
+    drawer: Drawer
+    cancel: Callable[[], None]
+
+
+def _table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
+    controller, files, saving, palette = parts.controller, parts.files, parts.saving, parts.palette
+    views, viewport, tools, drawer = parts.views, parts.views.viewport, parts.tools, parts.drawer
 
     def has_picture() -> bool:
         return controller.document is not None
@@ -131,9 +151,9 @@ def _table(window: "MainWindow") -> dict[str, Command]:
             "Copy Result", saving.copy, "Ctrl+C", "Copy the result, with its transparency.", has_result, short="Copy"
         ),
         "paste": Command("Paste", files.paste, "Ctrl+V"),
-        "auto": Command("Auto Colors", window.controls.choose_k_automatically, enabled=has_result),
+        "auto": Command("Auto Colors", parts.controls.choose_k_automatically, enabled=has_result),
         "fit_size": Command("Fit a File Size…", lambda: fit_file_size(window, controller), enabled=has_result),
-        "cancel": Command("Cancel", window.cancel, "Esc"),
+        "cancel": Command("Cancel", parts.cancel, "Esc"),
         "add_color": Command(
             "Add Locked Color…",
             palette.add_color,
@@ -197,14 +217,14 @@ def _table(window: "MainWindow") -> dict[str, Command]:
 
 
 class Commands(QObject):
-    def __init__(self, window: "MainWindow") -> None:
+    def __init__(self, window: QMainWindow, parts: Parts) -> None:
         super().__init__(window)
-        self._window, self._table = window, _table(window)
+        self._window, self._parts, self._table = window, parts, _table(window, parts)
         self.actions = {key: self._action(command) for key, command in self._table.items()}
         self.actions["quit"].setMenuRole(QAction.MenuRole.QuitRole)
         self.menus = {name: self._fill(QMenu(window), keys) for name, keys in _POPUPS.items()}
         recent = QMenu("Open Recent", window)
-        recent.aboutToShow.connect(lambda: window.files.fill_recent(recent))
+        recent.aboutToShow.connect(lambda: parts.files.fill_recent(recent))
         self.menus["sort"].setTitle("Sort")
         self.menus["import"].setTitle("Import")
         submenus = {"recent": recent, "sort_menu": self.menus["sort"], "import_menu": self.menus["import"]}
@@ -212,9 +232,9 @@ class Commands(QObject):
         for title, keys in _MENU_BAR.items():
             self._fill(window.menuBar().addMenu(title), keys)
         self._add_toolbar()
-        controller = window.controller
-        changes = controller.settings_changed, controller.result_changed, window.tools.changed, window.drawer.changed
-        for signal in (*changes, window.palette_panel.grid.itemSelectionChanged):
+        controller = parts.controller
+        changes = controller.settings_changed, controller.result_changed, parts.tools.changed, parts.drawer.changed
+        for signal in (*changes, parts.grid.itemSelectionChanged):
             signal.connect(self.refresh)
         self.refresh()
 
@@ -247,10 +267,10 @@ class Commands(QObject):
                 toolbar.addSeparator()
             else:
                 toolbar.addAction(self.actions[key])
-        zoom, viewport = described(label(quiet=True), "Zoom"), self._window.views.viewport
+        zoom, viewport = described(label(quiet=True), "Zoom"), self._parts.views.viewport
         zoom.setIndent(8)
         viewport.changed.connect(
-            lambda: zoom.setText(f"Zoom {viewport.zoom:.0%}" if self._window.controller.document else "")
+            lambda: zoom.setText(f"Zoom {viewport.zoom:.0%}" if self._parts.controller.document else "")
         )
         toolbar.addWidget(zoom)
         self._window.addToolBar(toolbar)
@@ -260,6 +280,6 @@ class Commands(QObject):
             self.actions[key].setEnabled(bool(command.enabled()))
             if command.checked:
                 self.actions[key].setChecked(command.checked())
-        document = self._window.controller.document
+        document = self._parts.controller.document
         self.actions["undo"].setText(f"Undo {(document and document.undo_name) or ''}".strip())
         self.actions["redo"].setText(f"Redo {(document and document.redo_name) or ''}".strip())

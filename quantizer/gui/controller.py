@@ -10,16 +10,16 @@ from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, Signal
 
-from quantizer import export
-from quantizer.arrays import Bytes
-from quantizer.document import Document, without_hand_work
-from quantizer.errors import SettingsError
-from quantizer.files.formats import FORMATS, OutputFormat
+from quantizer.base.arrays import Bytes
+from quantizer.base.errors import SettingsError
+from quantizer.base.job import Job
+from quantizer.base.settings import Settings, Swatch
+from quantizer.files.output_formats import FORMATS, OutputFormat
 from quantizer.files.picture import Picture
-from quantizer.gui.layers import Layer, original_layer, result_layer
-from quantizer.gui.worker import Worker
-from quantizer.job import Job
-from quantizer.settings import Settings, Swatch
+from quantizer.gui.canvas.layers import Layer, original_layer, result_layer
+from quantizer.gui.kit.worker import Worker
+from quantizer.workflow import export
+from quantizer.workflow.document import Document, without_hand_work
 
 if TYPE_CHECKING:
     from quantizer.engine.pipeline import Pipeline
@@ -38,7 +38,7 @@ class Shown:
     settings: Settings
     output_format: OutputFormat
     result: "Reduction"
-    goal: Bytes
+    reference: Bytes
     """The frames that the result is measured against: flattened, if that was asked for."""
     pipeline: "Pipeline"
     """A snapshot of the stages; fork it to run it."""
@@ -50,7 +50,7 @@ class Shown:
     def swatches(self) -> tuple[Swatch, ...]:
         """As the document knows them: a format may have changed the alpha of what is on the screen."""
         finished = self.settings.swatches or ()
-        return finished + self.result.plan.swatches[len(finished) :]
+        return finished + self.result.table.swatches[len(finished) :]
 
     @property
     def held_settings(self) -> Settings:
@@ -258,4 +258,6 @@ def compute(
     result = pipeline.run(held, job.part(0, 0.9))
     seconds = time.perf_counter() - start
     layer = result_layer(result, picture, frame, job.quiet())
-    return Shown(picture, settings, output_format, result, pipeline.goal(held, job), pipeline, seconds, frame, layer)
+    return Shown(
+        picture, settings, output_format, result, pipeline.reference(held, job), pipeline, seconds, frame, layer
+    )

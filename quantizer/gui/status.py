@@ -7,11 +7,11 @@ from collections.abc import Callable, Sequence
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
-from quantizer import units
+from quantizer.base import units
+from quantizer.base.job import compiling
 from quantizer.gui.controller import Controller
-from quantizer.gui.widgets import OneLine, button, described, holding, row
-from quantizer.gui.worker import Worker
-from quantizer.job import compiling
+from quantizer.gui.kit.widgets import OneLine, button, described, holding, row
+from quantizer.gui.kit.worker import Worker
 
 _PATIENCE_SECONDS = 0.25
 """Work that ends sooner shows no progress, which would only flicker."""

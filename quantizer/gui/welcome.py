@@ -6,8 +6,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QIcon, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from quantizer.gui.widgets import STRETCH, column, described, label, row
-from quantizer.locations import resource
+from quantizer.base.locations import resource
+from quantizer.gui.kit.widgets import STRETCH, column, described, label, row
 
 
 class Welcome(QWidget):

@@ -4,24 +4,24 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
 
-from quantizer.gui.commands import Commands
+from quantizer.gui.canvas.tools import Tools
+from quantizer.gui.canvas.views import Views
+from quantizer.gui.commands import Commands, Parts
 from quantizer.gui.controller import Controller
-from quantizer.gui.controls import Controls
-from quantizer.gui.dialogs import tell
-from quantizer.gui.opening import Opening, copy_of
-from quantizer.gui.palette_commands import PaletteCommands
-from quantizer.gui.palette_panel import PalettePanel
-from quantizer.gui.player import Player
+from quantizer.gui.dialogs.messages import tell
+from quantizer.gui.dialogs.opening import Opening, copy_of
+from quantizer.gui.dialogs.saving import Saving
+from quantizer.gui.kit.player import Player
+from quantizer.gui.kit.preferences import Preferences
+from quantizer.gui.kit.widgets import Banner, column, holding
+from quantizer.gui.kit.worker import Worker
+from quantizer.gui.palette.editing import PaletteCommands
+from quantizer.gui.palette.panel import PalettePanel
 from quantizer.gui.plots.drawer import Drawer
-from quantizer.gui.preferences import Preferences
-from quantizer.gui.saving import Saving
-from quantizer.gui.sidebar import Sidebar
+from quantizer.gui.sidebar.controls import Controls
+from quantizer.gui.sidebar.layout import Sidebar
 from quantizer.gui.status import Status
-from quantizer.gui.tools import Tools
-from quantizer.gui.views import Views
 from quantizer.gui.welcome import Welcome
-from quantizer.gui.widgets import Banner, column, holding
-from quantizer.gui.worker import Worker
 
 _FIRST_SIZE = QSize(1360, 820)
 _SHORTEST_FRAME_MS, _DEFAULT_FRAME_MS = 10, 100
@@ -46,7 +46,9 @@ class MainWindow(QMainWindow):
         self._writers = self.saving.writing, self.palette_commands.working
         slow = *self._writers, controller.opening, controller.searching, controller.computing, self.saving.copying
         self.status = Status(controller, slow, self.cancel)
-        self.commands = Commands(self)
+        panels = self.palette_panel.grid, self.controls, self.views, self.tools, self.drawer
+        parts = Parts(controller, self.files, self.saving, self.palette_commands, *panels, self.cancel)
+        self.commands = Commands(self, parts)
         self.palette_panel.add_commands(self.commands.actions, self.commands.menus)
         self._lay_out()
         self._connect()

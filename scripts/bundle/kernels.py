@@ -8,8 +8,8 @@ from pathlib import Path
 
 _PROGRAM = """
 from quantizer.engine.warmup import load_all_kernels
-from quantizer.jit.cache import STAMP_FILE, source_stamp, user_folder
-from quantizer.job import Job
+from quantizer.base.jit.cache import STAMP_FILE, source_stamp, user_folder
+from quantizer.base.job import Job
 
 load_all_kernels(Job())
 (user_folder() / STAMP_FILE).write_text(source_stamp())

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 
 from quantizer import kmeans
+from quantizer.base.job import Job
 from quantizer.clustering.points import Points, partition
 from quantizer.clustering.seeding import Random, starting_centroids, weighted_pick
-from quantizer.job import Job
 
 TEN = np.array([16, 12, 50, 96, 34, 59, 22, 75, 26, 51])[:, None]
 STARTS = ["random", "kmeans++", "split"]

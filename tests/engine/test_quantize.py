@@ -5,13 +5,14 @@ import numpy as np
 import pytest
 
 import quantizer
-from quantizer import parallel, quantize
+from quantizer import quantize
+from quantizer.base import parallel
+from quantizer.base.errors import Cancelled
+from quantizer.base.job import Job
+from quantizer.base.settings import DITHERS, SPACES, STARTS, Settings
 from quantizer.engine import pipeline
-from quantizer.engine.packing import pack
-from quantizer.engine.spaces import PERCEPTUAL
-from quantizer.errors import Cancelled
-from quantizer.job import Job
-from quantizer.settings import DITHERS, SPACES, STARTS, Settings
+from quantizer.engine.color.packing import pack
+from quantizer.engine.color.spaces import PERCEPTUAL
 from tests.pictures import case, distinct, premultiplied, rgba, shown, texture, wcss
 
 
@@ -117,8 +118,8 @@ def test_more_work_lowers_the_error(more):
 
 
 def test_changing_only_the_dither_does_not_refit(monkeypatch):
-    fits, plan_palette = [], pipeline.plan_palette
-    monkeypatch.setattr(pipeline, "plan_palette", lambda *arguments: fits.append(1) or plan_palette(*arguments))
+    fits, build_table = [], pipeline.build_table
+    monkeypatch.setattr(pipeline, "build_table", lambda *arguments: fits.append(1) or build_table(*arguments))
     stages = pipeline.Pipeline(texture(50, 50)[None])
     for changes in ({}, {"dither": "ordered"}, {"dither": "diffusion", "dither_strength": 0.3}):
         stages.run(Settings(**changes), Job())
@@ -163,7 +164,7 @@ def test_a_bad_argument_is_named(arguments, cause):
 def test_little_is_public_and_none_of_it_loads_qt():
     assert quantizer.__all__ == ["kmeans", "open_picture", "quantize", "save_result"]
     program = (
-        "import sys, quantizer; assert 'numba' not in sys.modules; from quantizer import *; import quantizer.batch;"
-        "assert not any('PySide' in name for name in sys.modules)"
+        "import sys, quantizer; assert 'numba' not in sys.modules; from quantizer import *;"
+        "import quantizer.workflow.batch; assert not any('PySide' in name for name in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], check=True)

@@ -13,7 +13,7 @@ import pytest
 from PIL import Image, ImageCms
 
 from quantizer.files import icc
-from quantizer.files.formats import FORMATS, encode
+from quantizer.files.output_formats import FORMATS, encode
 from quantizer.files.picture import Picture
 from quantizer.files.reading import decode_picture
 

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from quantizer.errors import FileError
+from quantizer.base.errors import FileError
 from quantizer.files.atomic import write_file
 from tests.support import ROOT
 

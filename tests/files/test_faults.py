@@ -10,7 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
-from quantizer.errors import FileError
+from quantizer.base.errors import FileError
 from quantizer.files import reading
 from quantizer.files.reading import decode_picture, open_picture
 from tests.files.samples import P3, chunk, encoded, noise, opened, png_file, psd_file, saved
@@ -46,7 +46,7 @@ INTACT = intact_files()
 @given(edits=st.lists(st.tuples(st.floats(0, 1), st.integers(0, 255)), max_size=4), cut=st.integers(0, 40))
 def test_a_damaged_file_opens_or_gives_our_error_and_prints_nothing(kind, edits, cut, capfd, monkeypatch):
     # A damaged size must not cost the test gigabytes.
-    monkeypatch.setattr("quantizer.files.readers.source.PIXEL_LIMIT", 1_000_000)
+    monkeypatch.setattr("quantizer.files.readers.raw_picture.PIXEL_LIMIT", 1_000_000)
     data = bytearray(INTACT[kind])
     for place, value in edits:
         data[int(place**2 * (len(data) - 1))] = value

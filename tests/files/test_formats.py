@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 from PIL import Image, ImageSequence
 
-from quantizer.errors import Cancelled, FileError
-from quantizer.files.formats import FORMATS, format_for
+from quantizer.base.errors import Cancelled, FileError
+from quantizer.base.job import Job
+from quantizer.files.output_formats import FORMATS, format_for
 from quantizer.files.profiles import to_srgb
 from quantizer.files.writers import compression, png
-from quantizer.job import Job
 from tests.files.samples import P3, encoded, largest_difference, magick_rgba, noise, opened, run
 
 ANIMATED = [key for key in FORMATS if FORMATS[key].animates]

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 from PIL import Image, ImageOps
 
-from quantizer.errors import Cancelled, FileError
+from quantizer.base.errors import Cancelled, FileError
+from quantizer.base.job import Job
 from quantizer.files.reading import PICTURE_SUFFIXES, open_mask, open_picture
 from quantizer.files.writers import tiff
-from quantizer.job import Job
 from tests.files.samples import (
     chunk,
     encoded,

@@ -7,7 +7,7 @@ os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 import pytest
 from PySide6.QtCore import QEvent
 
-from quantizer.gui.preferences import Preferences
+from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.window import MainWindow
 from tests.gui.user import User
 

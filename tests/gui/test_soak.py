@@ -5,8 +5,8 @@ import weakref
 import numpy as np
 from PIL import Image
 
+from quantizer.base.job import Job
 from quantizer.engine.pipeline import Pipeline
-from quantizer.job import Job
 from tests.pictures import case, texture
 
 

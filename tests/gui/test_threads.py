@@ -13,9 +13,9 @@ from PySide6.QtGui import QColorSpace, QImage
 from PySide6.QtCore import QMimeData
 from shiboken6 import Shiboken
 
-from quantizer.gui import worker
+from quantizer.gui.kit import worker
 from quantizer.gui.application import start_application
-from quantizer.gui.preferences import Preferences
+from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.window import MainWindow
 
 

@@ -10,7 +10,7 @@ import pytest
 from PySide6.QtWidgets import QMainWindow
 
 from quantizer.files.palettes import read_palette
-from quantizer.gui.preferences import Preferences
+from quantizer.gui.kit.preferences import Preferences
 
 FIRST = Path(__file__).parent / "1.0.0"
 

@@ -2,13 +2,13 @@
 
 import struct
 
-from quantizer.colors import Color
+from quantizer.base.colors import Color
 from quantizer.files.palettes.binary import Cursor, pack_adobe_name
 from quantizer.files.palettes.cmyk import from_cmyk
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.conversion import from_gray, from_lab, from_rgb, hsb_to_rgb
 from quantizer.files.palettes.palette import Palette, collect
 from quantizer.files.palettes.problems import PaletteProblem, damaged
-from quantizer.files.palettes.source import Source
 
 MOST_COLORS = 0xFFFF
 
@@ -20,7 +20,7 @@ _Record = tuple[int, bytes, str]
 """A color space, its four 16-bit values, and a name."""
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Contents) -> bool:
     """There is no signature, so the whole layout must add up, unless the suffix agrees."""
     if not source.data.startswith((_UNNAMED, _NAMED)):
         return False
@@ -30,7 +30,7 @@ def recognizes(source: Source) -> bool:
         return False
 
 
-def read(source: Source) -> Palette:
+def read(source: Contents) -> Palette:
     records = _records(source.data)
     # Some programs widen 8 bits by a shift, so that their white is 0xff00.
     shifted = not any(any(values[1:6:2]) for space, values, _ in records if space == _RGB)

@@ -2,9 +2,9 @@
 
 import struct
 
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.palette import Palette
 from quantizer.files.palettes.problems import damaged
-from quantizer.files.palettes.source import Source
 
 MOST_COLORS = 256
 
@@ -14,14 +14,14 @@ _NOT_GIVEN = 0xFFFF
 _VGA_WHITE = 63
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Contents) -> bool:
     # Size is the only sign, and a list of 96 hex codes with Windows line ends has that size too.
     if len(source.data) not in _SIZES:
         return False
     return source.suffix == ".act" or bytes(6) in source.data or not source.is_text
 
 
-def read(source: Source) -> Palette:
+def read(source: Contents) -> Palette:
     if len(source.data) not in _SIZES:
         raise damaged(f"a color table has 768 or 772 bytes, and this has {len(source.data):,}")
     table, ending = source.data[:_TABLE_SIZE], source.data[_TABLE_SIZE:]

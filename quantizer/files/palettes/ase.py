@@ -5,21 +5,21 @@ from collections.abc import Iterator
 
 from quantizer.files.palettes.binary import Cursor, pack_adobe_name
 from quantizer.files.palettes.cmyk import from_cmyk
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.conversion import from_gray, from_lab, from_rgb
 from quantizer.files.palettes.palette import Entry, Palette, collect
 from quantizer.files.palettes.problems import MAX_COLORS, damaged, too_many_colors
-from quantizer.files.palettes.source import Source
 
 _SIGNATURE = b"ASEF"
 _COLOR, _GROUP_START, _GROUP_END = b"\x00\x01", b"\xc0\x01", b"\xc0\x02"
 _PROCESS_COLOR = 2
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Contents) -> bool:
     return source.data.startswith(_SIGNATURE)
 
 
-def read(source: Source) -> Palette:
+def read(source: Contents) -> Palette:
     if not recognizes(source):
         raise damaged("it does not begin as Adobe Swatch Exchange files do")
     swatches: list[bytes] = []

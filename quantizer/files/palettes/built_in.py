@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from quantizer.colors import parse_hex
+from quantizer.base.colors import parse_hex
 from quantizer.files.palettes.palette import Palette
 
 

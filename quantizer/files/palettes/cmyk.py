@@ -4,7 +4,7 @@ The textbook formula, 1 - ink, turns process cyan into the screen's neon #00ffff
 instead: a color is the mean of the solid overprints, each weighted by the area that it covers.
 """
 
-from quantizer.colors import Color
+from quantizer.base.colors import Color
 from quantizer.files.palettes.conversion import from_rgb, unit
 
 # The familiar sRGB values of the solids, by (cyan, magenta, yellow): without black, then under it.

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import islice
 
-from quantizer.colors import Color, parse_hex, to_hex
+from quantizer.base.colors import Color, parse_hex, to_hex
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.conversion import from_css
 from quantizer.files.palettes.lines import as_title, decimal_color, is_date, resembles_code
 from quantizer.files.palettes.palette import Entry, Palette, collect
 from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, not_a_color, quoted, too_many_colors
-from quantizer.files.palettes.source import Source
 
 # Full-width forms become ASCII; the invisible characters that come along from web pages go.
 _PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
@@ -37,11 +37,11 @@ _Line = tuple[int, str, list[str]]
 """A line's number, its text and its words."""
 
 
-def recognizes_paint_net(source: Source) -> bool:
+def recognizes_paint_net(source: Contents) -> bool:
     return bool(_PAINT_NET_COMMENT.search(source.text))
 
 
-def read(source: Source) -> Palette:
+def read(source: Contents) -> Palette:
     lines = list(islice(_lines(source), MAX_COLORS + 3))
     if len(lines) > MAX_COLORS + 2:
         raise too_many_colors()
@@ -58,7 +58,7 @@ def write(palette: Palette) -> bytes:
 class _ListReader:
     """Reads line by line, after settling from the whole list what a single line leaves open."""
 
-    def __init__(self, source: Source, lines: list[_Line]) -> None:
+    def __init__(self, source: Contents, lines: list[_Line]) -> None:
         self.title = ""
         self._lines = lines
         self._alpha_first = _puts_alpha_first(source, lines)
@@ -147,7 +147,7 @@ class _ListReader:
         return from_css(word) if _FUNCTION.match(word) else None
 
 
-def _lines(source: Source) -> Iterator[_Line]:
+def _lines(source: Contents) -> Iterator[_Line]:
     """The lines that say something, without their comments."""
     word_count = 0
     for number, line in source.lines():
@@ -211,7 +211,7 @@ def _decimal_row(words: list[str]) -> tuple[list[str], str] | None:
     return None
 
 
-def _puts_alpha_first(source: Source, lines: list[_Line]) -> bool:
+def _puts_alpha_first(source: Contents, lines: list[_Line]) -> bool:
     """Eight digits without '#' are aarrggbb to Paint.NET and rrggbbaa to everyone else."""
     if recognizes_paint_net(source):
         return True

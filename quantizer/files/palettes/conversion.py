@@ -5,7 +5,7 @@ import io
 import math
 from collections.abc import Sequence
 
-from quantizer.colors import Color
+from quantizer.base.colors import Color
 from quantizer.files.palettes.problems import damaged
 
 

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import Any
 
-from quantizer.colors import Color, parse_hex, to_hex
+from quantizer.base.colors import Color, parse_hex, to_hex
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.conversion import from_css
 from quantizer.files.palettes.palette import Entry, Palette, collect
 from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, not_a_color, quoted, too_many_colors
-from quantizer.files.palettes.source import Source
 
 _SIGNS = re.compile(r"^[ \t]*(?:--\w|[$@]\w)[\w-]*+[ \t]*:|\{\s*+(?:/\*|[\w-]++\s*+:)|:root\b", re.M | re.I)
 _HEX_PROPERTY = re.compile(r"(?<![\w-])--[\w-]++\s*+:\s*+#")
@@ -25,11 +25,11 @@ _UNSAFE = re.compile(r"[\\*<{}\x00-\x1f\x7f-\x9f\u2028\u2029]")
 _ESCAPE = re.compile(r"\\([0-9a-f]{1,2}|202[89]) ")
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Contents) -> bool:
     return source.is_text and bool(_SIGNS.search(source.text))
 
 
-def read(source: Source) -> Palette:
+def read(source: Contents) -> Palette:
     # Parsing is slow, so an oversized palette is caught beforehand.
     if next(islice(_HEX_PROPERTY.finditer(source.text), MAX_COLORS, None), None):
         raise too_many_colors()

@@ -2,6 +2,7 @@
 
 import re
 
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.lines import (
     DECIMAL_EXAMPLE,
     as_title,
@@ -13,17 +14,16 @@ from quantizer.files.palettes.lines import (
 )
 from quantizer.files.palettes.palette import Entry, Palette, collect
 from quantizer.files.palettes.problems import MAX_COLORS, not_a_color, too_many_colors
-from quantizer.files.palettes.source import Source
 
 _HEADER = "gimp palette"
 _FIELD = re.compile(r"(name|columns|channels)\s*:\s*(.*)", re.IGNORECASE)
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Contents) -> bool:
     return has_header(source, _HEADER)
 
 
-def read(source: Source) -> Palette:
+def read(source: Contents) -> Palette:
     entries: list[Entry] = []
     fields: dict[str, str] = {}
     title = ""

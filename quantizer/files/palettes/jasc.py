@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.lines import (
     DECIMAL_EXAMPLE,
     content_lines,
@@ -18,16 +19,15 @@ from quantizer.files.palettes.problems import (
     quoted,
     too_many_colors,
 )
-from quantizer.files.palettes.source import Source
 
 _HEADER = "jasc-pal"
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Contents) -> bool:
     return has_header(source, _HEADER)
 
 
-def read(source: Source) -> Palette:
+def read(source: Contents) -> Palette:
     if not recognizes(source):
         raise damaged("it does not begin as JASC or RIFF palettes do")
     lines = content_lines(source)

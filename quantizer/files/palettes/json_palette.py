@@ -4,10 +4,10 @@ import json
 import re
 from typing import Any
 
-from quantizer.colors import parse_hex, to_hex
+from quantizer.base.colors import parse_hex, to_hex
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.palette import Entry, Palette, collect
 from quantizer.files.palettes.problems import PaletteProblem, damaged, quoted
-from quantizer.files.palettes.source import Source
 
 _FORMAT = "quantizer-palette"
 # Saved palettes must open for good: a new layout gets a new number, and the old ones keep their readers.
@@ -15,11 +15,11 @@ _VERSION = 1
 _START = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"\]])')
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Contents) -> bool:
     return bool(_START.match(source.text))
 
 
-def read(source: Source) -> Palette:
+def read(source: Contents) -> Palette:
     document = load(source)
     title = ""
     if _maps_names_to_codes(document):
@@ -42,7 +42,7 @@ def write(palette: Palette) -> bytes:
     return (re.sub("[\x85\u2028\u2029]", lambda match: f"\\u{ord(match[0]):04x}", text) + "\n").encode()
 
 
-def load(source: Source) -> Any:
+def load(source: Contents) -> Any:
     try:
         return json.loads(source.text, strict=False)
     except json.JSONDecodeError as error:

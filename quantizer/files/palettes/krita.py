@@ -5,13 +5,13 @@ from __future__ import annotations
 import re
 from typing import TYPE_CHECKING
 
-from quantizer.colors import Color
+from quantizer.base.colors import Color
 from quantizer.files.palettes import archive
 from quantizer.files.palettes.cmyk import from_cmyk
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.conversion import Profile, from_lab, from_rgb, from_space
 from quantizer.files.palettes.palette import Palette, collect
 from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, damaged, too_many_colors
-from quantizer.files.palettes.source import Source
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -23,11 +23,11 @@ _LINEAR = re.compile(r"-g10\b|linear", re.IGNORECASE)
 _PLAIN_SRGB = re.compile(r"(?:srgb|gray)-.*srgbtrc|srgb(?: |$)", re.IGNORECASE)
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Contents) -> bool:
     return archive.mentions(source.data, _MEMBER)
 
 
-def read(source: Source) -> Palette:
+def read(source: Contents) -> Palette:
     members = archive.unpack(source.data, _MEMBER)
     if members[_MEMBER].count(b"<ColorSetEntry") > MAX_COLORS:
         raise too_many_colors()

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 
-from quantizer.colors import Color
+from quantizer.base.colors import Color
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.problems import PaletteProblem, not_a_color, quoted
-from quantizer.files.palettes.source import Source
 
 DECIMAL_EXAMPLE = "224 122 95"
 
@@ -20,7 +20,7 @@ _DATE = re.compile(r"20[0-9]{2}[01][0-9][0-3][0-9]")
 _ONLY_SEPARATORS = re.compile(r"[\s,;]*")
 
 
-def content_lines(source: Source) -> Iterator[tuple[int, str]]:
+def content_lines(source: Contents) -> Iterator[tuple[int, str]]:
     """The lines that are neither comments nor a spreadsheet's empty rows."""
     for number, line in source.lines():
         if not line.startswith(_COMMENT_STARTS) and not _ONLY_SEPARATORS.fullmatch(line):
@@ -31,7 +31,7 @@ def is_header(line: str, header: str) -> bool:
     return " ".join(line.strip('",; \t').casefold().split()) == header
 
 
-def has_header(source: Source, header: str) -> bool:
+def has_header(source: Contents, header: str) -> bool:
     """Whether this is the first line, or the second after a title."""
     return any(is_header(line, header) for _, line in islice(content_lines(source), 2))
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice, repeat
 
-from quantizer.colors import Color
+from quantizer.base.colors import Color
 from quantizer.files.palettes.problems import MAX_COLORS, too_many_colors
 
 Entry = tuple[Color, str]

@@ -6,12 +6,12 @@ import io
 import re
 from typing import TYPE_CHECKING
 
-from quantizer.colors import Color
+from quantizer.base.colors import Color
 from quantizer.files.palettes import json_palette
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.palette import Palette
 from quantizer.files.palettes.problems import MAX_BYTES, PaletteProblem
 from quantizer.files.palettes.sheet_png import PALETTE_KEY
-from quantizer.files.palettes.source import Source
 
 if TYPE_CHECKING:
     import numpy as np
@@ -27,11 +27,11 @@ _WITHOUT_SIGNATURE = (".tga", ".ico")
 _CHUNK_PIXELS = 1 << 16
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Contents) -> bool:
     return bool(_SIGNATURE.match(source.data)) or source.suffix in _WITHOUT_SIGNATURE
 
 
-def read(source: Source) -> Palette:
+def read(source: Contents) -> Palette:
     from quantizer.files.reading import decode_picture, open_picture
 
     if source.path and len(source.data) > MAX_BYTES:
@@ -89,10 +89,12 @@ def _color_table_and_sheet(data: bytes) -> tuple[list[Color], Palette | None]:
     """An indexed picture's table, and the palette recorded in one of our swatch sheets. Both are optional."""
     from PIL import Image
 
+    from quantizer.files.host import pillow_quiet
+
     try:
-        with Image.open(io.BytesIO(data), formats=("PNG", "GIF", "BMP", "TIFF")) as image:
+        with pillow_quiet(), Image.open(io.BytesIO(data), formats=("PNG", "GIF", "BMP", "TIFF")) as image:
             if record := image.info.get(PALETTE_KEY):
-                return [], json_palette.read(Source(record.encode()))
+                return [], json_palette.read(Contents(record.encode()))
             if image.mode != "P":
                 return [], None
             image.apply_transparency()

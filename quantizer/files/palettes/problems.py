@@ -1,6 +1,6 @@
 """The limits on a palette file, and the words for what is wrong with one."""
 
-from quantizer.errors import FileError
+from quantizer.base.errors import FileError
 
 MAX_BYTES = 16 * 1024 * 1024
 MAX_COLORS = 65_536

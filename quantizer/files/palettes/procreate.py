@@ -5,21 +5,21 @@ from collections.abc import Iterator
 from typing import Any
 
 from quantizer.files.palettes import archive
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.conversion import Profile, from_rgb, hsb_to_rgb
 from quantizer.files.palettes.json_palette import load, text_field
 from quantizer.files.palettes.palette import Entry, Palette, collect
 from quantizer.files.palettes.problems import PaletteProblem, damaged
-from quantizer.files.palettes.source import Source
 
 _MEMBER = "swatches.json"
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Contents) -> bool:
     return archive.mentions(source.data, _MEMBER)
 
 
-def read(source: Source) -> Palette:
-    content = Source(archive.unpack(source.data, _MEMBER)[_MEMBER])
+def read(source: Contents) -> Palette:
+    content = Contents(archive.unpack(source.data, _MEMBER)[_MEMBER])
     try:
         document = load(content)
     except PaletteProblem as error:

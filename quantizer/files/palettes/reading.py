@@ -6,12 +6,12 @@ import stat
 from collections.abc import Callable
 from pathlib import Path
 
-from quantizer.errors import FileError
+from quantizer.base.errors import FileError
 from quantizer.files.palettes import color_list, picture_colors
-from quantizer.files.palettes.formats import PALETTE_FORMATS
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.palette import Palette
+from quantizer.files.palettes.palette_formats import PALETTE_FORMATS
 from quantizer.files.palettes.problems import MAX_BYTES, PaletteProblem, too_large
-from quantizer.files.palettes.source import Source
 
 # The magic numbers of an Aseprite file's header and of its first frame.
 _ASEPRITE = re.compile(rb".{4}\xe0\xa5(?:.{126}\xfa\xf1|.{0,127}\Z)", re.DOTALL)
@@ -21,12 +21,12 @@ _MARKUP = re.compile(r"\s*<[?!a-z]", re.IGNORECASE)
 def read_palette(path: str | os.PathLike[str]) -> Palette:
     """Read a palette file, or a picture of few colors. Raises FileError."""
     path = Path(path)
-    return _read(Source(_load(path), path), path.name)
+    return _read(Contents(_load(path), path), path.name)
 
 
 def parse_palette_text(text: str, name: str = "The pasted text") -> Palette:
     """Read pasted hex codes, or the content of any text palette. Raises FileError."""
-    return _read(Source(text[: MAX_BYTES + 1].encode(errors="replace")), name)
+    return _read(Contents(text[: MAX_BYTES + 1].encode(errors="replace")), name)
 
 
 def _load(path: Path) -> bytes:
@@ -43,7 +43,7 @@ def _load(path: Path) -> bytes:
     raise FileError(f"{name} is {'a folder' if path.is_dir() else 'not a file'}. Choose a palette file.")
 
 
-def _read(source: Source, name: str) -> Palette:
+def _read(source: Contents, name: str) -> Palette:
     try:
         palette = _reader(source)(source)
         if not palette.colors:
@@ -53,7 +53,7 @@ def _read(source: Source, name: str) -> Palette:
     return palette
 
 
-def _reader(source: Source) -> Callable[[Source], Palette]:
+def _reader(source: Contents) -> Callable[[Contents], Palette]:
     if len(source.data) > MAX_BYTES:
         # Pictures have limits of their own.
         if source.path and picture_colors.recognizes(source):
@@ -81,7 +81,7 @@ def _reader(source: Source) -> Callable[[Source], Palette]:
     raise PaletteProblem("is not a palette that Quantizer knows. Export it as ASE, GPL or a list of hex codes.")
 
 
-def _is_color_list(source: Source) -> bool:
+def _is_color_list(source: Contents) -> bool:
     try:
         return bool(color_list.read(source).colors)
     except PaletteProblem:

@@ -3,18 +3,18 @@
 import struct
 
 from quantizer.files.palettes.binary import Cursor
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.palette import Palette
 from quantizer.files.palettes.problems import damaged
-from quantizer.files.palettes.source import Source
 
 _HEADER_SIZE = 12
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: Contents) -> bool:
     return source.data[:4] == b"RIFF" and source.data[8:_HEADER_SIZE] == b"PAL "
 
 
-def read(source: Source) -> Palette:
+def read(source: Contents) -> Palette:
     if not recognizes(source):
         raise damaged("it does not begin as JASC or RIFF palettes do")
     cursor = Cursor(source.data, _HEADER_SIZE)

@@ -4,7 +4,7 @@ import math
 import unicodedata
 from dataclasses import dataclass
 
-from quantizer.colors import Color, to_hex
+from quantizer.base.colors import Color, to_hex
 from quantizer.files.palettes.lines import one_line
 from quantizer.files.palettes.palette import Palette
 

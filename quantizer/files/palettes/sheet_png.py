@@ -8,7 +8,7 @@ from functools import cache
 from itertools import groupby
 from typing import TYPE_CHECKING
 
-from quantizer.colors import Color
+from quantizer.base.colors import Color
 from quantizer.files.palettes import json_palette, sheet
 from quantizer.files.palettes.palette import Palette
 

@@ -5,11 +5,11 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
-from quantizer.errors import FileError
-from quantizer.files.palettes.formats import PALETTE_FORMATS, PaletteFormat
+from quantizer.base.errors import FileError
+from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.palette import Palette
+from quantizer.files.palettes.palette_formats import PALETTE_FORMATS, PaletteFormat
 from quantizer.files.palettes.problems import MAX_BYTES
-from quantizer.files.palettes.source import Source
 
 # File names that are not valid Unicode bring these into titles, and no encoding can hold them.
 _SURROGATE = re.compile("[\ud800-\udfff]")
@@ -41,7 +41,7 @@ def palette_losses(palette: Palette, path: str | os.PathLike[str]) -> list[str]:
     if row.sheet_losses:
         return row.sheet_losses(_encodable(palette))
     # Reading back what would be written cannot drift from what the writers really do.
-    kept = row.read(Source(write(_encodable(palette)), path)) if row.read else palette
+    kept = row.read(Contents(write(_encodable(palette)), path)) if row.read else palette
     return [f"{path.suffix[1:].upper()} files {loss}" for loss in _differences(palette, kept)]
 
 

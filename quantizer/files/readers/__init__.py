@@ -1,1 +1,1 @@
-"""One reader for each kind of picture file. Each turns a stream into a `Source`."""
+"""One reader for each kind of picture file. Each turns a stream into a `RawPicture`."""

@@ -7,10 +7,10 @@ from typing import IO
 
 from PIL import ImageFile, ImagePalette
 
+from quantizer.base.job import Job
 from quantizer.files.readers import metadata, png
 from quantizer.files.readers.decoding import load, rows_of, unpremultiplied
-from quantizer.files.readers.source import Frame, Source, Unreadable, check_size, unsupported
-from quantizer.job import Job
+from quantizer.files.readers.raw_picture import Frame, RawPicture, Unreadable, check_size, unsupported
 
 # Each plugin is imported when a file needs it: together they would add much to the start-up.
 
@@ -21,7 +21,7 @@ _TGA_ALPHA_KIND_AT, _TGA_PREMULTIPLIED = 494, b"\x04"
 _BMP_V5_HEADER = struct.Struct("<14xI52x4s52xII")
 
 
-def source_from(image: ImageFile.ImageFile, job: Job, frame_count: int = 1) -> Source:
+def source_from(image: ImageFile.ImageFile, job: Job, frame_count: int = 1) -> RawPicture:
     """The 8-bit picture that Pillow has opened, with its profile."""
     check_size(*image.size, frame_count)
     load(image, job if frame_count == 1 else job.part(0, 0))
@@ -35,14 +35,14 @@ def source_from(image: ImageFile.ImageFile, job: Job, frame_count: int = 1) -> S
                 image.load()
             yield Frame(rows_of(image, mode), float(image.info.get("duration") or 0))
 
-    source = Source(image.size, frames(), frame_count, model, has_alpha)
+    source = RawPicture(image.size, frames(), frame_count, model, has_alpha)
     if "icc_profile" in image.info:
         profile = image.info["icc_profile"]
         source.profile = profile if isinstance(profile, bytes) else b""
     return source
 
 
-def read_jpeg(stream: IO[bytes], job: Job) -> Source:
+def read_jpeg(stream: IO[bytes], job: Job) -> RawPicture:
     from PIL import JpegImagePlugin
 
     try:
@@ -62,7 +62,7 @@ def read_jpeg(stream: IO[bytes], job: Job) -> Source:
     return source
 
 
-def read_webp(stream: IO[bytes], job: Job) -> Source:
+def read_webp(stream: IO[bytes], job: Job) -> RawPicture:
     from PIL import WebPImagePlugin
 
     head = stream.read(30)
@@ -79,7 +79,7 @@ def read_webp(stream: IO[bytes], job: Job) -> Source:
     return source
 
 
-def read_avif(stream: IO[bytes], job: Job) -> Source:
+def read_avif(stream: IO[bytes], job: Job) -> RawPicture:
     from PIL import AvifImagePlugin
 
     if not AvifImagePlugin.SUPPORTED:
@@ -89,7 +89,7 @@ def read_avif(stream: IO[bytes], job: Job) -> Source:
     return _with_box_metadata(source_from(image, job, image.n_frames), image, boxes)
 
 
-def read_heic(stream: IO[bytes], job: Job) -> Source:
+def read_heic(stream: IO[bytes], job: Job) -> RawPicture:
     try:
         from pillow_heif import HeifImageFile
     except ImportError as error:
@@ -113,7 +113,7 @@ def _leading_boxes(stream: IO[bytes]) -> bytes:
     return boxes
 
 
-def _with_box_metadata(source: Source, image: ImageFile.ImageFile, boxes: bytes) -> Source:
+def _with_box_metadata(source: RawPicture, image: ImageFile.ImageFile, boxes: bytes) -> RawPicture:
     metadata.apply_exif(source, image.info.get("exif"))
     if not source.profile and len(code_points := boxes.partition(b"colrnclx")[2][:4]) == 4:
         source.profile = None
@@ -121,7 +121,7 @@ def _with_box_metadata(source: Source, image: ImageFile.ImageFile, boxes: bytes)
     return source
 
 
-def read_bmp(stream: IO[bytes], job: Job) -> Source:
+def read_bmp(stream: IO[bytes], job: Job) -> RawPicture:
     from PIL import BmpImagePlugin
 
     head = stream.read(_BMP_V5_HEADER.size).ljust(_BMP_V5_HEADER.size, b"\0")
@@ -153,7 +153,7 @@ def _restore_gray_palette(image: ImageFile.ImageFile, depth: int) -> None:
         image.tile = [tile._replace(args=("P" if depth == 8 else f"P;{depth}", *tile.args[1:]))]
 
 
-def read_tga(stream: IO[bytes], job: Job) -> Source:
+def read_tga(stream: IO[bytes], job: Job) -> RawPicture:
     from PIL import TgaImagePlugin
 
     head = stream.read(18)
@@ -173,7 +173,7 @@ def read_tga(stream: IO[bytes], job: Job) -> Source:
     return source
 
 
-def read_ico(stream: IO[bytes], job: Job) -> Source:
+def read_ico(stream: IO[bytes], job: Job) -> RawPicture:
     from PIL import IcoImagePlugin
 
     icons = IcoImagePlugin.IcoFile(stream)
@@ -188,7 +188,7 @@ def read_ico(stream: IO[bytes], job: Job) -> Source:
         check_size(width, abs(doubled_height) // 2)
         image = icons.frame(icons.entry.index(best))
         image.load()
-        source = Source(image.size, [Frame(rows_of(image, "RGBA"))], has_alpha=True)
+        source = RawPicture(image.size, [Frame(rows_of(image, "RGBA"))], has_alpha=True)
     if len(icons.entry) > 1:
         source.notes.append(f"Only the largest of the {len(icons.entry)} icons in the file is used.")
     return source

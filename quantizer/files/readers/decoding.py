@@ -1,37 +1,18 @@
-"""Pillow's decoders: kept quiet, cancellable, and read out in strips."""
+"""Pillow's decoders: cancellable, and read out in strips."""
 
 import io
-import logging
-import threading
-import warnings
 from typing import IO, Any
 
 import numpy as np
 from PIL import Image, ImageFile
 
+from quantizer.base.job import Job
 from quantizer.files.profiles import Samples
-from quantizer.files.readers.source import PIXEL_LIMIT, Rows
+from quantizer.files.readers.raw_picture import Rows
 from quantizer.files.strips import Bytes
-from quantizer.job import Job
 
 _BLOCK_BYTES = 1 << 20
 """Read between two reports. After each block the decoder has to win the GIL back, which can take 5 ms."""
-_ALLOCATION_BYTES = 1 << 26
-"""The C library clears smaller blocks by hand, while Pillow holds the GIL: 45 ms for 24 megapixels."""
-_setup_lock = threading.Lock()
-
-logging.getLogger("PIL").addHandler(logging.NullHandler())
-
-
-def prepare_pillow() -> None:
-    """These settings are global and stay, because undoing them would race with other threads."""
-    with _setup_lock:
-        if Image.MAX_IMAGE_PIXELS is not None:
-            Image.MAX_IMAGE_PIXELS = max(Image.MAX_IMAGE_PIXELS, PIXEL_LIMIT)
-        Image.core.set_block_size(max(Image.core.get_block_size(), _ALLOCATION_BYTES))
-        action, _, _, module, _ = warnings.filters[0] if warnings.filters else (None,) * 5
-        if action != "ignore" or getattr(module, "pattern", None) != r"PIL\.":
-            warnings.filterwarnings("ignore", module=r"PIL\.")
 
 
 class _ReportingStream:
@@ -83,7 +64,8 @@ def rows_of(image: Image.Image, mode: str | None = None) -> Rows:
     """The loaded image's rows, converted to `mode` if one is given."""
 
     def rows(top: int, bottom: int) -> Samples:
-        strip = image.crop((0, top, image.width, bottom))
+        # Not `image.crop`, which applies the host's pixel limit in place of ours.
+        strip = image._new(image.im.crop((0, top, image.width, bottom)))
         if mode and mode != strip.mode:
             strip = strip.convert(mode)
         return np.asarray(strip).reshape(bottom - top, image.width, -1)

@@ -7,11 +7,11 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from quantizer.files.readers.canvas import Disposal, Patch, play
+from quantizer.base.job import Job
+from quantizer.files.readers.compositing import Disposal, Patch, play
 from quantizer.files.readers.decoding import decode, look_up, rows_of
-from quantizer.files.readers.source import Source, check_size
+from quantizer.files.readers.raw_picture import RawPicture, check_size
 from quantizer.files.strips import join
-from quantizer.job import Job
 
 _DISPOSALS = {2: Disposal.ERASE, 3: Disposal.RESTORE, 4: Disposal.RESTORE}
 """Some early programs wrote 4 for 3, and browsers accept it."""
@@ -29,7 +29,7 @@ class _Image(NamedTuple):
     data: bytes
 
 
-def read(stream: IO[bytes], job: Job) -> Source:
+def read(stream: IO[bytes], job: Job) -> RawPicture:
     width, height, flags = struct.unpack("<6xHHB2x", _take(stream, 13))
     check_size(max(1, width), max(1, height))
     global_colors = _color_table(stream, flags) or _GRAYS
@@ -64,7 +64,7 @@ def read(stream: IO[bytes], job: Job) -> Source:
     if not images or (marker != b";" and control is not _NO_CONTROL):
         raise EOFError
     size = width, height
-    source = Source(size, play(size, (_patch(image, job) for image in images), job), len(images))
+    source = RawPicture(size, play(size, (_patch(image, job) for image in images), job), len(images))
     source.has_alpha, source.plays, source.profile = True, plays, profile
     if marker != b";":
         source.notes.append("The file has no end mark, so frames may be missing.")

@@ -4,7 +4,7 @@ import re
 import struct
 import zlib
 
-from quantizer.files.readers.source import Unreadable
+from quantizer.files.readers.raw_picture import Unreadable
 
 HEAD_BYTES = 4096
 

@@ -8,7 +8,7 @@ import numpy as np
 from PIL import Image
 
 from quantizer.files import icc
-from quantizer.files.readers.source import Source
+from quantizer.files.readers.raw_picture import RawPicture
 
 ORIENTATION, _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 274, 282, 283, 296
 _UNITS_PER_INCH = {2: 1, 3: 2.54}
@@ -52,7 +52,7 @@ def dpi_from_tags(tags: Mapping[int, Any]) -> tuple[float, float] | None:
     return valid_dpi(across, tags.get(_Y_RESOLUTION, across), _UNITS_PER_INCH.get(tags.get(_RESOLUTION_UNIT, 2), 0))
 
 
-def apply_exif(source: Source, data: bytes | None) -> None:
+def apply_exif(source: RawPicture, data: bytes | None) -> None:
     if not data:
         return
     try:
@@ -65,7 +65,7 @@ def apply_exif(source: Source, data: bytes | None) -> None:
         source.notes.append("The EXIF data is damaged, so the picture may be turned the wrong way.")
 
 
-def apply_code_points(source: Source, primaries: int, transfer: int) -> None:
+def apply_code_points(source: RawPicture, primaries: int, transfer: int) -> None:
     if transfer in _HDR_CURVES:
         source.notes.append("This is an HDR picture, and it looks flat here. Export it as SDR for true colors.")
     if primaries in _PRIMARIES or transfer in _CURVES:

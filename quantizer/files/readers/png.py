@@ -12,14 +12,14 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
+from quantizer.base.job import Job
+from quantizer.base.parallel import spans
 from quantizer.files.profiles import Samples
 from quantizer.files.readers import metadata
-from quantizer.files.readers.canvas import Disposal, Patch, play
+from quantizer.files.readers.compositing import Disposal, Patch, play
 from quantizer.files.readers.decoding import decode, joined_bytes, look_up, rows_of
-from quantizer.files.readers.source import Frame, Rows, Source, check_size, damaged, unsupported
+from quantizer.files.readers.raw_picture import Frame, RawPicture, Rows, check_size, damaged, unsupported
 from quantizer.files.strips import join
-from quantizer.job import Job
-from quantizer.parallel import spans
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
@@ -81,16 +81,16 @@ class _Contents:
     notes: list[str] = field(default_factory=list)
 
 
-def read(stream: IO[bytes], job: Job) -> Source:
+def read(stream: IO[bytes], job: Job) -> RawPicture:
     contents = _read_contents(stream, job)
     header, chunks = contents.header, contents.chunks
     size = header.width, header.height
     if contents.frames and (len(contents.frames) > 1 or contents.frames[0][1] is not contents.still):
         check_size(*size, len(contents.frames))
-        source = Source(size, play(size, _patches(contents, job), job), len(contents.frames), has_alpha=True)
+        source = RawPicture(size, play(size, _patches(contents, job), job), len(contents.frames), has_alpha=True)
         source.plays = int.from_bytes(chunks[b"acTL"][4:8])
     else:
-        source = Source(size, [Frame(_decode(contents, contents.still, size, job))])
+        source = RawPicture(size, [Frame(_decode(contents, contents.still, size, job))])
         source.model = "GRAY" if header.color_type in (_GRAY, _GRAY_ALPHA) else "RGB"
         source.has_alpha = header.color_type in (_GRAY_ALPHA, _RGBA) or b"tRNS" in chunks
     source.notes += contents.notes
@@ -244,7 +244,7 @@ def _with_color_key(rows: Rows, stored_key: bytes, header: _Header) -> Rows:
     return keyed
 
 
-def _apply_color_chunks(source: Source, chunks: dict[bytes, bytes]) -> None:
+def _apply_color_chunks(source: RawPicture, chunks: dict[bytes, bytes]) -> None:
     """In the order of precedence that the PNG specification gives."""
     if len(code_points := chunks.get(b"cICP", b"")) == 4:
         metadata.apply_code_points(source, code_points[0], code_points[1])

@@ -11,12 +11,12 @@ from typing import IO, NamedTuple
 import numpy as np
 from PIL import Image
 
+from quantizer.base.job import Job
 from quantizer.files.profiles import Samples
 from quantizer.files.readers import metadata
 from quantizer.files.readers.decoding import look_up
-from quantizer.files.readers.source import Frame, Source, Unreadable, check_size, unsupported
+from quantizer.files.readers.raw_picture import Frame, RawPicture, Unreadable, check_size, unsupported
 from quantizer.files.strips import Bytes, strips
-from quantizer.job import Job
 
 _BITMAP, _INDEXED, _DUOTONE = 0, 2, 8
 _MODELS = {_BITMAP: "GRAY", 1: "GRAY", _INDEXED: "RGB", 3: "RGB", 4: "CMYK", _DUOTONE: "GRAY", 9: "Lab"}
@@ -48,7 +48,7 @@ class _Header(NamedTuple):
     mode: int
 
 
-def read(stream: IO[bytes], job: Job) -> Source:
+def read(stream: IO[bytes], job: Job) -> RawPicture:
     header = _Header(*struct.unpack(">4xH6xHIIHH", _take(stream, 26)))
     check_size(header.width, header.height)
     if header.version not in (1, 2) or header.depth not in (1, 8, 16, 32):
@@ -81,7 +81,7 @@ def read(stream: IO[bytes], job: Job) -> Source:
             samples[..., :4] = ~samples[..., :4]  # Photoshop counts the paper that shows, not the ink.
         return samples
 
-    source = Source((header.width, header.height), [Frame(rows)], model=model, profile=resources.get(_PROFILE))
+    source = RawPicture((header.width, header.height), [Frame(rows)], model=model, profile=resources.get(_PROFILE))
     source.has_alpha = has_alpha or table is not None
     if len(resolution := resources.get(_RESOLUTION, b"")) == 16:
         across, down = struct.unpack(">I4xI4x", resolution)

@@ -1,8 +1,6 @@
 """TIFF: the first page, at its full precision."""
 
 import contextlib
-import ctypes
-import functools
 import struct
 import threading
 from collections.abc import Iterator
@@ -12,13 +10,14 @@ import numpy as np
 from PIL import Image, ImageFile, TiffImagePlugin
 from PIL.TiffImagePlugin import ImageFileDirectory_v2, TiffImageFile
 
+from quantizer.base.job import Job
+from quantizer.files.host import libtiff_quiet
 from quantizer.files.profiles import Samples
 from quantizer.files.readers import metadata
 from quantizer.files.readers.common import source_from
 from quantizer.files.readers.decoding import joined_bytes, load, rows_of, unpremultiplied
 from quantizer.files.readers.identify import CAMERA_RAW
-from quantizer.files.readers.source import SIDEWAYS, Frame, Rows, Source, Unreadable, check_size, unsupported
-from quantizer.job import Job
+from quantizer.files.readers.raw_picture import SIDEWAYS, Frame, RawPicture, Rows, Unreadable, check_size, unsupported
 
 _SUBFILE_TYPE, _WIDTH, _HEIGHT, _DEPTH, _COMPRESSION, _PHOTOMETRIC = 254, 256, 257, 258, 259, 262
 _PLANAR, _SUB_DIRECTORIES, _EXTRA_SAMPLES, _SAMPLE_FORMAT, _PROFILE, _DNG = 284, 330, 338, 339, 34675, 50706
@@ -50,25 +49,23 @@ def _deep_lab_as_rgb() -> Iterator[None]:
             layouts.update(before)
 
 
-@functools.cache
-def _silence_libtiff() -> None:
-    """libtiff prints its errors, and Pillow has no switch for that. They reach us as exceptions anyway."""
-    try:
-        set_handler = ctypes.CDLL(Image.core.__file__).TIFFSetErrorHandler
-    except (OSError, AttributeError):
-        return
-    set_handler(None)
+class _AnySizeTiff(TiffImageFile):
+    def load_prepare(self) -> None:
+        """Pillow applies the host's pixel limit only if it has to allocate. Ours has been checked."""
+        if self._im is None:
+            self.im = Image.core.new(self.mode, self._tile_size)
+        super().load_prepare()
 
 
-def read(stream: IO[bytes], job: Job) -> Source:
-    _silence_libtiff()
-    tags, pages = _survey(stream)
+@libtiff_quiet()
+def read(stream: IO[bytes], job: Job) -> RawPicture:
+    tags, pages = _first_page(stream)
     check_size(tags[_WIDTH], tags[_HEIGHT])
     image = _open(stream, tags)
     depth = tags.get(_DEPTH, (1,))[0]
     if depth > 8 or image.mode == "LAB":
         rows = _precise_rows(stream, image, tags, job)
-        source = Source(image.size, [Frame(rows)], model=_MODELS[tags.get(_PHOTOMETRIC, 0)])
+        source = RawPicture(image.size, [Frame(rows)], model=_MODELS[tags.get(_PHOTOMETRIC, 0)])
         source.has_alpha = image.mode == "RGBA"
         if _PROFILE in tags:
             source.profile = tags[_PROFILE] if isinstance(tags[_PROFILE], bytes) else b""
@@ -83,7 +80,7 @@ def read(stream: IO[bytes], job: Job) -> Source:
     return source
 
 
-def _survey(stream: IO[bytes]) -> tuple[ImageFileDirectory_v2, int]:
+def _first_page(stream: IO[bytes]) -> tuple[ImageFileDirectory_v2, int]:
     """The first page's tags and the number of pages. Camera raw is refused: its first page is a thumbnail."""
     header = stream.read(8)
     header += stream.read(8) if 43 in header[2:4] else b""
@@ -117,7 +114,7 @@ def _open(stream: IO[bytes], tags: ImageFileDirectory_v2) -> TiffImageFile:
     stream.seek(0)
     try:
         with _deep_lab_as_rgb():
-            return TiffImageFile(stream)
+            return _AnySizeTiff(stream)
     except SyntaxError as error:
         if "pixel mode" not in str(error):
             raise

@@ -4,9 +4,9 @@ import struct
 
 import numpy as np
 
+from quantizer.base.job import Job
 from quantizer.files.strips import join, strips
 from quantizer.files.writers.indexed import Indexed, pack_rows
-from quantizer.job import Job
 
 _FILE_HEADER_BYTES, _INFO_HEADER_BYTES = 14, 40
 

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 import deflate
 import numpy as np
 
+from quantizer.base.job import Job
+from quantizer.base.parallel import map_chunks, spans
 from quantizer.files.strips import Bytes
-from quantizer.job import Job
-from quantizer.parallel import map_chunks, spans
 
 THOROUGH_LEVEL = 10
 """The first level that searches for the best parse: about 4% smaller than the quick one, in 4× the time."""

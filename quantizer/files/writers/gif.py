@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from PIL import Image
 
+from quantizer.base.job import Job
 from quantizer.files.strips import Bytes, join, strips
 from quantizer.files.writers.changes import Box, box_around, first_clear, unused_index
 from quantizer.files.writers.indexed import Indexed
-from quantizer.job import Job
 
 _KEEP, _ERASE = 1, 2
 """What happens to a frame's box when the next frame is due."""

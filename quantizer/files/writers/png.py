@@ -8,12 +8,12 @@ from fractions import Fraction
 import deflate
 import numpy as np
 
+from quantizer.base.job import Job
+from quantizer.base.parallel import map_chunks
 from quantizer.files.strips import Bytes, join, strips
 from quantizer.files.writers.changes import Box, changed_box, first_clear, overlay
 from quantizer.files.writers.compression import QUICK_LEVEL, compress, level_for
 from quantizer.files.writers.indexed import Indexed, pack_rows
-from quantizer.job import Job
-from quantizer.parallel import map_chunks
 
 _SIGNATURE = b"\x89PNG\r\n\x1a\n"
 _INDEXED_COLOR = 3

@@ -8,11 +8,11 @@ from fractions import Fraction
 import deflate
 import numpy as np
 
+from quantizer.base.job import Job
+from quantizer.base.parallel import map_chunks
 from quantizer.files.strips import join, strips
 from quantizer.files.writers.compression import level_for
 from quantizer.files.writers.indexed import Indexed, pack_rows
-from quantizer.job import Job
-from quantizer.parallel import map_chunks
 
 HEADER = b"II*\0\x08\0\0\0"
 """Little-endian, with the directory right behind."""

@@ -6,12 +6,12 @@ import struct
 import numpy as np
 from PIL import Image
 
+from quantizer.base.job import Job
+from quantizer.base.parallel import map_chunks
 from quantizer.files.strips import Bytes, join, strips
 from quantizer.files.writers.changes import changed_box, overlay, unused_index
 from quantizer.files.writers.indexed import Indexed
 from quantizer.files.writers.tiff import HEADER, directory, resolution_fields
-from quantizer.job import Job
-from quantizer.parallel import map_chunks
 
 _HAS_PROFILE, _HAS_ALPHA, _HAS_EXIF, _ANIMATED = 0x20, 0x10, 0x08, 0x02
 _BLEND, _REPLACE = 0x00, 0x02

@@ -1,1 +1,1 @@
-"""Three plots that help choose K and show how K-means got there. pyqtgraph loads when one is first opened."""
+"""Takes a result; gives three plots of K and of the fit. pyqtgraph loads when one is first opened."""

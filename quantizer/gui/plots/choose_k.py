@@ -8,16 +8,17 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QMouseEvent
 
-from quantizer import export, units
+from quantizer.base import units
+from quantizer.base.job import Job
+from quantizer.base.settings import MAX_COLORS, MIN_COLORS
 from quantizer.clustering.choosing_k import elbow
-from quantizer.engine.curve import error_curve
-from quantizer.engine.insight import silhouette_scorer
+from quantizer.engine.palette.plot_data import silhouette_scorer
+from quantizer.engine.palette.wcss_curve import error_curve
 from quantizer.gui.controller import Controller, Shown
+from quantizer.gui.kit.theme import QUIET
+from quantizer.gui.kit.worker import Worker
 from quantizer.gui.plots.plot import Plot
-from quantizer.gui.theme import QUIET
-from quantizer.gui.worker import Worker
-from quantizer.job import Job
-from quantizer.settings import MAX_COLORS, MIN_COLORS
+from quantizer.workflow import export
 
 SERIES = ("WCSS", "Silhouette", "File size")
 _TICKS = {"WCSS": (0, 0.05, 0.25, 0.5, 1), "Silhouette": (0, 0.5, 1), "File size": (0, 0.5, 1)}

@@ -3,11 +3,11 @@
 import numpy as np
 import pyqtgraph as pg
 
-from quantizer.engine.insight import Cloud, replay
+from quantizer.engine.palette.plot_data import Cloud, replay
 from quantizer.gui.controller import Controller, Shown
-from quantizer.gui.player import Player
+from quantizer.gui.kit.player import Player
+from quantizer.gui.kit.worker import Worker
 from quantizer.gui.plots.plot import NOTHING_TO_FIT, Plot
-from quantizer.gui.worker import Worker
 
 _STEP_MS, _LONGEST_REPLAY_MS = 350, 8000
 _FADED_ALPHA, _RIM_ALPHA = 22, 50
@@ -28,9 +28,9 @@ class ColorCloud(Plot):
         self.column.addWidget(self.player)
 
     def follow(self, shown: Shown, worker: Worker) -> None:
-        plan = shown.result.plan
-        if trace := plan.trace:
-            worker.run("Plotting", lambda job: replay(trace, plan, job), self._show)
+        table = shown.result.table
+        if trace := table.trace:
+            worker.run("Plotting", lambda job: replay(trace, table, job), self._show)
         else:
             self._show(None)
 

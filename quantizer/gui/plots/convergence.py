@@ -4,12 +4,12 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
-from quantizer.engine.insight import other_starts
+from quantizer.engine.palette.plot_data import other_starts
 from quantizer.gui.controller import Controller, Shown
-from quantizer.gui.controls import START_NAMES
+from quantizer.gui.kit.theme import QUIET
+from quantizer.gui.kit.worker import Worker
 from quantizer.gui.plots.plot import NOTHING_TO_FIT, Plot
-from quantizer.gui.theme import QUIET
-from quantizer.gui.worker import Worker
+from quantizer.gui.sidebar.controls import START_NAMES
 
 
 class Convergence(Plot):
@@ -22,7 +22,7 @@ class Convergence(Plot):
         self.item.getAxis("left").enableAutoSIPrefix(False)
 
     def follow(self, shown: Shown, worker: Worker) -> None:
-        trace, settings = shown.result.plan.trace, shown.held_settings
+        trace, settings = shown.result.table.trace, shown.held_settings
         self.trials, self._winner = (trace.trials, trace.winner) if trace else ((), 0)
         self.others, self._init = {}, settings.init
         self.redraw()

@@ -7,8 +7,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from quantizer.gui.controller import Controller
-from quantizer.gui.widgets import STRETCH, column, disclosure, row
-from quantizer.gui.worker import Worker
+from quantizer.gui.kit.widgets import STRETCH, column, disclosure, row
+from quantizer.gui.kit.worker import Worker
 
 if TYPE_CHECKING:
     from quantizer.gui.plots.plot import Plot

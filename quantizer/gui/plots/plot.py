@@ -6,9 +6,9 @@ from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QWidget
 
 from quantizer.gui.controller import Controller, Shown
-from quantizer.gui.theme import QUIET, is_dark
-from quantizer.gui.widgets import OneLine, column, row
-from quantizer.gui.worker import Worker
+from quantizer.gui.kit.theme import QUIET, is_dark
+from quantizer.gui.kit.widgets import OneLine, column, row
+from quantizer.gui.kit.worker import Worker
 
 # Blue, orange and green, for a light and for a dark background.
 _SERIES = (("#2467d6", "#c2570c", "#12805c"), ("#6ba3ff", "#ffa552", "#4fd1a1"))

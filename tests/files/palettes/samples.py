@@ -5,7 +5,7 @@ import struct
 import zipfile
 from pathlib import Path
 
-from quantizer.colors import to_hex
+from quantizer.base.colors import to_hex
 from quantizer.files.palettes import Palette, read_palette
 
 RED, GREEN, BLUE = (255, 0, 0, 255), (0, 255, 0, 255), (0, 0, 255, 255)

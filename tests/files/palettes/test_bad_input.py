@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from quantizer.errors import FileError
+from quantizer.base.errors import FileError
 from quantizer.files.palettes import encode_palette, parse_palette_text, read_palette
 from tests.files.palettes.samples import BLUE, RED, SUFFIXES, SUNSET, ase_file, krita_xml, riff_file, zipped
 from tests.support import ROOT

@@ -5,7 +5,7 @@ import struct
 import pytest
 from PIL import Image, ImageCms
 
-from quantizer.errors import FileError
+from quantizer.base.errors import FileError
 from tests.files.palettes.samples import BLUE, GREEN, RED, ase_file, codes, krita_xml, riff_file, zipped
 
 

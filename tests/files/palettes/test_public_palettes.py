@@ -7,7 +7,7 @@ import pytest
 import swatch
 from PIL import GimpPaletteFile, Image, ImageCms
 
-from quantizer.errors import FileError
+from quantizer.base.errors import FileError
 from quantizer.files.palettes import read_palette
 from quantizer.files.palettes.cmyk import from_cmyk
 from quantizer.files.palettes.conversion import Profile

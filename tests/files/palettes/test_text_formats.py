@@ -1,6 +1,6 @@
 import pytest
 
-from quantizer.errors import FileError
+from quantizer.base.errors import FileError
 from quantizer.files.palettes import parse_palette_text
 from tests.files.palettes.samples import BLUE, RED, codes
 

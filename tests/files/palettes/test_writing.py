@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from PIL import Image
 
-from quantizer.errors import FileError
+from quantizer.base.errors import FileError
 from quantizer.files.palettes import (
     BUILT_IN_PALETTES,
     Palette,

@@ -1,0 +1,1 @@
+"""What every layer stands on: settings, errors, jobs, threads and compiling. It takes nothing from the others."""

@@ -1,0 +1,189 @@
+"""Every option, with its default written once. The window, the command line and the API all build a `Settings`."""
+
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, Literal
+
+from quantizer.base.checks import MAX_SEED, one_of, whole_number
+from quantizer.base.colors import CLEAR, WHITE, Color, parse_hex
+from quantizer.base.errors import SettingsError
+
+if TYPE_CHECKING:
+    from quantizer.base.arrays import Bytes
+
+MIN_COLORS, MAX_COLORS, DEFAULT_COLORS = 2, 256, 16
+MAX_PALETTE_COLORS = 65_536
+STARTS = ("split", "kmeans++", "random")
+SPACES = ("perceptual", "rgb", "mahalanobis")
+EFFORTS = ("fast", "best")
+DITHERS = ("none", "diffusion", "ordered", "blue-noise")
+TRANSPARENCIES = ("keep", "binary", "flatten")
+ORDERS = ("natural", "use", "lightness", "hue")
+
+
+@dataclass(frozen=True, eq=False)
+class Mask:
+    """(height, width) levels of emphasis, stretched over the picture. Compared by identity, which is cheap."""
+
+    levels: "Bytes"
+
+
+@dataclass(frozen=True)
+class Swatch:
+    """A palette entry: the pixels nearest to any of `sources` are shown in `color`."""
+
+    color: Color
+    sources: tuple[Color, ...]
+    recolored: bool = False
+
+    @staticmethod
+    def plain(color: Color) -> "Swatch":
+        return Swatch(color, (color,))
+
+
+@dataclass(frozen=True)
+class Settings:
+    k: int | Literal["auto"] | None = None
+    """None is all of `palette`, or without one the default number."""
+    init: str = STARTS[0]
+    trials: int = 1
+    seed: int = 0
+    sample: int | Literal["all"] | None = None
+    space: str = SPACES[0]
+    effort: str = EFFORTS[0]
+    keep_accents: bool = True
+    keep_flats: bool = True
+    from_image: bool = False
+    lock: tuple[Color, ...] = ()
+    palette: tuple[Color, ...] | None = None
+    importance: Mask | None = None
+    dither: str = DITHERS[0]
+    dither_strength: float = 0.85
+    transparency: str = TRANSPARENCIES[0]
+    matte: Color = WHITE
+    order: str = ORDERS[0]
+    """Natural is an imported palette's own order, otherwise dark to light."""
+    recolors: tuple[Swatch, ...] = ()
+    """Replaced colors, which a new fit keeps as it keeps locks."""
+    swatches: tuple[Swatch, ...] | None = None
+    """A palette finished by hand. While it is set nothing is fitted or sorted."""
+
+    def __post_init__(self) -> None:
+        checked: dict[str, Any] = {
+            "init": one_of("init", self.init, STARTS),
+            "trials": whole_number("trials", self.trials, 1),
+            "seed": whole_number("seed", self.seed, 0, MAX_SEED),
+            "space": one_of("space", self.space, SPACES),
+            "effort": one_of("effort", self.effort, EFFORTS),
+            "dither": one_of("dither", self.dither, DITHERS),
+            "dither_strength": _fraction("dither_strength", self.dither_strength),
+            "transparency": one_of("transparency", self.transparency, TRANSPARENCIES),
+            "order": one_of("order", self.order, ORDERS),
+            "lock": tuple(dict.fromkeys(visible(color) for color in _colors("lock", self.lock))),
+            "matte": _color("matte", self.matte),
+        }
+        if self.k is not None and not _is_word(self.k, "auto"):
+            checked["k"] = whole_number("k (the number of colors)", self.k, MIN_COLORS, MAX_COLORS)
+        if self.sample is not None and not _is_word(self.sample, "all"):
+            checked["sample"] = whole_number("sample", self.sample, 1)
+        if self.palette is not None:
+            checked["palette"] = _colors("palette", self.palette)
+        for name in ("keep_accents", "keep_flats", "from_image"):
+            if getattr(self, name) not in (True, False):
+                raise SettingsError(f"{name} must be True or False, not {getattr(self, name)!r}.")
+        for name, value in checked.items():
+            object.__setattr__(self, name, value)
+        self._check_together()
+
+    def _check_together(self) -> None:
+        if self.matte[3] != 255:
+            raise SettingsError("The matte color must be opaque.")
+        if self.palette is not None:
+            if not 1 <= len(self.palette) <= MAX_PALETTE_COLORS:
+                raise SettingsError(
+                    f"A palette must have 1 to {MAX_PALETTE_COLORS:,} colors, not {len(self.palette):,}."
+                )
+            if self.k is None and len(self.palette) > MAX_COLORS:
+                raise SettingsError(
+                    f"The palette has {len(self.palette):,} colors, and a picture can hold {MAX_COLORS}. "
+                    "Set the number of colors, and the best of them are chosen."
+                )
+            if self.from_image:
+                raise SettingsError("Colors can come from a palette or only from the picture, not both.")
+        locked = len(self.fixed_colors)
+        if locked > self.most_colors and self.swatches is None:
+            held, remedy = ("locked or replaced", "Unlock or restore") if self.recolors else ("locked", "Unlock")
+            raise SettingsError(
+                f"{locked} colors are {held}, so the palette cannot have only {self.most_colors}. "
+                f"{remedy} some, or ask for more colors."
+            )
+
+    @property
+    def uses_whole_palette(self) -> bool:
+        return self.palette is not None and self.k is None
+
+    @property
+    def cuts_soft_edges(self) -> bool:
+        """With no translucent entry to go to, a soft edge would take a paler color: a fringe."""
+        if self.palette is None or self.transparency != "keep":
+            return False
+        return all(color[3] in (0, 255) for color in self.palette)
+
+    @property
+    def most_colors(self) -> int:
+        if isinstance(self.k, int):
+            return self.k
+        return MAX_COLORS if self.k == "auto" or self.uses_whole_palette else DEFAULT_COLORS
+
+    @property
+    def fixed_colors(self) -> tuple[Color, ...]:
+        """The colors that a fit must leave exactly as they are."""
+        shown = {swatch.color for swatch in self.recolors}
+        sources = [swatch.sources[0] for swatch in self.recolors]
+        return tuple(dict.fromkeys([color for color in self.lock if color not in shown] + sources))
+
+    def but(self, **changes: Any) -> "Settings":
+        return replace(self, **changes)
+
+
+def visible(color: Color) -> Color:
+    """Color hidden under full transparency counts for nothing."""
+    return color if color[3] else CLEAR
+
+
+def _is_word(value: object, word: str) -> bool:
+    return isinstance(value, str) and value == word
+
+
+def _fraction(name: str, value: object) -> float:
+    if isinstance(value, numbers.Real) and 0 <= float(value) <= 1:
+        return float(value)
+    raise SettingsError(f"{name} must be a number from 0 to 1, not {value!r}.")
+
+
+def _color(name: str, value: object) -> Color:
+    if isinstance(value, str):
+        try:
+            return parse_hex(value)
+        except ValueError as error:
+            raise SettingsError(f"{name}: {error}") from None
+    channels = list(value) if isinstance(value, Iterable) else []
+    if len(channels) not in (3, 4):
+        raise SettingsError(f"{name}: {value!r} is not a color. Give a hex code, or 3 or 4 numbers from 0 to 255.")
+    red, green, blue, alpha = (whole_number(f"Each channel of {name}", part, 0, 255) for part in [*channels, 255][:4])
+    return red, green, blue, alpha
+
+
+class _Checked(tuple[Color, ...]):
+    """Colors that need no second look: a large palette would otherwise slow every change of a setting."""
+
+
+def _colors(name: str, values: object) -> tuple[Color, ...]:
+    if isinstance(values, _Checked):
+        return values
+    if isinstance(values, str):
+        values = [values]
+    if not isinstance(values, Iterable):
+        raise SettingsError(f"{name} must be a list of colors, not {values!r}.")
+    return _Checked(_color(name, value) for value in values)

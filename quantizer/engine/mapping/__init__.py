@@ -1,0 +1,1 @@
+"""Takes pixels and a color table; gives an entry for each pixel, and the WCSS."""

@@ -1,0 +1,38 @@
+"""Takes undithered indices; gives them with some changed by diffusion, an ordered pattern or blue noise."""
+
+import numpy as np
+
+from quantizer.base.arrays import Bytes, read_only
+from quantizer.base.job import Job
+from quantizer.base.settings import Settings
+from quantizer.engine.color.search import Targets
+from quantizer.engine.mapping.dithering.diffusion import diffuse
+from quantizer.engine.mapping.dithering.frame import DitherFrame, measure_spacing
+from quantizer.engine.mapping.dithering.patterns import bayer, blue_noise
+from quantizer.engine.mapping.dithering.threshold import dither_by_threshold
+
+
+def dither_frames(frames: Bytes, plain: Bytes, targets: Targets, settings: Settings, job: Job) -> Bytes:
+    dithered = np.empty_like(plain)
+    if len(targets.colors) < 2:
+        return plain.copy()
+    spacing = measure_spacing(frames, targets)
+    for number, pixels in enumerate(frames):
+        frame = DitherFrame(read_only(pixels), plain[number], dithered[number], targets, *spacing)
+        part = job.part(number / len(frames), (number + 1) / len(frames))
+        if settings.dither == "diffusion":
+            diffuse(frame, settings.dither_strength, part)
+        else:
+            pattern = bayer() if settings.dither == "ordered" else blue_noise()
+            dither_by_threshold(frame, pattern, settings.dither_strength, part)
+        if number:
+            # What stands still keeps its dots, or the animation would flicker.
+            np.copyto(dithered[number], dithered[number - 1], where=_unchanged(frames[number - 1], pixels))
+    return dithered
+
+
+def _unchanged(before: Bytes, after: Bytes) -> Bytes:
+    same = before[..., 0] == after[..., 0]
+    for number in range(1, before.shape[-1]):
+        same &= before[..., number] == after[..., number]
+    return same

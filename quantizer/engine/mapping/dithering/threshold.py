@@ -1,0 +1,142 @@
+"""Ordered dithering for any palette.
+
+A pixel's color is approached as a mix of up to three entries: its own, then twice the entry found by looking
+onward from the mix through the color. The pattern's threshold picks one of them by their shares.
+"""
+
+import numpy as np
+
+from quantizer.base.arrays import Bytes, Floats, Packed
+from quantizer.base.jit import helper, kernel
+from quantizer.base.jit.intrinsics import larger, smaller
+from quantizer.base.job import Job
+from quantizer.base.parallel import map_chunks, spans
+from quantizer.clustering.tile import LABEL, LANES, new_tile
+from quantizer.engine.color.packing import OPAQUE
+from quantizer.engine.color.spaces import fill_tile, load_lanes
+from quantizer.engine.mapping.dithering.frame import DitherFrame, find_allowed
+
+_BAND = 32
+_LOOK_AHEAD = 3.0
+"""Partners are sought this many times the pixel's miss away, or one gap if that is more. Farther makes specks."""
+
+# Rows of the per-lane scratch; the first three are four rows each.
+_WANTED, _MIX, _PARTNER, _GAP, _SUM, _SQUARES, _SHARES = 0, 4, 8, 12, 13, 14, 15
+_ROWS = 17
+
+
+@helper
+def _aim(lanes: Floats, tile: Floats) -> None:
+    squares, reach, gaps = lanes[_SQUARES], lanes[_SUM], lanes[_GAP]
+    for lane in range(LANES):
+        squares[lane] = 1e-20
+    for axis in range(4):
+        wanted, mix = lanes[_WANTED + axis], lanes[_MIX + axis]
+        for lane in range(LANES):
+            squares[lane] += (wanted[lane] - mix[lane]) * (wanted[lane] - mix[lane])
+    for lane in range(LANES):
+        reach[lane] = larger(gaps[lane] / np.sqrt(squares[lane]), np.float32(_LOOK_AHEAD))
+    for axis in range(4):
+        wanted, mix, aim = lanes[_WANTED + axis], lanes[_MIX + axis], tile[axis * LANES :]
+        for lane in range(LANES):
+            aim[lane] = mix[lane] + reach[lane] * (wanted[lane] - mix[lane])
+
+
+@helper
+def _blend(lanes: Floats, shares: Floats, strength: float) -> None:
+    """Move the mix toward the partner, as far as brings it closest to the wanted color."""
+    sums, squares = lanes[_SUM], lanes[_SQUARES]
+    for lane in range(LANES):
+        sums[lane], squares[lane] = 0, 1e-20
+    for axis in range(4):
+        wanted, mix, partner = lanes[_WANTED + axis], lanes[_MIX + axis], lanes[_PARTNER + axis]
+        for lane in range(LANES):
+            way = partner[lane] - mix[lane]
+            sums[lane] += way * (wanted[lane] - mix[lane])
+            squares[lane] += way * way
+    half = np.float32(0.5)
+    for lane in range(LANES):
+        share = smaller(larger(sums[lane] / squares[lane], np.float32(0)), half)
+        sums[lane] = share
+        # Less strength narrows the dithered zone around the border between two entries.
+        shares[lane] = larger(half + (share - half) / np.float32(strength), np.float32(0))
+    for axis in range(4):
+        mix, partner = lanes[_MIX + axis], lanes[_PARTNER + axis]
+        for lane in range(LANES):
+            mix[lane] += sums[lane] * (partner[lane] - mix[lane])
+
+
+@kernel
+def _dither_rows(
+    colors: Packed,
+    indices: Bytes,
+    top: int,
+    palette: Packed,
+    centroids: Floats,
+    gaps: Floats,
+    recipe: Floats,
+    pattern: Floats,
+    strength: float,
+    lift: float,
+    picks: Packed,
+    lanes: Floats,
+    tile: Floats,
+) -> None:
+    rows, width = indices.shape
+    front, filled = picks[2], picks[3]
+    for row in range(rows):
+        thresholds = pattern[(top + row) % len(pattern)]
+        for first in range(0, width, LANES):
+            used = min(LANES, width - first)
+            own = indices[row, first:]
+            load_lanes(colors[row, first:], used, front)
+            for lane in range(LANES):
+                # A held pixel stands on its own entry, which leaves nothing to mix.
+                filled[lane] = front[lane] if front[lane] else palette[own[min(lane, used - 1)]]
+            fill_tile(filled, recipe, tile)
+            for i in range(4 * LANES):
+                lanes[_WANTED + i // LANES, i % LANES] = tile[i]
+            for lane in range(LANES):
+                entry = own[min(lane, used - 1)]
+                lanes[_GAP, lane] = gaps[entry]
+                for axis in range(4):
+                    lanes[_MIX + axis, lane] = centroids[axis, entry]
+            for turn in range(2):
+                _aim(lanes, tile)
+                find_allowed(tile, centroids, filled, lift)
+                for lane in range(used):
+                    entry = np.uint8(tile[LABEL + lane])
+                    if palette[entry] < OPAQUE <= front[lane]:
+                        entry = own[lane]
+                    picks[turn, lane] = entry
+                    for axis in range(4):
+                        lanes[_PARTNER + axis, lane] = centroids[axis, entry]
+                _blend(lanes, lanes[_SHARES + turn], strength)
+            for lane in range(used):
+                a, b, c = np.uint32(own[lane]), picks[0, lane], picks[1, lane]
+                share_c = lanes[_SHARES + 1, lane]
+                share_b = lanes[_SHARES, lane] * (np.float32(1) - share_c)
+                share_a = np.float32(1) - share_b - share_c
+                # Shares are stacked in palette order, so the pattern runs on unbroken where `own` changes.
+                below_b = share_a * np.float32(a < b) + share_c * np.float32(c < b)
+                below_c = share_a * np.float32(a < c) + share_b * np.float32(b <= c)
+                threshold = thresholds[lane]
+                pick = b if (below_b <= threshold) & (threshold < below_b + share_b) else a
+                pick = c if (below_c <= threshold) & (threshold < below_c + share_c) else pick
+                own[lane] = pick if front[lane] else a
+
+
+def dither_by_threshold(frame: DitherFrame, pattern: Floats, strength: float, job: Job) -> None:
+    targets = frame.targets
+
+    def work(span: tuple[int, int]) -> None:
+        pixels = frame.band(*span)
+        palette = targets.colors, targets.coordinates, frame.reach(_LOOK_AHEAD * 0.75), targets.space.recipe
+        scratch = (
+            np.zeros((4, LANES), np.uint32),
+            np.zeros((_ROWS, LANES), np.float32),
+            new_tile(len(targets.colors)),
+        )
+        _dither_rows(*pixels, span[0], *palette, pattern, strength, frame.lift, *scratch)
+
+    map_chunks(work, spans(len(frame.plain), _BAND), job)

@@ -1,0 +1,118 @@
+"""Small patches of a color unlike the rest, such as a red dot on a blue map.
+
+They add too little error for K-means to notice, and the eye goes straight to them.
+"""
+
+import numpy as np
+
+from quantizer.base.arrays import Floats, Integers
+from quantizer.base.jit import kernel
+from quantizer.clustering.points import pairwise_distances
+from quantizer.clustering.tile import squared_length
+from quantizer.engine.color.packing import unpack
+from quantizer.engine.palette.centroids import Centroids
+from quantizer.engine.survey.histogram import Histogram
+
+_SMALLEST = 0.0002
+"""The share of the picture that makes an accent: half of the 0.04% we promise, since a sample is not exact."""
+_FAR = 0.11
+"""How far from every entry an accent lies, black and white being 1 apart."""
+_TIGHT, _CORE, _SURROUND = 0.2, 0.36, 0.6
+"""Three radii around an accent, as parts of its distance from the palette."""
+_APART, _ALONE = 0.4, 0.85
+"""Of the pixels within one radius, the share that lie within the next smaller: for a group, and for a lone one.
+The tail of a gradient is neither."""
+_BLEND_LEVELS = 20
+_HUE_EMPHASIS = np.array([1, 1.8, 1.2, 1], np.float32)
+"""It is a wrong hue that makes a lost accent glaring, so all distances here stretch a and b."""
+_CHEAP = 0.35
+"""A lone accent takes any entry whose pixels then move less than this part of the accent's own distance."""
+_MOST_HARM, _NO_HARM = 1.5, 0.85
+"""For `Centroids.try_pin`: what a lone accent with a cheap entry may cost, and what any other must gain."""
+_MOST_ACCENTS, _MOST_CHEAP, _PROBES, _MAIN_ENTRIES = 8, 4, 32, 16
+
+
+def keep_accents(centroids: Centroids, histogram: Histogram) -> None:
+    stretch = _HUE_EMPHASIS if centroids.space.curved else np.ones(4, np.float32)
+    kept = cheap_ones = 0
+    only_lone = False
+    while kept < min(_MOST_ACCENTS, len(centroids.positions) // 2):
+        # Groups that are not quite alone may not use up the turns of those that are.
+        accent = _strongest_accent(centroids, histogram, stretch, only_lone or kept >= len(centroids.positions) // 4)
+        if accent is None or centroids.protected.all():
+            return
+        position, alone = accent
+        stretched = centroids.positions * stretch
+        gaps = pairwise_distances(stretched, stretched) + np.diag(np.full(len(stretched), np.inf))
+        own_gap = ((stretched - position * stretch) ** 2).sum(axis=1).min()
+        cheap = (gaps.min(axis=1) <= _CHEAP**2 * own_gap) & ~centroids.protected & (alone and cheap_ones < _MOST_CHEAP)
+        entry = centroids.least_missed(~cheap if cheap.any() else centroids.protected, stretch)
+        if centroids.try_pin(entry, position, None, _MOST_HARM if cheap.any() else _NO_HARM):
+            centroids.protected[entry] = True
+            kept, cheap_ones = kept + 1, cheap_ones + int(cheap.any())
+        elif alone:
+            return
+        else:
+            only_lone = True
+
+
+def _strongest_accent(
+    centroids: Centroids, histogram: Histogram, stretch: Floats, only_lone: bool
+) -> tuple[Floats, bool] | None:
+    """Its position, and whether it stands quite alone."""
+    bins, found = centroids.bins, centroids.run.partition
+    nearby = np.flatnonzero(found.distances > ((1 - _SURROUND) * _FAR / stretch.max()) ** 2)
+    positions, shares = bins.points.coordinates[:, nearby] * stretch[:, None], bins.shares[nearby]
+    offsets = positions - (centroids.positions * stretch).astype(np.float32).T[:, found.labels[nearby]]
+    distances = np.einsum("ij,ij->j", offsets, offsets)
+    strays = np.flatnonzero((distances > _FAR**2) & (positions[3] > 0.9 * centroids.space.alpha_weight))
+    if shares[strays].sum() < _SMALLEST:
+        return None
+    # Spread by the error, so that remote groups are sure to be probed.
+    running = np.cumsum(shares[strays] * distances[strays] ** 2, dtype=np.float64)
+    probes = strays[np.unique(np.searchsorted(running, (np.arange(_PROBES) + 0.5) / _PROBES * running[-1]))]
+    masses = np.zeros((3, len(probes)), np.float32)
+    _weigh_around(np.ascontiguousarray(positions), shares, probes, distances, masses)
+    apart = np.where(masses[:-1] >= _SMALLEST, masses[:-1] / masses[1:], 0).max(axis=0)
+    strengths = np.where(apart >= (_ALONE if only_lone else _APART), masses[1] * distances[probes], 0)
+    for number in np.argsort(-strengths, kind="stable")[: np.count_nonzero(strengths)]:
+        probe = probes[number]
+        radius = _CORE**2 * distances[probe]
+        members = ((positions - positions[:, probe, None]) ** 2).sum(axis=0) <= radius
+        position = np.average(positions[:, members].astype(np.float64), axis=1, weights=shares[members]) / stretch
+        blend = histogram.is_flat_art and _is_blend(position, centroids)
+        if blend and not histogram.flat_shares[histogram.points.distances_to(position) <= radius].any():
+            continue
+        if bins.opaque[nearby[members]].any():
+            position[3] = centroids.space.alpha_weight
+        return position, bool(apart[number] >= _ALONE)
+    return None
+
+
+@kernel
+def _weigh_around(positions: Floats, shares: Floats, probes: Integers, distances: Floats, masses: Floats) -> None:
+    """The shares of the picture within each probe's radii, summed as whole numbers so that the loop vectorizes."""
+    xs, ys, zs, ws = positions[0], positions[1], positions[2], positions[3]
+    for number in range(len(probes)):
+        probe = probes[number]
+        x, y, z, w = xs[probe], ys[probe], zs[probe], ws[probe]
+        inner, outer = distances[probe] * np.float32(_CORE**2), distances[probe] * np.float32(_SURROUND**2)
+        innermost = distances[probe] * np.float32(_TIGHT**2)
+        tight = core = around = np.int32(0)
+        for i in range(len(shares)):
+            distance = squared_length(xs[i] - x, ys[i] - y, zs[i] - z, ws[i] - w)
+            share = np.int32(shares[i] * np.float32(2**30))
+            tight = np.int32(tight + share * (distance <= innermost))
+            core = np.int32(core + share * (distance <= inner))
+            around = np.int32(around + share * (distance <= outer))
+        masses[0, number], masses[1, number], masses[2, number] = tight / 2**30, core / 2**30, around / 2**30
+
+
+def _is_blend(position: Floats, centroids: Centroids) -> bool:
+    """Whether it lies between two of the main entries in RGB, as the anti-aliasing between two fills does."""
+    main = centroids.positions[np.argsort(-centroids.run.partition.weights, kind="stable")[:_MAIN_ENTRIES]]
+    levels = unpack(centroids.space.colors(np.vstack([position, main]))).astype(np.float64)
+    offsets = levels[1:] - levels[0]
+    starts, ways = offsets[:, None], offsets - offsets[:, None]
+    along = np.clip(-(starts * ways).sum(axis=2) / ((ways**2).sum(axis=2) + 1e-30), 0, 1)
+    return bool(((starts + along[..., None] * ways) ** 2).sum(axis=2).min() <= _BLEND_LEVELS**2)

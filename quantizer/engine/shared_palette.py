@@ -1,0 +1,46 @@
+"""One palette for many pictures."""
+
+import numpy as np
+
+from quantizer.base.arrays import Bytes, Integers
+from quantizer.base.job import Job
+from quantizer.base.settings import Settings
+from quantizer.engine.palette.auto import auto_k
+from quantizer.engine.palette.table import ColorTable, build_table
+from quantizer.engine.pipeline import Pipeline
+from quantizer.engine.survey.distinct_colors import DistinctColors, find_distinct_colors
+from quantizer.engine.survey.histogram import histogram_from_draws, sample_size
+from quantizer.engine.survey.sampling import draw_pixels
+
+_ALL_DRAWS, _FEWEST_DRAWS = 1_000_000, 64
+"""The pictures share a fixed number of draws, so memory does not grow with their number."""
+
+
+class SharedPalette:
+    """Every picture gets the same number of draws, so an icon counts as much as a photo."""
+
+    def __init__(self, settings: Settings, picture_count: int) -> None:
+        self._settings = settings
+        self._draws_each = sample_size(settings, max(_FEWEST_DRAWS, _ALL_DRAWS // picture_count))
+        self._draws: list[Integers] = []
+        self._distinct: DistinctColors | None = None
+
+    def look_at(self, frames: Bytes, job: Job) -> tuple[Integers, DistinctColors]:
+        """Safe on any thread; pass the answer to `add`."""
+        pixels = Pipeline(frames).prepare(self._settings, job)
+        return draw_pixels(pixels, self._draws_each, self._settings, job), find_distinct_colors(pixels, job)
+
+    def add(self, draws: Integers, distinct: DistinctColors) -> None:
+        self._draws.append(draws)
+        self._distinct = self._distinct.merged(distinct) if self._distinct else distinct
+
+    def table(self, job: Job) -> ColorTable | None:
+        """None if no picture was added."""
+        if self._distinct is None:
+            return None
+        # Sorted in full, so that the order of the pictures cannot matter.
+        histogram = histogram_from_draws(np.sort(np.concatenate(self._draws)), self._distinct, self._settings)
+        settings = self._settings
+        if settings.k == "auto":
+            settings = settings.but(k=auto_k(None, histogram, settings, job))
+        return build_table(histogram, settings, job)

@@ -1,0 +1,45 @@
+"""What each stage depends on, and the memory that lets a stage run again only when that has changed."""
+
+from collections.abc import Callable
+from dataclasses import fields
+from typing import Any, TypeVar
+
+from quantizer.base.settings import Settings
+
+Value = TypeVar("Value")
+
+_ALPHA = ("transparency", "matte")
+_PREPARE = (*_ALPHA, "cuts_soft_edges")
+_SURVEY = (*_PREPARE, "sample", "effort", "seed", "space", "importance")
+_LAST_TOUCHES = ("dither", "dither_strength")
+
+DEPENDS_ON = {
+    "reference": _ALPHA,
+    "prepare": _PREPARE,
+    "survey": _SURVEY,
+    # All but a few, so that a new setting refits unless it is listed as harmless.
+    "palette": tuple(field.name for field in fields(Settings) if field.name not in _LAST_TOUCHES),
+    "map": _PREPARE,
+}
+"""Attributes of `Settings`."""
+
+
+class StageCache:
+    """The last answer of each stage."""
+
+    def __init__(self) -> None:
+        self._answers: dict[str, tuple[object, Any]] = {}
+
+    def copy(self) -> "StageCache":
+        twin = StageCache()
+        twin._answers = self._answers.copy()
+        return twin
+
+    def get(self, stage: str, settings: Settings, compute: Callable[[], Value], also: object = None) -> Value:
+        """`also` is an input that the settings do not tell."""
+        inputs = [also, *(getattr(settings, name) for name in DEPENDS_ON[stage])]
+        if stage not in self._answers or self._answers[stage][0] != inputs:
+            # Dropped first, so that two answers as large as the picture are never held at once.
+            self._answers.pop(stage, None)
+            self._answers[stage] = inputs, compute()
+        return self._answers[stage][1]

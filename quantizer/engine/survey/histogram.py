@@ -1,0 +1,175 @@
+"""All that fitting knows of a picture: its sampled colors with their weights, and its distinct colors."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from quantizer.base.arrays import Bytes, Flags, Floats, Integers, Packed
+from quantizer.base.jit import kernel
+from quantizer.base.job import Job
+from quantizer.base.settings import Settings
+from quantizer.clustering.points import Points
+from quantizer.engine.color.packing import OPAQUE
+from quantizer.engine.color.spaces import PERCEPTUAL, RGB, Space, mahalanobis
+from quantizer.engine.survey.distinct_colors import DistinctColors, find_distinct_colors
+from quantizer.engine.survey.sampling import color_of_key, draw_pixels
+
+_SAMPLE_SIZES = {"fast": 100_000, "best": 1_000_000}
+"""Larger samples barely change a photo's palette."""
+_FLAT_ART = 0.15
+"""The share of flat fills that photos seldom reach."""
+_CELL_MASKS = (0xFCFCFCFC, 0xFEFEFEFE, 0xFFFFFFFF)
+"""Cells of 6, 7 and 8 bits a channel."""
+
+
+@dataclass(frozen=True)
+class Bins:
+    """Sampled colors merged into small cells that keep their mean and weight."""
+
+    points: Points
+    shares: Floats
+    """Each cell's share of the sampled pixels."""
+    colors: Packed
+    """One real color from each cell."""
+
+    @property
+    def opaque(self) -> Flags:
+        return self.colors >= OPAQUE
+
+
+@dataclass(frozen=True, eq=False)
+class Histogram:
+    colors: Packed
+    """Distinct and visible, like colors side by side."""
+    weights: Floats
+    shares: Floats
+    flat_shares: Floats
+    """The part of `shares` that lies in flat fills."""
+    distinct: DistinctColors
+    space_name: str
+
+    @functools.cached_property
+    def space(self) -> Space:
+        if self.space_name == "mahalanobis":
+            return mahalanobis(self.colors, self.shares)
+        return RGB if self.space_name == "rgb" else PERCEPTUAL
+
+    @functools.cached_property
+    def points(self) -> Points:
+        return Points(self.space.coordinates(self.colors), self.weights)
+
+    @property
+    def is_flat_art(self) -> bool:
+        return bool(self.flat_shares.sum() > _FLAT_ART * self.shares.sum())
+
+    def bins(self, at_least: int) -> Bins:
+        """The coarsest cells of which there are that many."""
+        for mask in _CELL_MASKS:
+            count = np.count_nonzero((self.colors[1:] ^ self.colors[:-1]) & np.uint32(mask)) + 1
+            if count >= at_least:
+                break
+        rows, colors = np.empty((6, len(self.colors)), np.float32), np.empty_like(self.colors)
+        count = _merge_cells(self.colors, self.points.coordinates, self.weights, self.shares, mask, rows, colors)
+        return Bins(Points(rows[:4, :count].copy(), rows[4, :count]), rows[5, :count], colors[:count])
+
+
+@kernel
+def _sort_by_color(draws: Integers, ordered: Integers, starts: Integers) -> None:
+    """A radix sort that overwrites `draws`. On AMD's Zen 4, numpy's sort takes longer than the whole fit."""
+    digit = np.uint64(starts.shape[1] - 1)
+    for draw in draws:
+        for place in range(3):
+            starts[place, draw >> np.uint64(32 + 11 * place) & digit] += 1
+    source, target = draws, ordered
+    for place in range(3):
+        row, total = starts[place], 0
+        for value in range(len(row)):
+            row[value], total = total, total + row[value]
+        for draw in source:
+            value = draw >> np.uint64(32 + 11 * place) & digit
+            target[np.uint64(row[value])] = draw
+            row[value] += 1
+        source, target = target, source
+
+
+@kernel
+def _tally(draws: Integers, colors: Packed, totals: Floats) -> int:
+    """Merge sorted draws of the same color. `totals` gets rows of weights, shares and flat shares."""
+    distinct = 0
+    weight = count = flat_count = 0.0
+    share = 1 / len(draws)
+    for i in range(len(draws)):
+        key, tail = np.int64(draws[i] >> np.uint64(32)), np.uint32(draws[i])
+        weight += float(np.uint32(tail >> 1 << 1).view(np.float32))
+        count += 1
+        flat_count += tail & 1
+        colors[distinct] = color_of_key(key)
+        totals[0, distinct], totals[1, distinct] = weight * share, count * share
+        totals[2, distinct] = flat_count * share
+        # No branch: whether the color changes is a coin toss.
+        same = np.int64(draws[min(i + 1, len(draws) - 1)] >> np.uint64(32)) == key
+        weight, count, flat_count = weight * same, count * same, flat_count * same
+        distinct += not same
+    return distinct + 1
+
+
+@kernel
+def _merge_cells(
+    colors: Packed,
+    coordinates: Floats,
+    weights: Floats,
+    shares: Floats,
+    mask: int,
+    rows: Floats,
+    examples: Packed,
+) -> int:
+    cell = 0
+    x = y = z = w = total = share = 0.0
+    for i in range(len(colors)):
+        weight = np.float64(weights[i])
+        x, y = x + weight * coordinates[0, i], y + weight * coordinates[1, i]
+        z, w = z + weight * coordinates[2, i], w + weight * coordinates[3, i]
+        total, share = total + weight, share + shares[i]
+        scale = 1 / total
+        rows[0, cell], rows[1, cell], rows[2, cell], rows[3, cell] = (
+            x * scale,
+            y * scale,
+            z * scale,
+            w * scale,
+        )
+        rows[4, cell], rows[5, cell], examples[cell] = total, share, colors[i]
+        following = colors[min(i + 1, len(colors) - 1)]
+        same = ((following ^ colors[i]) & mask == 0) & ((following >= OPAQUE) == (colors[i] >= OPAQUE))
+        x, y, z, w, total, share = x * same, y * same, z * same, w * same, total * same, share * same
+        cell += not same
+    return cell + 1
+
+
+def sample_size(settings: Settings, pixel_count: int) -> int:
+    if settings.sample == "all":
+        return pixel_count
+    return min(settings.sample or _SAMPLE_SIZES[settings.effort], pixel_count)
+
+
+def histogram_from_draws(draws: Integers, distinct: DistinctColors, settings: Settings) -> Histogram:
+    spare = np.empty_like(draws)
+    _sort_by_color(draws, spare, np.zeros((3, 1 << 11), np.int64))
+    draws = spare
+    # Clear pixels sort first. They get an entry of their own and take no part in the fit.
+    draws = draws[np.searchsorted(draws, np.uint64(1 << 32)) :]
+    if not len(draws):
+        # The sample missed every visible pixel, so the distinct colors stand in for it.
+        colors = distinct.colors[distinct.colors > 0]
+        even = np.full(len(colors), 1 / max(len(colors), 1), np.float32)
+        return Histogram(colors, even, even, np.zeros_like(even), distinct, settings.space)
+    colors, totals = np.empty(len(draws), np.uint32), np.empty((3, len(draws)), np.float32)
+    count = _tally(draws, colors, totals)
+    weights, shares, flat_shares = totals[:, :count]
+    return Histogram(colors[:count], weights, shares, flat_shares, distinct, settings.space)
+
+
+def histogram_of(frames: Bytes, settings: Settings, job: Job) -> Histogram:
+    count = sample_size(settings, frames.size // frames.shape[-1])
+    draws = draw_pixels(frames, count, settings, job.part(0, 0.7))
+    return histogram_from_draws(draws, find_distinct_colors(frames, job.part(0.7, 1)), settings)

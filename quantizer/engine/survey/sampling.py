@@ -1,0 +1,135 @@
+"""Drawing pixels from a picture, each with a weight for how much its error would show.
+
+A draw is one 64-bit number: the color's bits, interleaved, above a float32 weight whose last bit says that the
+pixel lies in a flat fill. Sorting draws puts like colors side by side.
+"""
+
+import numpy as np
+
+from quantizer.base.arrays import Bytes, Floats, Integers, read_only
+from quantizer.base.jit import helper, kernel
+from quantizer.base.jit.intrinsics import prefetch
+from quantizer.base.job import Job
+from quantizer.base.parallel import map_chunks, spans
+from quantizer.base.settings import Settings
+from quantizer.engine.color.packing import channel, pixel_at
+from quantizer.engine.survey.gradients import on_gradient
+
+_CHUNK, _PREFETCH = 1 << 13, 8
+_BUSY, _FALLOFF = 8, 0.62
+"""Texture hides error: a pixel weighs (1 + e / busy) ^ -falloff, e being the Laplacian of gray around it."""
+_WIDE = 5
+"""Pixels. Differences this far to each side count as texture too: banding shows only in wide, smooth areas."""
+_WEIGHT_BY_TEXTURE = ((1 + np.arange(256) / _BUSY) ** -_FALLOFF).astype(np.float32)
+_EMPHASIS_SHARE, _LEAST_EMPHASIS, _MOST_EMPHASIS = 4.0, 8.0, 200.0
+"""The painted part counts four times as much as all the rest, within these limits for one pixel."""
+
+
+@helper
+def _interleave(color: np.uint32) -> np.uint64:
+    key = np.int64(0)
+    for number in range(4):
+        bits = np.int64(channel(color, number))
+        bits = (bits | bits << 12) & 0x000F000F
+        bits = (bits | bits << 6) & 0x03030303
+        key |= ((bits | bits << 3) & 0x11111111) << number
+    return np.uint64(key)
+
+
+@helper
+def color_of_key(key: int) -> int:
+    color = 0
+    for number in range(4):
+        bits = key >> number & 0x11111111
+        bits = (bits | bits >> 3) & 0x03030303
+        bits = (bits | bits >> 6) & 0x000F000F
+        color |= ((bits | bits >> 12) & 255) << 8 * number
+    return color
+
+
+@helper
+def _jitter(number: int, seed: int) -> float:
+    """A uniform draw that depends on nothing but its arguments (the SplitMix64 mixer)."""
+    bits = (np.uint64(number) + (np.uint64(seed) << np.uint64(32))) * np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ bits >> np.uint64(30)) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ bits >> np.uint64(27)) * np.uint64(0x94D049BB133111EB)
+    return np.int64(bits >> np.uint64(44)) / (1 << 20)  # type: ignore[return-value]
+
+
+@helper
+def _position(number: int, stretch: float, seed: int, pixel_count: int) -> int:
+    """One pixel from each stretch of the picture."""
+    first, last = int(number * stretch), int((number + 1) * stretch)
+    return min(first + int(_jitter(number, seed) * (last - first)), pixel_count - 1)
+
+
+@helper
+def _gray(color: np.uint32) -> np.int64:
+    """Four times the gray level."""
+    return np.int64(channel(color, 0) + 2 * channel(color, 1) + channel(color, 2))
+
+
+@kernel
+def _draw(
+    data: Bytes,
+    shape: tuple[int, int, int],
+    seed: int,
+    start: int,
+    stop: int,
+    by_texture: Floats,
+    mask: Bytes,
+    by_mask: Floats,
+    frame_height: int,
+    draws: Integers,
+) -> None:
+    height, width, channels = shape
+    stretch = height * width / len(draws)
+    for number in range(start, stop):
+        # Draws lie too far apart for the CPU to guess the next.
+        ahead = _position(min(number + _PREFETCH, stop - 1), stretch, seed, height * width)
+        for line in range(-1, 2):
+            prefetch(data, (ahead + line * width - 1) * channels)
+        at = _position(number, stretch, seed, height * width)
+        y = int(at / width)
+        x = at - y * width
+        up, down = (-width if y > 0 else 0), (width if y < height - 1 else 0)
+        left, right = (-1 if x > 0 else 0), (1 if x < width - 1 else 0)
+        color = pixel_at(data, channels, at)
+        texture, differences = 0, 0
+        for one, other in ((left, right), (up, down), (up + left, down + right), (up + right, down + left)):
+            before, after = pixel_at(data, channels, at + one), pixel_at(data, channels, at + other)
+            texture += abs(_gray(before) + _gray(after) - 2 * _gray(color))
+            differences |= before ^ color | after ^ color
+        for along in (max(x - _WIDE, 0), min(x + _WIDE, width - 1)):
+            texture += abs(_gray(pixel_at(data, channels, at - x + along)) - _gray(color))
+        flat = differences == 0 and not on_gradient(data, channels, width, height, x, y, color)
+        weight = by_texture[min(texture // 12, 255)]
+        if mask.size:
+            row = y % frame_height * mask.shape[0] // frame_height
+            weight *= by_mask[mask[row, x * mask.shape[1] // width]]
+        tail = np.float32(weight).view(np.uint32) >> 1 << 1 | flat
+        draws[number] = _interleave(color) << np.uint64(32) | np.uint64(tail)
+
+
+def draw_pixels(frames: Bytes, count: int, settings: Settings, job: Job) -> Integers:
+    """`count` draws from (frames, height, width, channels). Pixels repeat if there are fewer."""
+    frame_count, height, width, channels = frames.shape
+    data, shape = read_only(frames).reshape(-1), (frame_count * height, width, channels)
+    by_texture = np.ones(256, np.float32) if settings.space == "rgb" else _WEIGHT_BY_TEXTURE
+    mask = read_only(settings.importance.levels if settings.importance else np.zeros((0, 0), np.uint8))
+    by_mask = _weight_by_emphasis(mask)
+    draws = np.empty(count, np.uint64)
+    map_chunks(
+        lambda span: _draw(data, shape, settings.seed, *span, by_texture, mask, by_mask, height, draws),
+        spans(count, _CHUNK),
+        job,
+    )
+    return draws
+
+
+def _weight_by_emphasis(mask: Bytes) -> Floats:
+    if not mask.size:
+        return np.ones(256, np.float32)
+    painted = max(float(mask[:: 1 + len(mask) // 512].mean()) / 255, 1e-6)
+    gain = np.clip(_EMPHASIS_SHARE * (1 - painted) / painted, _LEAST_EMPHASIS, _MOST_EMPHASIS)
+    return (1 + gain * np.arange(256) / 255).astype(np.float32)

@@ -1,0 +1,132 @@
+"""What a click on the picture does: the eyedropper, and the emphasis brush with its bar."""
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt, Signal
+from PySide6.QtGui import QColor, QImage, QPainter, QPen
+from PySide6.QtWidgets import QFrame, QSlider
+
+from quantizer.base.arrays import Bytes
+from quantizer.base.colors import Color
+from quantizer.base.settings import Mask, visible
+from quantizer.gui.canvas.layers import as_image
+from quantizer.gui.canvas.views import Views
+from quantizer.gui.controller import Controller
+from quantizer.gui.kit.widgets import OneLine, button, described, holding, label, row
+from quantizer.workflow import palette_edits
+
+_MASK_SIDE = 768
+"""The mask only weights the sample, so it need not be as fine as the picture."""
+_TINT = QColor(255, 40, 140, 110)
+_HINTS = {"eyedropper": "Click a color in the picture to lock it.", "brush": "Paint what deserves more of the palette."}
+
+
+def pixel_at(controller: Controller, point: QPointF | None) -> tuple[int, int] | None:
+    """Row and column, if the point is on the picture."""
+    if point is None or not controller.document:
+        return None
+    height, width = controller.document.picture.pixels.shape[:2]
+    return (int(point.y()), int(point.x())) if 0 <= point.x() < width and 0 <= point.y() < height else None
+
+
+def original_color(controller: Controller, place: tuple[int, int]) -> Color:
+    assert controller.document
+    red, green, blue, alpha = [*controller.document.picture.frames[controller.frame][place].tolist(), 255][:4]
+    return visible((red, green, blue, alpha))
+
+
+class Tools(QFrame):
+    changed = Signal()
+
+    def __init__(self, controller: Controller, views: Views) -> None:
+        super().__init__()
+        self.setObjectName("banner")
+        self._controller, self._views = controller, views
+        self.active: str | None = None
+        self._stroke: tuple[Bytes, QPointF] | None = None
+        self._hint = OneLine()
+        self._size = described(QSlider(Qt.Orientation.Horizontal), "Brush size")
+        self._size.setRange(4, 100)
+        self._size.setValue(28)
+        self._size.setFixedWidth(110)
+        self._size.valueChanged.connect(self._refresh)
+        self._erase = button("Erase", "Take emphasis away instead of adding it.")
+        self._erase.setCheckable(True)
+        self._clear = button(
+            "Clear", "Remove all emphasis.", lambda: controller.change("Clear Emphasis", importance=None)
+        )
+        self._brush_options = holding(row(label("Size"), self._size, self._erase, self._clear))
+        done = button("Done", "Put the tool away (Esc).", lambda: self.select(None))
+        layout = row(self._hint, self._brush_options, done, margins=(10, 2))
+        layout.setStretch(0, 1)
+        self.setLayout(layout)
+        for pane in (views.left, views.right):
+            pane.tool_pressed.connect(self._press)
+            pane.tool_moved.connect(self._paint_to)
+            pane.tool_released.connect(self._release)
+        controller.settings_changed.connect(self._refresh)
+        controller.opened.connect(lambda: self.select(None))
+        self.hide()
+
+    def select(self, tool: str | None) -> None:
+        self.active, self._stroke = tool, None
+        self._erase.setChecked(False)
+        self._hint.setText(_HINTS.get(tool or "", ""))
+        self._brush_options.setVisible(tool == "brush")
+        self.setVisible(tool is not None)
+        self._refresh()
+        self.changed.emit()
+
+    def _refresh(self) -> None:
+        mask, brushing = self._controller.settings.importance, self.active == "brush"
+        self._clear.setEnabled(mask is not None)
+        for pane in (self._views.left, self._views.right):
+            pane.has_tool, pane.brush_radius = self.active is not None, self._size.value() * brushing
+        self._tint(mask.levels if mask and brushing else None)
+
+    def _tint(self, levels: Bytes | None) -> None:
+        overlay = None
+        if levels is not None:
+            image = as_image(levels)
+            image.setColorTable([_TINT.rgb() & 0xFFFFFF | level * _TINT.alpha() // 255 << 24 for level in range(256)])
+            overlay = image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+        # The result stays uncovered when there is room, so that the effect can be judged.
+        self._views.left.overlay = overlay
+        self._views.right.overlay = None if self._views.left.isVisible() else overlay
+        self._views.left.update()
+        self._views.right.update()
+
+    def _press(self, point: QPointF) -> None:
+        controller = self._controller
+        if self.active == "brush":
+            size = self._views.viewport.picture_size
+            shrink = min(1, _MASK_SIDE / max(size.width(), size.height()))
+            shape = max(1, round(size.height() * shrink)), max(1, round(size.width() * shrink))
+            mask = controller.settings.importance
+            self._stroke = mask.levels.copy() if mask else np.zeros(shape, np.uint8), point
+            self._paint_to(point)
+        elif (place := pixel_at(controller, point)) and (shown := controller.shown):
+            controller.edit(
+                lambda document: palette_edits.add_lock(document, original_color(controller, place), shown.swatches)
+            )
+            self.select(None)
+
+    def _paint_to(self, point: QPointF) -> None:
+        if not self._stroke:
+            return
+        (levels, start), viewport = self._stroke, self._views.viewport
+        height, width = levels.shape
+        image = QImage(levels.data, width, height, width, QImage.Format.Format_Grayscale8)
+        with QPainter(image) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.scale(width / viewport.picture_size.width(), height / viewport.picture_size.height())
+            pen = QPen(QColor("black" if self._erase.isChecked() else "white"), 2 * self._size.value() / viewport.scale)
+            pen.setCapStyle(Qt.PenCapStyle.RoundCap)
+            painter.setPen(pen)
+            painter.drawLine(start, point + QPointF(0.01, 0))
+        self._stroke = levels, point
+        self._tint(levels)
+
+    def _release(self) -> None:
+        if self._stroke:
+            levels, self._stroke = self._stroke[0], None
+            self._controller.change("Brush Stroke", importance=Mask(levels) if levels.any() else None)

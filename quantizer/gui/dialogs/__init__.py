@@ -1,0 +1,1 @@
+"""Takes a wish to open, save or batch; gives the questions and messages on the way."""

@@ -1,0 +1,135 @@
+"""All the ways in: the dialog, a drop, the clipboard, recent files and the sample."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QMimeData, QObject
+from PySide6.QtGui import QColorSpace, QImage
+from PySide6.QtWidgets import QApplication, QMenu, QWidget
+
+from quantizer.base.job import Job
+from quantizer.base.locations import resource
+from quantizer.files.palettes import PALETTE_SUFFIXES
+from quantizer.files.picture import Picture
+from quantizer.files.reading import decode_picture, open_picture
+from quantizer.gui.controller import Controller, Opener
+from quantizer.gui.dialogs.batch import BatchDialog
+from quantizer.gui.dialogs.file_names import ask_for_pictures, local_files
+from quantizer.gui.dialogs.saving import Saving
+from quantizer.gui.kit.preferences import Preferences
+from quantizer.gui.kit.widgets import menu_text, tooltip_text
+from quantizer.gui.palette.editing import PaletteCommands
+
+_PASTED = "Pasted picture"
+
+
+def copy_of(offer: QMimeData) -> QMimeData:
+    """The part of an offer that we would take."""
+    copy = QMimeData()
+    if local_files(offer):
+        copy.setUrls(offer.urls())
+    elif offer.hasFormat("image/png"):
+        copy.setData("image/png", offer.data("image/png"))
+    elif offer.hasImage():
+        copy.setImageData(offer.imageData())
+    elif offer.hasUrls():
+        copy.setUrls(offer.urls())
+    else:
+        copy.setText(offer.text())
+    return copy
+
+
+def _picture_from(image: QImage) -> Picture:
+    if image.colorSpace().isValid():
+        image = image.convertedToColorSpace(QColorSpace(QColorSpace.NamedColorSpace.SRgb))
+    image = image.convertToFormat(QImage.Format.Format_RGBA8888)
+    pixels = np.frombuffer(image.constBits(), np.uint8).reshape(1, image.height(), image.width(), 4)
+    return Picture(pixels[..., : 3 if pixels[..., 3].min() == 255 else 4].copy(), _PASTED)
+
+
+class Opening(QObject):
+    def __init__(
+        self,
+        window: QWidget,
+        controller: Controller,
+        saving: Saving,
+        palette: PaletteCommands,
+        preferences: Preferences,
+    ) -> None:
+        super().__init__(window)
+        self._window, self._controller, self._preferences = window, controller, preferences
+        self._saving, self._palette = saving, palette
+
+    def open_by_dialog(self) -> None:
+        if paths := ask_for_pictures(self._window, "Open Image", self._preferences.folder):
+            self.take(paths)
+
+    def take(self, paths: Sequence[Path]) -> None:
+        """One picture opens, a palette is put to use, and anything more makes a batch."""
+        if len(paths) > 1 or os.path.isdir(paths[0]):
+            self.start_batch(paths)
+        elif paths[0].suffix.lower() in PALETTE_SUFFIXES and self._controller.document:
+            self._palette.import_file(paths[0])
+        else:
+            self.open_file(paths[0])
+
+    def open_file(self, path: Path) -> None:
+        def remember() -> None:
+            self._preferences.recent = [path, *self._preferences.recent]
+            self._preferences.folder = path.parent
+
+        self._saving.after_asking(
+            lambda: self._controller.open(path.name, lambda keep, job: open_picture(path, keep, job), remember)
+        )
+
+    def open_sample(self) -> None:
+        def opener(keep_profile: bool, job: Job) -> Picture:
+            return decode_picture(resource("sample.jpg").read_bytes(), "sample.jpg", keep_profile, job)
+
+        self._open("the sample", opener)
+
+    def start_batch(self, paths: Sequence[Path] = ()) -> None:
+        BatchDialog(self._window, self._controller, self._preferences, paths).open()
+
+    def paste(self) -> None:
+        offer = QApplication.clipboard().mimeData()
+        if offer is None or not self.take_offer(offer):
+            self._controller.failed.emit("The clipboard holds no picture, file or hex codes.")
+
+    def paste_codes(self) -> None:
+        self._palette.import_text(QApplication.clipboard().text())
+
+    def take_offer(self, offer: QMimeData) -> bool:
+        if paths := local_files(offer):
+            self.take(paths)
+        elif data := bytes(offer.data("image/png").data()):
+            # Our own reader, which honors the profile and keeps the DPI.
+            self._open("the picture", lambda keep, job: decode_picture(data, _PASTED, keep, job))
+        elif offer.hasImage() and isinstance(image := offer.imageData(), QImage) and not image.isNull():
+            self._open("the picture", lambda keep, job: _picture_from(image))
+        elif offer.hasUrls():
+            self._controller.failed.emit(
+                "That is a web address. Save the picture to a file first, or copy the picture."
+            )
+        elif offer.text().strip():
+            self._palette.import_text(offer.text())
+        else:
+            return False
+        return True
+
+    def _open(self, name: str, opener: Opener) -> None:
+        self._saving.after_asking(lambda: self._controller.open(name, opener))
+
+    def fill_recent(self, menu: QMenu) -> None:
+        menu.clear()
+        menu.setToolTipsVisible(True)
+        for path in self._preferences.recent:
+            action = menu.addAction(menu_text(path.name))
+            action.setToolTip(tooltip_text(str(path)))
+            action.triggered.connect(lambda _=False, path=path: self.open_file(path))
+        menu.addSeparator()
+        clear = menu.addAction("Clear the List")
+        clear.setEnabled(bool(self._preferences.recent))
+        clear.triggered.connect(lambda: setattr(self._preferences, "recent", []))

@@ -1,0 +1,170 @@
+"""Editing the palette, and bringing palettes in and out."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
+
+from quantizer.base import units
+from quantizer.base.colors import parse_hex
+from quantizer.base.job import Job
+from quantizer.base.settings import DEFAULT_COLORS, MAX_COLORS, Swatch
+from quantizer.files import palettes
+from quantizer.files.atomic import write_file
+from quantizer.files.reading import PICTURE_SUFFIXES
+from quantizer.gui.controller import Controller, Shown
+from quantizer.gui.dialogs.file_names import ask_where_to_save, name_filter
+from quantizer.gui.dialogs.messages import ask_color
+from quantizer.gui.kit.preferences import Preferences
+from quantizer.gui.kit.worker import Worker
+from quantizer.gui.palette.swatches import SwatchGrid
+from quantizer.workflow import palette_edits
+from quantizer.workflow.document import Document
+
+
+class PaletteCommands(QObject):
+    reported = Signal(str)
+
+    def __init__(self, window: QWidget, controller: Controller, grid: SwatchGrid, preferences: Preferences) -> None:
+        super().__init__(window)
+        self._window, self._controller, self._grid, self._preferences = window, controller, grid, preferences
+        self.working = Worker(self, queues=True)
+        self.working.failed.connect(controller.failed)
+        grid.dragged.connect(self.move_swatches)
+
+    def chosen(self) -> list[Swatch]:
+        shown = self._controller.shown
+        return [shown.swatches[row] for row in self._grid.selected_rows() if row < len(shown.swatches)] if shown else []
+
+    def all_chosen_are_locked(self) -> bool:
+        rows = self._grid.selected_rows()
+        return bool(rows) and all(self._grid.chips[row].locked for row in rows)
+
+    def _edit(self, change: Callable[[Document, Shown], object]) -> None:
+        if shown := self._controller.shown:
+            self._controller.edit(lambda document: change(document, shown))
+
+    def toggle_lock(self) -> None:
+        chosen, locked = self.chosen(), not self.all_chosen_are_locked()
+        self._edit(lambda document, shown: palette_edits.set_locked(document, chosen, locked, shown.swatches))
+
+    def add_color(self) -> None:
+        if color := ask_color(self._window, "Add Locked Color"):
+            self._edit(lambda document, shown: palette_edits.add_lock(document, color, shown.swatches))
+
+    def replace(self) -> None:
+        chosen, codes = self.chosen(), [self._grid.chips[row].code for row in self._grid.selected_rows()]
+        # Starts from the color as the format shows it, which may have lost its transparency.
+        if chosen and (color := ask_color(self._window, "Replace Color", parse_hex(codes[0]))):
+            self._edit(lambda document, shown: palette_edits.recolor(document, chosen[0], color, shown.swatches))
+
+    def restore(self) -> None:
+        chosen = self.chosen()
+        self._edit(lambda document, shown: palette_edits.restore(document, chosen, shown.swatches))
+
+    def merge(self) -> None:
+        rows = self._grid.selected_rows()
+        self._edit(
+            lambda document, shown: palette_edits.merge(
+                document, {shown.swatches[row]: int(shown.result.counts[row]) for row in rows}, shown.swatches
+            )
+        )
+
+    def delete(self) -> None:
+        chosen = self.chosen()
+        self._edit(lambda document, shown: palette_edits.delete(document, chosen, shown.swatches))
+
+    def sort(self, order: str) -> None:
+        def change(document: Document, shown: Shown) -> None:
+            from quantizer.engine.color.packing import pack
+            from quantizer.engine.palette.sorting import sorted_order
+
+            name = f"Sort by {order.title()}"
+            if document.settings.swatches is None:
+                document.change(name, order=order)
+            else:
+                rows = sorted_order(pack(shown.result.palette), order, shown.result.counts)
+                palette_edits.arrange(document, name, [shown.swatches[row] for row in rows], order)
+
+        self._edit(change)
+
+    def move_swatches(self, rows: list[int], before: int) -> None:
+        def change(document: Document, shown: Shown) -> None:
+            others = [row for row in range(len(shown.swatches)) if row not in rows]
+            order = [row for row in others if row < before] + rows + [row for row in others if row >= before]
+            if order != sorted(order):
+                palette_edits.arrange(
+                    document, "Move Colors", [shown.swatches[row] for row in order], document.settings.order
+                )
+
+        self._edit(change)
+
+    def nudge(self, step: int) -> None:
+        if rows := self._grid.selected_rows():
+            self.move_swatches(rows, rows[0] - 1 if step < 0 else rows[-1] + 2)
+
+    def copy_codes(self, every: bool) -> None:
+        rows = range(len(self._grid.chips)) if every else self._grid.selected_rows()
+        QApplication.clipboard().setText("\n".join(self._grid.chips[row].code for row in rows))
+        self.reported.emit(f"Copied {units.counted(len(rows), 'hex code')}.")
+
+    def import_by_dialog(self) -> None:
+        suffixes = [*sorted(palettes.PALETTE_SUFFIXES), *PICTURE_SUFFIXES]
+        filters = f"{name_filter('Palettes and pictures', suffixes)};;All files (*)"
+        name, _ = QFileDialog.getOpenFileName(self._window, "Import Palette", str(self._preferences.folder), filters)
+        if name:
+            self.import_file(Path(name))
+
+    def import_file(self, path: Path) -> None:
+        self.working.run(f"Reading {path.name}", lambda job: palettes.read_palette(path), self.use)
+
+    def import_text(self, text: str) -> None:
+        self.working.run("Reading the colors", lambda job: palettes.parse_palette_text(text), self.use)
+
+    def use(self, palette: palettes.Palette) -> None:
+        if not self._controller.document:
+            self._controller.failed.emit("Open a picture first, then give it the palette.")
+            return
+        count, settings = len(palette.colors), self._controller.settings
+        k = None if count <= MAX_COLORS else settings.k or DEFAULT_COLORS
+        self._controller.change(
+            "Use Palette", palette=palette.colors, k=k, from_image=False, order="natural", recolors=()
+        )
+        extra = len(set(settings.lock) - set(palette.colors))
+        locks = f", and {extra} locked" if extra else ""
+        if k:
+            self.reported.emit(f"Using the best of the palette's {count:,} colors{locks}.")
+        else:
+            self.reported.emit(f"Using all {units.counted(count, 'color')}{locks}. Lower Colors for just the best.")
+
+    def use_whole_palette(self) -> None:
+        self._controller.change("Use Whole Palette", k=None)
+
+    def stop_using_palette(self) -> None:
+        self._controller.change("Stop Using Palette", palette=None, recolors=())
+
+    def export(self) -> None:
+        shown = self._controller.shown
+        if not shown:
+            return
+        kinds = {entry.label: entry.suffixes for entry in palettes.PALETTE_FORMATS if entry.write}
+        suggestion = self._preferences.folder / f"{Path(shown.picture.name).stem}-palette.ase"
+        answer = ask_where_to_save(self._window, "Export Palette", suggestion, kinds)
+        if not answer:
+            return
+        (path, overwrite), palette = (
+            answer,
+            palettes.Palette(tuple(swatch.color for swatch in shown.result.table.swatches)),
+        )
+
+        def work(job: Job) -> list[str]:
+            write_file(path, palettes.encode_palette(palette, path), overwrite)
+            return palettes.palette_losses(palette, path)
+
+        def done(losses: list[str]) -> None:
+            self._preferences.folder = path.parent
+            self.reported.emit(f"Saved {path.name}.")
+            self._controller.explained.emit(" ".join(losses))
+
+        self.working.run(f"Saving {path.name}", work, done)

@@ -1,0 +1,1 @@
+"""Takes the settings; gives a control for each."""

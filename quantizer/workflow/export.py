@@ -1,0 +1,181 @@
+"""Where results meet file formats: what a format changes, a file of a given size, and separations."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from quantizer.base import units
+from quantizer.base.arrays import Bytes
+from quantizer.base.colors import CLEAR, Color, to_hex
+from quantizer.base.errors import FileError, SettingsError
+from quantizer.base.job import Job
+from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings, Swatch
+from quantizer.files.atomic import write_file
+from quantizer.files.output_formats import FORMATS, OutputFormat, encode
+from quantizer.files.picture import Picture
+
+if TYPE_CHECKING:
+    from quantizer.engine.pipeline import Pipeline
+    from quantizer.engine.result import Reduction
+
+_ALPHAS = ("none", "binary", "full")
+_NEAR_MISS = 1.05
+"""Size is not monotonic in K: above a K that misses the limit by less than this, a larger K may still fit."""
+_EXTRA_PIXELS, _FEWEST_EXTRA_TRIES = 30_000_000, 2
+"""How much work those further tries may take."""
+
+
+def settings_for(output_format: OutputFormat, settings: Settings) -> Settings:
+    """The settings whose result this format can hold."""
+    if output_format.alpha == "full":
+        return settings
+    flatten = output_format.alpha == "none" or settings.transparency == "flatten"
+
+    def held(color: Color) -> Color:
+        red, green, blue, alpha = color
+        if alpha == 255 or not flatten:
+            return (red, green, blue, 255) if alpha >= 128 else color if alpha == 0 else CLEAR
+        red, green, blue = ((color[i] * alpha + settings.matte[i] * (255 - alpha) + 127) // 255 for i in range(3))
+        return red, green, blue, 255
+
+    def held_swatch(swatch: Swatch) -> Swatch:
+        return replace(swatch, color=held(swatch.color), sources=tuple(map(held, swatch.sources)))
+
+    palette = settings.palette
+    return settings.but(
+        transparency="flatten" if flatten else "binary",
+        lock=tuple(map(held, settings.lock)),
+        palette=tuple(map(held, palette)) if palette and any(color[3] < 255 for color in palette) else palette,
+        recolors=tuple(map(held_swatch, settings.recolors)),
+        swatches=settings.swatches and tuple(map(held_swatch, settings.swatches)),
+    )
+
+
+def outgrows_swatches(picture: Picture, before: OutputFormat, after: OutputFormat, settings: Settings) -> bool:
+    """Whether a palette that was finished for one format lacks the transparency that the next will keep."""
+    if not settings.swatches or picture.frames.shape[-1] == 3 or settings.transparency == "flatten":
+        return False
+    alphas = {source[3] for swatch in settings.swatches for source in swatch.sources} - {255}
+    held = "full" if alphas - {0} else "binary" if alphas else "none"
+    wanted = min(after.alpha, "full" if settings.transparency == "keep" else "binary", key=_ALPHAS.index)
+    return _ALPHAS.index(held) <= _ALPHAS.index(before.alpha) < _ALPHAS.index(wanted)
+
+
+def format_notes(picture: Picture, output_format: OutputFormat, settings: Settings, frame: str) -> list[str]:
+    """What the format cannot hold of this picture. `frame` names the one that a still format takes."""
+    label, notes = output_format.label, []
+    if picture.frames.shape[-1] == 4:
+        if output_format.alpha == "binary" and settings.transparency == "keep":
+            notes.append(f"{label} has only on/off transparency, so soft edges are cut at half opacity.")
+        elif output_format.alpha == "none" and settings.transparency != "flatten":
+            notes.append(f"{label} has no transparency, so it is flattened on {to_hex(settings.matte)}.")
+    if len(picture.frames) > 1 and not output_format.animates:
+        notes.append(f"{label} holds no animation, so only {frame} is saved.")
+    if picture.profile and not output_format.holds_profile:
+        notes.append(f"{label} holds no color profile, so its colors are converted to sRGB.")
+    return notes
+
+
+def growth_note(picture: Picture, size: int) -> list[str]:
+    if picture.file_size is None or size <= picture.file_size:
+        return []
+    return [f"The result ({units.file_size(size)}) is larger than the source ({units.file_size(picture.file_size)})."]
+
+
+def check_alpha_fits(palette: Bytes, output_format: OutputFormat, path: Path) -> None:
+    allowed = {"full": range(256), "binary": (0, 255), "none": (255,)}[output_format.alpha]
+    if not np.isin(palette[:, 3], allowed).all():
+        remedy = "binary" if output_format.alpha == "binary" else "flatten"
+        raise FileError(
+            f"{path.name} cannot be saved: {output_format.label} cannot hold this result's transparency. "
+            f'Quantize with transparency="{remedy}", or save as PNG.'
+        )
+
+
+def encode_result(result: "Reduction", picture: Picture, output_format: OutputFormat, frame: int, job: Job) -> bytes:
+    indices = result.indices if output_format.animates else result.indices[frame : frame + 1]
+    return encode(result.palette, indices, output_format, picture, job)
+
+
+def fewest_colors(pipeline: "Pipeline", settings: Settings, job: Job) -> int:
+    needs_clear = pipeline.survey(settings, job.quiet()).distinct.has_clear and CLEAR not in settings.fixed_colors
+    return max(MIN_COLORS, len(settings.fixed_colors) + needs_clear)
+
+
+def most_colors_within(
+    limit: int,
+    pipeline: "Pipeline",
+    picture: Picture,
+    output_format: OutputFormat,
+    settings: Settings,
+    job: Job,
+    most: int = MAX_COLORS,
+    frame: int = 0,
+) -> int:
+    """The largest K found whose real file has at most `limit` bytes."""
+    fewest = fewest_colors(pipeline, settings, job)
+    sizes: dict[int, int] = {}
+
+    def size(k: int) -> int:
+        if k not in sizes:
+            job.report(len(sizes) / (len(sizes) + 4))
+            result = pipeline.run(settings.but(k=k, swatches=None), job.quiet())
+            sizes[k] = len(encode_result(result, picture, output_format, frame, job.quiet()))
+        return sizes[k]
+
+    if size(most) <= limit:
+        return most
+    low, high = fewest - 1, most
+    while high - low > 1:
+        middle = min(max(round((low * high) ** 0.5), low + 1), high - 1)
+        low, high = (middle, high) if size(middle) <= limit else (low, middle)
+    far_misses = 0
+    tries = max(_FEWEST_EXTRA_TRIES, _EXTRA_PIXELS * picture.frames.shape[-1] // picture.frames.size)
+    for k in range(high, min(high + tries + 1, most)):
+        far_misses = far_misses + 1 if size(k) > _NEAR_MISS * limit else 0
+        if far_misses > _FEWEST_EXTRA_TRIES + 1:
+            break
+    fitting = [k for k, count in sizes.items() if count <= limit]
+    if not fitting:
+        smallest = min(sizes, key=sizes.__getitem__)
+        raise SettingsError(
+            f"No {output_format.label} of this picture fits in {limit:,} bytes: the smallest, with {smallest} colors, "
+            f"has {sizes[smallest]:,}. Allow more, turn dithering off, or use a smaller picture."
+        )
+    return max(fitting)
+
+
+def _separations(result: "Reduction", frame: int, stem: str, folder: Path) -> Iterator[tuple[int, Path]]:
+    used = result.counts > 0 if len(result.indices) == 1 else np.bincount(result.indices[frame].ravel(), minlength=256)
+    digits = len(str(len(result.palette)))
+    for index, (red, green, blue, alpha) in enumerate(result.palette.tolist()):
+        if alpha and used[index]:
+            yield index, folder / f"{stem}-{index + 1:0{digits}}-{to_hex((red, green, blue, alpha))[1:]}.png"
+
+
+def taken_separations(result: "Reduction", picture: Picture, frame: int, folder: Path) -> list[Path]:
+    return [path for _, path in _separations(result, frame, Path(picture.name).stem, folder) if path.exists()]
+
+
+def write_separations(result: "Reduction", picture: Picture, frame: int, folder: Path, force: bool, job: Job) -> int:
+    """One transparent PNG for each visible color in use. Returns how many."""
+    if not force and (taken := taken_separations(result, picture, frame, folder)):
+        raise FileError(f"{taken[0].name} already exists in {folder}. Choose another folder, or allow replacing it.")
+    make_folder(folder)
+    layers = list(_separations(result, frame, Path(picture.name).stem, folder))
+    for number, (index, path) in enumerate(layers):
+        job.report(number / len(layers))
+        inked = (result.indices[frame : frame + 1] == index).view(np.uint8)
+        palette = np.array([CLEAR, result.palette[index]], np.uint8)
+        write_file(path, encode(palette, inked, FORMATS["png"], picture, job.quiet()), force)
+    return len(layers)
+
+
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise FileError(f"The folder {folder} cannot be made: {error.strerror}. Choose another.") from error

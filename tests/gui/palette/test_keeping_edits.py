@@ -1,0 +1,128 @@
+"""What becomes of hand edits when something else changes, and whether the window says so."""
+
+import numpy as np
+import pytest
+from PIL import Image
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
+from tests.gui.palette.test_editing import replace
+
+from tests.files.samples import P3
+from tests.pictures import case, texture
+
+
+def lock(user, row):
+    user.select(row)
+    user.click("Lock")
+
+
+def open_wide_gamut(user):
+    path = user.folder / "p3.png"
+    Image.fromarray(texture(120, 160, (200, 60, 50))).save(path, icc_profile=P3)
+    user.drop(path)
+    user.click("Advanced")
+    return path
+
+
+def test_keeping_the_profile_fits_afresh_and_undo_returns_to_the_exact_picture(user):
+    open_wide_gamut(user)
+    lock(user, 0)
+    converted, codes = user.result, user.codes
+    user.click("Keep the picture's profile")
+    assert set(user.codes) & set(codes) == {codes[0]}
+    kept = user.result
+    user.command("undo")
+    assert not user.find("Keep the picture's profile").isChecked()
+    assert np.array_equal(user.result, converted)
+    user.command("redo")
+    assert np.array_equal(user.result, kept)
+
+
+def test_an_undo_that_needs_a_file_that_is_gone_changes_nothing(user):
+    path = open_wide_gamut(user)
+    user.click("Keep the picture's profile")
+    path.unlink()
+    user.command("undo")
+    assert "p3.png" in user.dismiss_message()
+    user.type("Colors", 5)
+    assert len(user.codes) == 5
+    assert user.find("Keep the picture's profile").isChecked()
+
+
+@pytest.mark.parametrize("narrow", ["BMP", "GIF"])
+def test_a_palette_finished_without_soft_edges_regains_them_in_png(user, narrow):
+    user.open(case("feathered-edge"))
+    user.choose("Format", narrow)
+    lock(user, 3)
+    user.find("Format").setCurrentText("PNG")
+    user.wait()
+    assert len(user.codes) == 16
+    assert len(np.unique(user.result[..., 3])) > 4
+
+
+def test_edits_survive_a_visit_to_a_format_without_transparency(user):
+    user.open(case("feathered-edge"))
+    user.select(5)
+    user.click("Delete")
+    before = user.result
+    user.choose("Format", "BMP")
+    user.choose("Format", "PNG")
+    assert np.array_equal(user.result, before)
+
+
+def test_a_new_fit_says_that_it_dropped_a_merge_and_ctrl_z_works_from_the_number_box(user):
+    user.open()
+    lock(user, 0)
+    user.type("Colors", 8)
+    assert not user.window.banner.isVisible()
+    user.select(2, 3)
+    user.click("Merge")
+    assert user.grid.selected_rows() == [2]
+    merged, box = user.result, user.find("Colors")
+    box.setFocus()
+    user.qtbot.keyClick(box, Qt.Key.Key_Up)
+    user.wait()
+    assert "Undo" in user.window.banner.text.text()
+    user.press("Ctrl+Z")
+    assert np.array_equal(user.result, merged)
+    user.press("Ctrl+C")
+    assert QApplication.clipboard().mimeData().hasImage()
+
+
+def test_a_replaced_color_is_marked_and_can_be_restored(user):
+    user.open()
+    before, code = user.result, user.codes[4]
+    replace(user, 4, "#ff00ff")
+    assert f"was {code}" in user.grid.chips[4].description
+    user.command("restore")
+    assert np.array_equal(user.result, before)
+    assert not user.controller.settings.fixed_colors
+
+
+def test_replacing_a_translucent_color_keeps_its_opacity_unless_one_is_typed(user):
+    user.open(case("feathered-edge"))
+    alpha = user.codes[2][7:]
+    assert alpha
+    replace(user, 2, "0000ff")
+    assert user.codes[2] == f"#0000ff{alpha}"
+    replace(user, 2, "0000ffff")
+    assert user.codes[2] == "#0000ff"
+
+
+def test_a_palette_that_carries_over_is_named_and_can_be_stopped(user):
+    user.open()
+    user.drop(text="#000 #fff #f00")
+    user.open(name="next.png")
+    assert "3 colors" in user.find("Palette in use").text()
+    user.click("Stop")
+    assert len(user.codes) == 16
+    assert not user.window.palette_panel.source.isVisible()
+
+
+def test_merging_stays_within_an_imported_palette(user):
+    user.open()
+    user.command("grays")
+    offered = user.codes
+    user.select(6, 8)
+    user.click("Merge")
+    assert set(user.codes) < set(offered)

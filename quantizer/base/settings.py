@@ -131,6 +131,10 @@ class Settings:
         return all(color[3] in (0, 255) for color in self.palette)
 
     @property
+    def dithers(self) -> bool:
+        return self.dither != "none" and self.dither_strength > 0
+
+    @property
     def most_colors(self) -> int:
         if isinstance(self.k, int):
             return self.k

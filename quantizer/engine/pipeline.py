@@ -71,7 +71,7 @@ class Pipeline:
         """Undithered."""
 
         def work() -> IndexMap:
-            return map_pixels(self.prepare(settings, job), self.reference(settings, job), table, job)
+            return map_pixels(self.prepare(settings, job), self.reference(settings, job), table, settings, job)
 
         return self._cache.get("map", settings, work, also=table)
 

@@ -11,15 +11,20 @@ Value = TypeVar("Value")
 _ALPHA = ("transparency", "matte")
 _PREPARE = (*_ALPHA, "cuts_soft_edges")
 _SURVEY = (*_PREPARE, "sample", "effort", "seed", "space", "importance")
-_LAST_TOUCHES = ("dither", "dither_strength")
+_DITHER = ("dither", "dither_strength")
+
+
+def _all_but(*harmless: str) -> tuple[str, ...]:
+    """So that a new setting reruns a stage until it is listed as harmless."""
+    return tuple(field.name for field in fields(Settings) if field.name not in harmless)
+
 
 DEPENDS_ON = {
     "reference": _ALPHA,
     "prepare": _PREPARE,
     "survey": _SURVEY,
-    # All but a few, so that a new setting refits unless it is listed as harmless.
-    "palette": tuple(field.name for field in fields(Settings) if field.name not in _LAST_TOUCHES),
-    "map": _PREPARE,
+    "palette": _all_but(*_DITHER),
+    "map": _all_but(*_DITHER),
 }
 """Attributes of `Settings`."""
 

@@ -31,7 +31,7 @@ class IndexMap:
     channels: int
 
 
-def map_pixels(frames: Bytes, reference: Bytes, table: ColorTable, job: Job) -> IndexMap:
+def map_pixels(frames: Bytes, reference: Bytes, table: ColorTable, settings: Settings, job: Job) -> IndexMap:
     targets = Targets.of(pack(source for swatch in table.swatches for source in swatch.sources), table.space)
     owners = np.array([i for i, swatch in enumerate(table.swatches) for _ in swatch.sources], np.uint8)
     shown = pack(swatch.color for swatch in table.swatches)[owners]
@@ -47,7 +47,7 @@ def map_pixels(frames: Bytes, reference: Bytes, table: ColorTable, job: Job) -> 
 
 
 def dither(frames: Bytes, plain: IndexMap, settings: Settings, job: Job) -> IndexMap:
-    if settings.dither == "none" or not settings.dither_strength or not plain.wcss:
+    if not settings.dithers or not plain.wcss:
         return plain
     indices = dither_frames(frames, plain.indices, plain.targets, settings, job.part(0, 0.9))
     counts = measure(frames, indices, plain.targets.colors, job.part(0.9, 1))[1]

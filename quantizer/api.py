@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _OPTIONS = (
     *("init", "trials", "seed", "sample", "space", "effort", "keep_accents", "keep_flats"),
     *("dither", "dither_strength", "lock", "palette", "from_image", "importance", "transparency", "matte"),
+    *("simplify", "min_area"),
 )
 
 

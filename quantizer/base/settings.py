@@ -60,6 +60,8 @@ class Settings:
     importance: Mask | None = None
     dither: str = DITHERS[0]
     dither_strength: float = 0.85
+    simplify: float = 0.0
+    min_area: int = 0
     transparency: str = TRANSPARENCIES[0]
     matte: Color = WHITE
     order: str = ORDERS[0]
@@ -78,6 +80,8 @@ class Settings:
             "effort": one_of("effort", self.effort, EFFORTS),
             "dither": one_of("dither", self.dither, DITHERS),
             "dither_strength": _fraction("dither_strength", self.dither_strength),
+            "simplify": _fraction("simplify", self.simplify),
+            "min_area": whole_number("min_area", self.min_area, 0),
             "transparency": one_of("transparency", self.transparency, TRANSPARENCIES),
             "order": one_of("order", self.order, ORDERS),
             "lock": tuple(dict.fromkeys(visible(color) for color in _colors("lock", self.lock))),
@@ -131,8 +135,12 @@ class Settings:
         return all(color[3] in (0, 255) for color in self.palette)
 
     @property
+    def calms_regions(self) -> bool:
+        return self.simplify > 0 or self.min_area > 1
+
+    @property
     def dithers(self) -> bool:
-        return self.dither != "none" and self.dither_strength > 0
+        return self.dither != "none" and self.dither_strength > 0 and not self.calms_regions
 
     @property
     def most_colors(self) -> int:

@@ -82,6 +82,8 @@ def build_parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("look").add_argument
     add("--dither", choices=DITHERS, help=f"(default {Settings.dither})")
     add("--dither-strength", type=float, metavar="S", help=f"0 to 1 (default {Settings.dither_strength})")
+    add("--simplify", type=float, metavar="S", help="0 to 1: trade detail for calm, smooth regions (default 0)")
+    add("--min-area", type=int, metavar="N", help="leave no island of one color under N pixels (default 0)")
     add(
         "--transparency",
         choices=TRANSPARENCIES,

@@ -14,6 +14,7 @@ from quantizer.engine.preview import difference, halve_indexed
 _RARER_PATHS: tuple[dict[str, Any], ...] = (
     {"dither": "diffusion", "transparency": "binary"},
     {"dither": "ordered", "transparency": "flatten", "order": "use"},
+    {"simplify": 1, "min_area": 4},
     {"k": 4, "palette": [(level, level, level) for level in range(0, 256, 16)]},
 )
 

@@ -128,6 +128,9 @@ def _convert(task: Task, recipe: Recipe, settings: Settings, shared: ColorTable 
         most = MAX_COLORS if settings.k is None else pipeline.resolve_auto(settings, job.quiet()).most_colors
         search = recipe.max_bytes, pipeline, picture, recipe.output_format, settings, job.quiet(), most
         settings = settings.but(k=export.most_colors_within(*search))
+    if shared:
+        # Finished, so that simplifying does not refit it to this one picture.
+        settings = settings.but(swatches=shared.swatches)
     result = pipeline.run(settings, job.part(0.3, 0.6), shared)
     data = export.encode_result(result, picture, recipe.output_format, 0, job.part(0.6, 1))
     if recipe.separations:

@@ -65,8 +65,10 @@ def outgrows_swatches(picture: Picture, before: OutputFormat, after: OutputForma
 
 
 def format_notes(picture: Picture, output_format: OutputFormat, settings: Settings, frame: str) -> list[str]:
-    """What the format cannot hold of this picture. `frame` names the one that a still format takes."""
+    """What the file will not hold of this picture and these settings. `frame` names the one a still format takes."""
     label, notes = output_format.label, []
+    if settings.dither != "none" and settings.calms_regions:
+        notes.append(f"Dithering is off while {'Simplify' if settings.simplify else 'a smallest area'} is set.")
     if picture.frames.shape[-1] == 4:
         if output_format.alpha == "binary" and settings.transparency == "keep":
             notes.append(f"{label} has only on/off transparency, so soft edges are cut at half opacity.")

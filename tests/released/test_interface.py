@@ -55,6 +55,8 @@ OPTIONS = [
         {"dither": "blue-noise", "dither_strength": 0.4},
         {"dither": "blue-noise"},
     ),
+    ("--simplify 0.5", {"simplify": 0.5}, {}),
+    ("--min-area 12", {"min_area": 12}, {}),
     ("--lock #e5383b --lock 0af", {"lock": ["#e5383b", (0, 170, 255)]}, {}),
     ("--palette inks.hex", {"palette": "inks.hex"}, {}),
     ("--palette inks.hex -k 2", {"palette": INKS, "k": 2}, {"palette": INKS}),

@@ -14,6 +14,7 @@ from quantizer.engine.color.search import Targets
 from quantizer.engine.mapping.dithering import dither_frames
 from quantizer.engine.mapping.measuring import CHUNK, add_up, measure, measure_span
 from quantizer.engine.mapping.nearest import NearestMapper
+from quantizer.engine.mapping.regions import calm_regions
 from quantizer.engine.palette.table import ColorTable
 
 
@@ -32,6 +33,16 @@ class IndexMap:
 
 
 def map_pixels(frames: Bytes, reference: Bytes, table: ColorTable, settings: Settings, job: Job) -> IndexMap:
+    if not settings.calms_regions:
+        return _map_each_pixel(frames, reference, table, settings, job)
+    plain = _map_each_pixel(frames, reference, table, settings, job.part(0, 0.1))
+    indices, table = calm_regions(frames, plain.indices, table, plain.targets, settings, job.part(0.1, 1))
+    shown = pack(swatch.color for swatch in table.swatches)[plain.owners]
+    wcss, counts = measure(reference, indices, shown, job.quiet())
+    return replace(plain, table=table, indices=indices, counts=counts, wcss=wcss)
+
+
+def _map_each_pixel(frames: Bytes, reference: Bytes, table: ColorTable, settings: Settings, job: Job) -> IndexMap:
     targets = Targets.of(pack(source for swatch in table.swatches for source in swatch.sources), table.space)
     owners = np.array([i for i, swatch in enumerate(table.swatches) for _ in swatch.sources], np.uint8)
     shown = pack(swatch.color for swatch in table.swatches)[owners]

@@ -28,6 +28,7 @@ from quantizer.gui.dialogs.messages import tell
 from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.widgets import STRETCH, OneLine, column, described, holding, label, row, tooltip_text
 from quantizer.gui.kit.worker import Worker
+from quantizer.workflow import export
 from quantizer.workflow.naming import Task, plan_tasks
 
 if TYPE_CHECKING:
@@ -125,7 +126,9 @@ class BatchDialog(QDialog):
         parts = {
             "its palette": settings.swatches or settings.palette,
             f"{len(settings.lock)} locked": settings.lock,
-            f"{settings.dither.replace('-', ' ')} dither": settings.dither != "none",
+            f"{settings.dither.replace('-', ' ')} dither": export.settings_for(self._output_format, settings).dithers,
+            f"simplify {settings.simplify:.0%}": settings.simplify,
+            f"smallest area {settings.min_area:,} px": settings.min_area > 1,
             self._output_format.label: True,
         }
         return f"From the window: {', '.join(text for text, applies in parts.items() if applies)}"

@@ -83,6 +83,9 @@ class Controls(QWidget):
         pair.setStretch(0, 5)
         pair.setStretch(1, 4)
         self._main.addRow("Dither", pair)
+        simplify = "Trade detail for calm, smooth shapes. What is painted with Emphasis keeps its detail."
+        self._simplify = self._slider(100, "Simplify", simplify, lambda step: {"simplify": step / 100})
+        self._main.addRow("Simplify", self._simplify)
 
     def _add_output(self) -> None:
         controller = self._controller
@@ -103,6 +106,11 @@ class Controls(QWidget):
 
     def _advanced_panel(self) -> QWidget:
         form = _form()
+        explanation = "Leave no island of one color with fewer pixels than this."
+        area = self._number("min_area", 0, _LARGEST_SPIN, "Smallest area", explanation)
+        area.setSpecialValueText("Any")
+        area.setSuffix(" px")
+        form.addRow("Smallest area", area)
         space = "Judge colors as the eye does, as plain RGB, or stretched to bring out faint hues."
         form.addRow("Space", self._choice("space", _SPACES, "Space", space))
         form.addRow("Effort", self._choice("effort", _EFFORTS, "Effort", "Best searches longer for a closer palette."))
@@ -186,7 +194,10 @@ class Controls(QWidget):
             _quietly(self._k, self._k.setValue, k)
         _quietly(self._k_slider, self._k_slider.setValue, sum(step < k for step in _SLIDER_KS))
         _quietly(self._strength, self._strength.setValue, round(100 * settings.dither_strength))
-        self._strength.setEnabled(settings.dither != "none")
+        self._strength.setEnabled(
+            export.settings_for(controller.output_format, settings).but(dither_strength=1).dithers
+        )
+        _quietly(self._simplify, self._simplify.setValue, round(100 * settings.simplify))
         _quietly(self._format, self._format.setCurrentIndex, self._format.findData(controller.output_format.key))
         _quietly(self._all, self._all.setChecked, settings.sample == "all")
         _quietly(self._sample, self._sample.setValue, settings.sample if isinstance(settings.sample, int) else 0)

@@ -6,9 +6,9 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QNativeGestureEvent, QPointingDevice, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QAbstractSlider, QAbstractSpinBox, QApplication, QComboBox, QWidget
-from tests.engine.palette.test_auto import flat_art
 
 from quantizer import quantize
+from tests.engine.palette.test_auto import flat_art
 from tests.gui.user import LEFT, PLAIN
 from tests.pictures import case, distinct, rgba, shown, texture
 

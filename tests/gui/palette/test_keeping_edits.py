@@ -5,9 +5,9 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
-from tests.gui.palette.test_editing import replace
 
 from tests.files.samples import P3
+from tests.gui.palette.test_editing import replace
 from tests.pictures import case, texture
 
 

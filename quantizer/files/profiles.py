@@ -11,6 +11,7 @@ from PIL import Image
 
 from quantizer.base.parallel import spans
 from quantizer.files import icc
+from quantizer.files.cmyk import printed
 from quantizer.files.strips import STRIP_PIXELS, Bytes
 
 if TYPE_CHECKING:
@@ -162,6 +163,5 @@ def _from_lab(samples: Samples) -> Bytes:
 
 
 def _from_ink(samples: Samples) -> Bytes:
-    """Ideal inks on white paper, as browsers assume."""
-    image = Image.frombytes("CMYK", samples.shape[1::-1], to_eight_bits(samples).tobytes())
-    return np.asarray(image.convert("RGB"))
+    inks = [samples[..., ink] * np.float32(1 / np.iinfo(samples.dtype).max) for ink in range(4)]
+    return np.stack([np.clip(printed(inks, channel) + 0.5, 0, 255).astype(np.uint8) for channel in range(3)], -1)

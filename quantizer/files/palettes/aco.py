@@ -4,9 +4,8 @@ import struct
 
 from quantizer.base.colors import Color
 from quantizer.files.palettes.binary import Cursor, pack_adobe_name
-from quantizer.files.palettes.cmyk import from_cmyk
 from quantizer.files.palettes.contents import Contents
-from quantizer.files.palettes.conversion import from_gray, from_lab, from_rgb, hsb_to_rgb
+from quantizer.files.palettes.conversion import from_cmyk, from_gray, from_lab, from_rgb, hsb_to_rgb
 from quantizer.files.palettes.palette import Palette, collect
 from quantizer.files.palettes.problems import PaletteProblem, damaged
 

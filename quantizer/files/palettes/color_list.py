@@ -1,40 +1,53 @@
-"""Plain lists of colors: HEX files, Paint.NET palettes, spreadsheet exports and whatever people paste."""
+"""Colors with no header over them: HEX files, Paint.NET palettes, brand guides and whatever people paste."""
 
 import re
-from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, field
 from itertools import islice
 
-from quantizer.base.colors import Color, parse_hex, to_hex
+from quantizer.base.colors import to_hex
 from quantizer.files.palettes.contents import Contents
-from quantizer.files.palettes.conversion import from_css
-from quantizer.files.palettes.lines import as_title, decimal_color, is_date, resembles_code
-from quantizer.files.palettes.palette import Entry, Palette, collect
-from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, not_a_color, quoted, too_many_colors
-
-# Full-width forms become ASCII; the invisible characters that come along from web pages go.
-_PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fromkeys(
-    map(ord, "\u200b\u200e\u200f\u2060\ufeff")
+from quantizer.files.palettes.lines import as_title, is_date, resembles_code
+from quantizer.files.palettes.list_words import IS_FUNCTION, Line, check_not_only_a_link, lines_of
+from quantizer.files.palettes.notations import (
+    BARE_HEX,
+    MARKED_HEX,
+    MODELS,
+    Written,
+    fourth_is_alpha,
+    from_number_rows,
+    most_exact,
+    parse_bare_hex,
+    parse_color,
 )
-_WORD = re.compile(r"""(?:rgba?|hsla?|hwb|(?:ok)?l(?:ab|ch))\([^()]*\)|#*+[^\s,;:=|#"“”\[\]{}、]++|#++""", re.I)
-_WRAPPING = "'‘’`().-–—•*"
-_MARKED = re.compile(r"#(?:[0-9a-f]{3,4}|[0-9a-f]{6}|[0-9a-f]{8})", re.I)
-_BARE = re.compile(r"(?:0x)?([0-9a-f]{3}|[0-9a-f]{6}|[0-9a-f]{8})", re.I)
-_FUNCTION = re.compile(r"(?:rgba?|hsla?|hwb|(?:ok)?l(?:ab|ch))\(", re.I)
-_COMMENT_LINE = re.compile(r";|//|#(?![^\W_])|/\*.*\*/$|sep=.$|```")
-_TRAILING_COMMENT = re.compile(r"\s(?://|/\*|#\s|;(?!\s*#?[0-9a-f]{3,8}\s*(?:;|$)))", re.I)
-_JOINT = re.compile(r"(?<=[0-9a-f]{6})[-/+_](?=#?[0-9a-f]{6})", re.I)
+from quantizer.files.palettes.palette import Palette, collect
+from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, Skipped, not_a_color, quoted, too_many_colors
+
 _TITLE_COMMENT = re.compile(r"^[;#] ?Palette Name:(.*)", re.I | re.M)
 _PAINT_NET_COMMENT = re.compile(r"^[ \t]*;[ \t]*paint\.net", re.I | re.M)
-_COLUMN_WORD = re.compile(
-    r"name|hex|code|colou?r|value|index|[rgbahslvcmyk]|red|green|blue|alpha|hue|saturation|lightness|brightness",
-    re.I,
-)
-# Room for a long name beside every color.
-_MOST_WORDS = 16 * MAX_COLORS
+_CHANNEL = re.compile(r"-?[0-9]{1,3}(?:\.[0-9]{1,20})?[%°]?")
+_SPOT_COLOR = re.compile(r"(?:pantone|pms|ral|ncs|hks)\b", re.I)
+_MOST_NAME_WORDS = 5
 
-_Line = tuple[int, str, list[str]]
-"""A line's number, its text and its words."""
+
+@dataclass
+class _Swatch:
+    """One color, in all the notations that the list gives for it."""
+
+    forms: list[Written]
+    name: str
+    line: Line
+    above: list[Line] = field(default_factory=list)
+    """The lines of plain text between it and the color before."""
+
+    def takes(self, other: "_Swatch") -> bool:
+        """Whether `other`, which comes next, is this color again in another notation."""
+        (form,) = other.forms
+        if other.above or other.name not in ("", self.name) or any(form.notation == f.notation for f in self.forms):
+            return False
+        is_headed, is_beside = bool(self.name or self.above), other.line is self.line
+        if (is_headed and other.line.labeled) or (is_beside and (self.name or self.line.labeled)):
+            return True
+        return most_exact(self.forms).agrees_with(form)
 
 
 def recognizes_paint_net(source: Contents) -> bool:
@@ -42,148 +55,170 @@ def recognizes_paint_net(source: Contents) -> bool:
 
 
 def read(source: Contents) -> Palette:
-    lines = list(islice(_lines(source), MAX_COLORS + 3))
+    lines = list(islice(lines_of(source), MAX_COLORS + 3))
     if len(lines) > MAX_COLORS + 2:
         raise too_many_colors()
-    reader = _ListReader(source, lines)
-    palette = collect(reader.entries())
+    reader, skipped = _ListReader(source, lines), Skipped()
+    swatches: list[_Swatch] = []
+    texts: list[Line] = []
+    for line in lines:
+        found = reader.swatches(line)
+        if not found and _SPOT_COLOR.match(line.text) and (swatches or texts):
+            skipped.add(line.text, line.number, "is a spot color")
+        elif not found:
+            as_title(line.text.lstrip("#"), line.number, "#e07a5f")
+            texts.append(line)
+        for swatch in found:
+            swatch.above, texts = texts, []
+            if not swatches or not swatches[-1].takes(swatch):
+                swatches.append(swatch)
+                continue
+            if swatch.forms[0].notation != "cmyk" and not most_exact(swatches[-1].forms).agrees_with(swatch.forms[0]):
+                skipped.add(line.text, line.number, "disagrees with the color's other notation")
+            swatches[-1].forms += swatch.forms
     comment = _TITLE_COMMENT.search(source.text)
-    return replace(palette, title=reader.title or (comment[1].strip() if comment else ""))
+    title = _take_names(swatches, texts, skipped) or (comment[1].strip() if comment else "")
+    return collect(((most_exact(swatch.forms).color, swatch.name) for swatch in swatches), title, skipped)
 
 
 def write(palette: Palette) -> bytes:
     return "".join(f"{to_hex(color)[1:]}\n" for color in palette.colors).encode()
 
 
+def _take_names(swatches: list[_Swatch], below: list[Line], skipped: Skipped) -> str:
+    """Make names of the lines between the colors, and return the title."""
+    gaps = [swatch.above for swatch in swatches] + [below]
+    inner = [line for gap in gaps[1:] for line in gap]
+    is_guide = any(len(swatch.forms) > 1 or swatch.line.labeled for swatch in swatches)
+    # In a plain list, one odd line is more likely a color gone wrong than a name.
+    if odd := below if not swatches else inner if len(inner) == 1 and not gaps[0] and not is_guide else []:
+        check_not_only_a_link(odd[0])
+        raise not_a_color(odd[0].text, odd[0].number)
+    names_follow = all(gaps[1:]) and not gaps[0]
+    for place, swatch in enumerate(swatches):
+        gap = gaps[place + names_follow]
+        # A heading over several colors is the name of none.
+        is_alone = names_follow or (bool(gaps[place + 1]) if place + 1 < len(swatches) else place > 0 or is_guide)
+        names = [line for line in gap if len(line.words) <= _MOST_NAME_WORDS and not line.text.endswith(".")]
+        if names and is_alone and not swatch.name:
+            gap.remove(name := names[0 if names_follow else -1])
+            swatch.name = name.text.strip('",;:#* \t')
+    title = gaps[0].pop(0).text.lstrip("#").strip('",; \t') if gaps[0] else ""
+    for line in (line for gap in gaps for line in gap):
+        skipped.add(line.text, line.number, "has no color")
+    return title
+
+
 class _ListReader:
     """Reads line by line, after settling from the whole list what a single line leaves open."""
 
-    def __init__(self, source: Contents, lines: list[_Line]) -> None:
-        self.title = ""
-        self._lines = lines
+    def __init__(self, source: Contents, lines: list[Line]) -> None:
         self._alpha_first = _puts_alpha_first(source, lines)
-        # "255 128 100" is one color in decimal, or three in hex.
-        rows = [_decimal_row(words) for _, _, words in lines]
-        self._decimal = any(row and min(map(len, row[0])) < 3 for row in rows)
+        self._marked = any(parse_color(word) for line in lines for word in line.words if word[0] == "#" or line.labeled)
         self._hex = any(
-            _MARKED.fullmatch(word) or (_BARE.fullmatch(word) and not (word.isdecimal() and len(word) == 3))
-            for _, _, words in lines
-            for word in words
+            MARKED_HEX.fullmatch(word) or (BARE_HEX.fullmatch(word) and not (word.isdecimal() and len(word) == 3))
+            for line in lines
+            for word in line.words
         )
+        rows = {line.number: row for line in lines if (row := _decimal_row(line.words))}
+        above = [line for line in lines if line.number < min(rows, default=0)]
+        model = _model_named(above)
+        # "255 128 100" is one color in decimal, or three in hex.
+        self._decimal = bool(model) or any(
+            len(number) != 3 or not number.isdecimal() for row in rows.values() for number in row[0]
+        )
+        self._rows = rows
+        self._colors: dict[int, Written | None] = {}
+        if self._decimal and rows:
+            numbers = [row[0] for row in rows.values()]
+            model = model or _unnamed_model(numbers, [line for line in lines if line.number in rows], above)
+            self._colors = dict(zip(rows, from_number_rows(model, numbers), strict=True))
 
-    def entries(self) -> Iterator[Entry]:
-        started = has_columns = False
-        for number, line, words in self._lines:
-            if entries := self._entries(number, line, words):
-                started = True
-                yield from entries
-            elif started:
-                raise not_a_color(line, number)
-            elif len(words) > 1 and all(map(_COLUMN_WORD.fullmatch, words)):
-                self._check_columns(number, words)
-                has_columns = True
-            elif self.title or has_columns:
-                raise not_a_color(line, number)
-            else:
-                self.title = as_title(line.lstrip("#"), number, "#e07a5f")
-                title_line = number
-        if self.title and not started:
-            raise not_a_color(self.title, title_line)
-
-    def _check_columns(self, number: int, headings: list[str]) -> None:
-        """Numbers under other headings, such as H, S and L, would pass for red, green and blue."""
-        labels = ("name", "hex", "code", "color", "colour", "value", "index")
-        channels = "".join(word[0] for word in map(str.lower, headings) if word not in labels)
-        if not self._hex and channels not in ("", "rgb", "rgba"):
-            raise PaletteProblem("The columns are not red, green and blue in turn. Reorder or convert them.", number)
-
-    def _entries(self, number: int, line: str, words: list[str]) -> list[Entry]:
-        if entry := self._decimal_entry(number, line, words):
-            return [entry]
-        colors = [self._color(word) for word in words]
+    def swatches(self, line: Line) -> list[_Swatch]:
+        if line.number in self._colors:
+            if not (written := self._colors[line.number]):
+                raise PaletteProblem(f"{quoted(line.text)} is out of range. For RGB, use 0 to 255.", line.number)
+            return [_Swatch([written], self._rows[line.number][1], line)]
+        if (row := self._rows.get(line.number)) and not self._hex and max(map(int, row[0])) <= 255:
+            raise PaletteProblem(
+                f"{quoted(line.text)} could be one color or several. "
+                f"Write rgb({', '.join(row[0][:3])}) for one, or put # before each hex code.",
+                line.number,
+            )
+        words, colors = line.words, [self._color(word) for word in line.words]
         for word, color in zip(words, colors, strict=True):
             if not color and _is_broken_code(word):
-                raise not_a_color(word, number)
-        sure = [index for index, word in enumerate(words) if colors[index] and not _could_be_a_word(word)]
-        is_named = len(sure) == 1 and all(
+                raise not_a_color(line.text if line.labeled else word, line.number)
+        sure = {index: color for index, color in enumerate(colors) if color and not _could_be_a_word(words[index])}
+        is_one_color = len({color.notation for color in sure.values()}) == len(sure) > 0
+        is_named = is_one_color and all(
             index in sure or not colors[index] or _reads_as_name(word) for index, word in enumerate(words)
         )
         if all(colors) and not is_named:
-            return [(color, "") for color in colors if color]
+            return [_Swatch([color], "", line) for color in colors if color]
         if not sure:
             return []
         others = [word for index, word in enumerate(words) if index not in sure]
-        if len(sure) > 1:
-            raise not_a_color(words[colors.index(None)], number)
         if slips := [word for word in others if resembles_code(word) and not word.isdecimal()]:
-            raise not_a_color(slips[0], number)
-        return [(color, " ".join(others)) for color in [colors[sure[0]]] if color]
+            raise not_a_color(slips[0], line.number)
+        if not is_one_color:
+            return _named_in_turn(line, sure)
+        # In a row such as "Clay, #e07a5f, 224, 122, 95" the numbers are the color again.
+        name = f" {' '.join(others)} ".replace(" {} {} {} ".format(*most_exact(sure.values()).color), " ").strip()
+        return [_Swatch([color], name, line) for color in sure.values()]
 
-    def _decimal_entry(self, number: int, line: str, words: list[str]) -> Entry | None:
-        row = _decimal_row(words)
-        if not row:
-            return None
-        numbers, name = row
-        if self._decimal:
-            entry = decimal_color(" ".join(numbers), number, len(numbers))
-            return (entry[0], name) if entry else None
-        if not self._hex and max(map(int, numbers)) <= 255:
-            raise PaletteProblem(
-                f"{quoted(line)} could be one color or several. "
-                f"Write rgb({', '.join(numbers[:3])}) for one, or put # before each hex code.",
-                number,
-            )
-        return None
-
-    def _color(self, word: str) -> Color | None:
-        if _MARKED.fullmatch(word):
-            return parse_hex(word)
+    def _color(self, word: str) -> Written | None:
         # Among decimal rows, "255 128" is a row that lacks a number.
         if self._decimal and word.isdecimal() and len(word) == 3:
             return None
-        if match := _BARE.fullmatch(word):
-            digits = match[1]
-            return parse_hex(digits[2:] + digits[:2] if self._alpha_first and len(digits) == 8 else digits)
-        return from_css(word) if _FUNCTION.match(word) else None
+        # Where codes have their #, "bed" and "Facade" are words.
+        if self._marked and word.isalpha() and len(set(word.lower())) > 2 and (len(word) == 3 or word.istitle()):
+            return None
+        return parse_color(word) or parse_bare_hex(word, self._alpha_first)
 
 
-def _lines(source: Contents) -> Iterator[_Line]:
-    """The lines that say something, without their comments."""
-    word_count = 0
-    for number, line in source.lines():
-        line = line.translate(_PLAIN_FORMS).strip()
-        if _COMMENT_LINE.match(line):
-            continue
-        line = _TRAILING_COMMENT.split(line, maxsplit=1)[0]
-        found = (_unwrapped(match[0]) for match in _WORD.finditer(_JOINT.sub(" ", line)))
-        words = list(islice(filter(None, found), MAX_COLORS + 1))
-        word_count += len(words)
-        if len(words) > MAX_COLORS or word_count > _MOST_WORDS:
-            raise too_many_colors()
-        if words and not _is_unspaced_comment(words):
-            yield number, line, words
+def _named_in_turn(line: Line, colors: dict[int, Written]) -> list[_Swatch]:
+    """Several colors on a line, each behind its name, or all behind one heading."""
+    starts = [0, *(index + 1 for index in colors)]
+    names = [" ".join(line.words[start:end]) for start, end in zip(starts, colors, strict=False)]
+    if odd := [name for name in names[1:] if name and not all(names)] + line.words[starts[-1] :]:
+        raise not_a_color(odd[0], line.number)
+    return [
+        _Swatch([color], name if all(names) else "", line) for name, color in zip(names, colors.values(), strict=True)
+    ]
 
 
-def _unwrapped(word: str) -> str:
-    """Without the quotes, brackets and bullets around it. A negative or fractional number stays one."""
-    if _FUNCTION.match(word) or (word[0] in "-." and word[1:].isdecimal()):
-        return word
-    return word.strip(_WRAPPING)
+def _model_named(lines: list[Line]) -> str:
+    """The model that a title such as "Inks (CMYK)" gives to the bare numbers below. "Lab" alone may be a place."""
+    named = (
+        MODELS.get(word.lower(), "") for line in lines for word in line.words if word != "Lab" or len(line.words) == 1
+    )
+    return next(filter(None, named), "")
 
 
-def _is_unspaced_comment(words: list[str]) -> bool:
-    """Such as "#warm tones", which must be told from "#ff00zz red"."""
-    first = words[0]
-    is_prose = first[0] == "#" and first[1:].isalpha() and not _MARKED.fullmatch(first)
-    has_code = any(_MARKED.fullmatch(word) or resembles_code(word.lstrip("#")) for word in words)
-    return is_prose and not has_code and (len(words) > 1 or len(first[1:]) not in (3, 4, 6, 8))
+def _unnamed_model(rows: list[list[str]], lines: list[Line], above: list[Line]) -> str:
+    """Bare numbers are RGB, unless something speaks against it."""
+    for line in above[-1:]:
+        is_header = all(len(re.findall(r"[^,;\t]+", text)) > 2 for text in (line.text, lines[0].text))
+        if is_header or (len(line.words) > 2 and max(map(len, line.words)) == 1):
+            raise PaletteProblem("These columns name no color model. Head them R, G, B or the like.", line.number)
+    if all([number[-1] == "%" for number in row] == [False, True, True] for row in rows):
+        raise PaletteProblem(f"{quoted(lines[0].text)} could be HSL or HSB. Write which above it.", lines[0].number)
+    fours = [[float(number.rstrip("%°")) for number in row] for row in rows if len(row) == 4]
+    if fours and not fourth_is_alpha(fours):
+        line = next(line for line, row in zip(lines, rows, strict=True) if len(row) == 4)
+        raise PaletteProblem(
+            f"{quoted(line.text)} could be RGBA, CMYK, or RGB with an index or a count. Add a header that names them.",
+            line.number,
+        )
+    return "rgb"
 
 
 def _is_broken_code(word: str) -> bool:
     if word.startswith("#"):
         # "#2" numbers something, as in "Blue #2".
         return not (word[1:].isdecimal() and len(word) <= 3) and not (word[1:].istitle() and word[1:].isalpha())
-    return bool(_FUNCTION.match(word))
+    return bool(IS_FUNCTION.match(word))
 
 
 def _could_be_a_word(code: str) -> bool:
@@ -198,26 +233,27 @@ def _reads_as_name(code: str) -> bool:
 
 def _decimal_row(words: list[str]) -> tuple[list[str], str] | None:
     """Three or four numbers with perhaps a name before or after them: the numbers, and the name."""
-    if any(_MARKED.fullmatch(word) or (len(word) >= 6 and resembles_code(word)) for word in words):
+    if any(parse_color(word) or (len(word) >= 6 and resembles_code(word) and "." not in word) for word in words):
         return None
-    is_number = [word.isascii() and word.isdecimal() and len(word) <= 3 for word in words]
+    is_number = [bool(_CHANNEL.fullmatch(word)) for word in words]
     if all(is_number):
         return (words, "") if len(words) in (3, 4) else None
     if len(words) > 3 and all(is_number[:3]):
         count = 4 if is_number[3] else 3
         return words[:count], " ".join(words[count:])
-    if len(words) > 3 and all(is_number[-3:]) and not is_number[-4]:
-        return words[-3:], " ".join(words[:-3])
+    for count in (3, 4):
+        if len(words) > count and all(is_number[-count:]) and not is_number[-count - 1]:
+            return words[-count:], " ".join(words[:-count])
     return None
 
 
-def _puts_alpha_first(source: Contents, lines: list[_Line]) -> bool:
+def _puts_alpha_first(source: Contents, lines: list[Line]) -> bool:
     """Eight digits without '#' are aarrggbb to Paint.NET and rrggbbaa to everyone else."""
     if recognizes_paint_net(source):
         return True
     if source.suffix == ".hex":
         return False
-    matches = (_BARE.fullmatch(word) for _, _, words in lines for word in words)
+    matches = (BARE_HEX.fullmatch(word) for line in lines for word in line.words)
     codes = [match[1].lower() for match in matches if match and len(match[1]) == 8]
     # Palettes are mostly opaque, so alpha is at the end where "ff" is more common.
     lead = sum(code.startswith("ff") - code.endswith("ff") for code in codes)

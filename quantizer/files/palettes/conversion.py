@@ -6,6 +6,7 @@ import math
 from collections.abc import Sequence
 
 from quantizer.base.colors import Color
+from quantizer.files.cmyk import printed
 from quantizer.files.palettes.problems import damaged
 
 
@@ -24,6 +25,10 @@ def from_gray(lightness: float) -> Color:
 
 def hsb_to_rgb(hue: float, saturation: float, brightness: float) -> tuple[float, float, float]:
     return colorsys.hsv_to_rgb(_finite(hue) % 1, unit(saturation), unit(brightness))
+
+
+def from_cmyk(*inks: float) -> Color:
+    return from_rgb(*(printed([unit(ink) for ink in inks], channel) / 255 for channel in range(3)))
 
 
 def from_lab(lightness: float, a: float, b: float) -> Color:

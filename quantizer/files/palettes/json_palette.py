@@ -1,4 +1,4 @@
-"""Quantizer's own JSON, which keeps everything, and plain JSON lists or maps of hex codes."""
+"""Quantizer's own JSON, which keeps everything, and the way in for any other JSON."""
 
 import json
 import re
@@ -8,11 +8,15 @@ from quantizer.base.colors import parse_hex, to_hex
 from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.palette import Entry, Palette, collect
 from quantizer.files.palettes.problems import PaletteProblem, damaged, quoted
+from quantizer.files.palettes.tree import read_tree
 
 _FORMAT = "quantizer-palette"
 # Saved palettes must open for good: a new layout gets a new number, and the old ones keep their readers.
 _VERSION = 1
-_START = re.compile(r'\s*+(?:\{\s*+["}]|\[\s*+[\[{"\]])')
+_BLANK = r"(?:\s|//[^\n]*+|/\*(?>.*?\*/))*+"
+_START = re.compile(rf'{_BLANK}(?:\{{{_BLANK}["}}]|\[{_BLANK}[\[{{"\]])', re.S)
+_STRING_OR_EXTRA = re.compile(rf'("(?:[^"\\]|\\.)*+"?)|//[^\n]*+|/\*.*?(?:\*/|\Z)|,(?={_BLANK}[\]}}])', re.S)
+"""Comments and trailing commas, which JSON forbids and people write."""
 
 
 def recognizes(source: Contents) -> bool:
@@ -21,17 +25,12 @@ def recognizes(source: Contents) -> bool:
 
 def read(source: Contents) -> Palette:
     document = load(source)
-    title = ""
-    if _maps_names_to_codes(document):
-        document = [{"name": name, "hex": code} for name, code in document.items()]
-    elif isinstance(document, dict):
-        if document.get("format") == _FORMAT:
-            _check_version(document.get("version"))
-        title = text_field(document, "title") or text_field(document, "name")
-        document = document.get("colors", document.get("palette"))
-    if not isinstance(document, list):
-        raise PaletteProblem('has no list of colors. Write it like {"colors": ["#e07a5f", "#3d405b"]}.')
-    return collect((_entry(item, number) for number, item in enumerate(document, 1)), title)
+    if not isinstance(document, dict) or document.get("format") != _FORMAT:
+        return read_tree(document)
+    _check_version(document.get("version"))
+    if not isinstance(colors := document.get("colors"), list):
+        raise damaged("it has no list of colors")
+    return collect((_entry(item, number) for number, item in enumerate(colors, 1)), text_field(document, "title"))
 
 
 def write(palette: Palette) -> bytes:
@@ -44,7 +43,9 @@ def write(palette: Palette) -> bytes:
 
 def load(source: Contents) -> Any:
     try:
-        return json.loads(source.text, strict=False)
+        return json.loads(
+            _STRING_OR_EXTRA.sub(lambda match: match[1] or re.sub(".", " ", match[0]), source.text), strict=False
+        )
     except json.JSONDecodeError as error:
         raise PaletteProblem(
             f"This is not valid JSON at column {error.colno}. Correct it, or export the palette again.",
@@ -57,12 +58,6 @@ def load(source: Contents) -> Any:
 def text_field(fields: dict[str, Any], key: str) -> str:
     value = fields.get(key)
     return value if isinstance(value, str) else ""
-
-
-def _maps_names_to_codes(document: object) -> bool:
-    if not isinstance(document, dict) or "format" in document:
-        return False
-    return all(isinstance(value, str) for value in document.values())
 
 
 def _check_version(version: object) -> None:

@@ -7,9 +7,8 @@ from typing import TYPE_CHECKING
 
 from quantizer.base.colors import Color
 from quantizer.files.palettes import archive
-from quantizer.files.palettes.cmyk import from_cmyk
 from quantizer.files.palettes.contents import Contents
-from quantizer.files.palettes.conversion import Profile, from_lab, from_rgb, from_space
+from quantizer.files.palettes.conversion import Profile, from_cmyk, from_lab, from_rgb, from_space
 from quantizer.files.palettes.palette import Palette, collect
 from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, damaged, too_many_colors
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import islice, repeat
 
 from quantizer.base.colors import Color
-from quantizer.files.palettes.problems import MAX_COLORS, too_many_colors
+from quantizer.files.palettes.problems import MAX_COLORS, Skipped, too_many_colors
 
 Entry = tuple[Color, str]
 """A color and its name, which is "" if it has none."""
@@ -19,6 +19,8 @@ class Palette:
     names: tuple[str, ...] = ()
     """Empty, or one for each color with "" for none."""
     title: str = ""
+    notes: tuple[str, ...] = ()
+    """What the user should know: the parts of the file that were skipped."""
 
     def __post_init__(self) -> None:
         if self.names and len(self.names) != len(self.colors):
@@ -29,10 +31,11 @@ class Palette:
         return list(zip(self.colors, self.names or repeat(""), strict=False))
 
 
-def collect(entries: Iterable[Entry], title: str = "") -> Palette:
+def collect(entries: Iterable[Entry], title: str = "", skipped: Skipped | None = None) -> Palette:
     """Gather entries into a palette, and stop reading at the first one too many."""
     taken = list(islice(entries, MAX_COLORS + 1))
     if len(taken) > MAX_COLORS:
         raise too_many_colors()
     names = tuple(name for _, name in taken)
-    return Palette(tuple(color for color, _ in taken), names if any(names) else (), title)
+    notes = skipped.notes if skipped else ()
+    return Palette(tuple(color for color, _ in taken), names if any(names) else (), title, notes)

@@ -19,6 +19,8 @@ from quantizer.files.palettes import (
     sheet,
     sheet_png,
     sheet_svg,
+    source_text,
+    table,
 )
 from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.palette import Palette
@@ -37,6 +39,12 @@ class PaletteFormat:
     sheet_losses: Callable[[Palette], list[str]] | None = None
     """Given for swatch sheets, which are pictures: what one does not show."""
 
+
+_TREE_SUFFIXES = (".jsonc", ".json5", ".tokens", ".sketchpalette")
+_SOURCE_SUFFIXES = (
+    ".scss", ".sass", ".less", ".styl", ".pcss", ".js", ".cjs", ".mjs", ".jsx", ".ts", ".tsx",
+    ".kt", ".dart", ".yaml", ".yml", ".toml", ".xml", ".xaml", ".soc",
+)  # fmt: skip
 
 # Content is tried from the top, so formats with weak signs come after those with signatures.
 PALETTE_FORMATS = (
@@ -60,7 +68,10 @@ PALETTE_FORMATS = (
     PaletteFormat("JASC palette", (".pal", ".psppalette"), jasc.recognizes, jasc.read, jasc.write),
     PaletteFormat("Paint.NET palette", (".txt",), color_list.recognizes_paint_net, color_list.read, None),
     PaletteFormat("Quantizer JSON", (".json",), json_palette.recognizes, json_palette.read, json_palette.write),
-    PaletteFormat("CSS custom properties", (".css",), css.recognizes, css.read, css.write),
+    PaletteFormat("Other JSON", _TREE_SUFFIXES, json_palette.recognizes, json_palette.read, None),
+    PaletteFormat("CSS custom properties", (".css",), source_text.recognizes, source_text.read, css.write),
+    PaletteFormat("Source text", _SOURCE_SUFFIXES, source_text.recognizes, source_text.read, None),
+    PaletteFormat("Table", (".csv", ".tsv", ".tab", ".md"), table.recognizes, table.read, None),
     PaletteFormat("Hex codes", (".hex",), None, color_list.read, color_list.write),
 )
 

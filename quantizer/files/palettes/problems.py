@@ -6,6 +6,7 @@ MAX_BYTES = 16 * 1024 * 1024
 MAX_COLORS = 65_536
 
 _QUOTED_LENGTH = 40
+_MOST_NOTES = 5
 
 
 class PaletteProblem(Exception):
@@ -21,6 +22,24 @@ class PaletteProblem(Exception):
         if self.line is None:
             return FileError(f"{name} {self.cause}")
         return FileError(f"{name}, line {self.line}: {self.cause}")
+
+
+class Skipped:
+    """What a reader left out, for the notes on its palette."""
+
+    def __init__(self) -> None:
+        self._sentences: list[str] = []
+        self._count = 0
+
+    def add(self, text: str, line: int | None, reason: str) -> None:
+        self._count += 1
+        if self._count <= _MOST_NOTES:
+            self._sentences.append(f"Skipped {quoted(text.strip())}{f' on line {line}' if line else ''}: it {reason}.")
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        more = self._count - _MOST_NOTES
+        return (*self._sentences, *([f"Skipped {more:,} more."] if more > 0 else []))
 
 
 def damaged(detail: str) -> PaletteProblem:

@@ -7,7 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from quantizer.base.errors import FileError
-from quantizer.files.palettes import color_list, picture_colors
+from quantizer.files.palettes import color_list, json_palette, picture_colors, source_text
 from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.palette import Palette
 from quantizer.files.palettes.palette_formats import PALETTE_FORMATS
@@ -46,6 +46,8 @@ def _load(path: Path) -> bytes:
 def _read(source: Contents, name: str) -> Palette:
     try:
         palette = _reader(source)(source)
+        if not palette.colors and palette.notes:
+            raise PaletteProblem(f"has no colors that can be read. {palette.notes[0]}")
         if not palette.colors:
             raise PaletteProblem("is empty: it has no colors. Choose a palette that has some.")
     except PaletteProblem as problem:
@@ -72,8 +74,8 @@ def _reader(source: Contents) -> Callable[[Contents], Palette]:
     if source.is_text:
         if _MARKUP.match(source.text):
             raise PaletteProblem("is a drawing or a web page, not a palette. Choose a palette file or a PNG.")
-        # These two may lack what marks them, and their own readers say best what is wrong.
-        if source.suffix not in (".css", ".json") or _is_color_list(source):
+        # These may lack what marks them, and their own readers say best what is wrong.
+        if not any(row.read in (source_text.read, json_palette.read) for row in hinted) or _is_color_list(source):
             return color_list.read
     for row in hinted:
         if row.read and (source.is_text or row.read is not color_list.read):
@@ -83,6 +85,7 @@ def _reader(source: Contents) -> Callable[[Contents], Palette]:
 
 def _is_color_list(source: Contents) -> bool:
     try:
-        return bool(color_list.read(source).colors)
+        palette = color_list.read(source)
+        return bool(palette.colors) and not palette.notes
     except PaletteProblem:
         return False

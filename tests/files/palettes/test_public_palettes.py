@@ -9,8 +9,7 @@ from PIL import GimpPaletteFile, Image, ImageCms
 
 from quantizer.base.errors import FileError
 from quantizer.files.palettes import read_palette
-from quantizer.files.palettes.cmyk import from_cmyk
-from quantizer.files.palettes.conversion import Profile
+from quantizer.files.palettes.conversion import Profile, from_cmyk
 from tests.files.palettes.samples import codes
 from tests.support import DATA, needs_data
 

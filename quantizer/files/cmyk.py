@@ -1,11 +1,11 @@
-"""CMYK swatches that name no profile, shown as a press would print them on coated paper.
+"""CMYK that names no profile, in a swatch or a picture, shown as a press would print them on coated paper.
 
 The textbook formula, 1 - ink, turns process cyan into the screen's neon #00ffff. This is Neugebauer's model
 instead: a color is the mean of the solid overprints, each weighted by the area that it covers.
 """
 
-from quantizer.base.colors import Color
-from quantizer.files.palettes.conversion import from_rgb, unit
+from collections.abc import Sequence
+from typing import Any
 
 # The familiar sRGB values of the solids, by (cyan, magenta, yellow): without black, then under it.
 # A negative channel marks an ink beyond sRGB, whose tints reach zero before the ink is solid.
@@ -23,19 +23,11 @@ _OVERPRINTS = {
 _MIDTONE_GAINS = ((-0.08, 0.08, 0.05), (0.05, -0.10, 0.04), (0.0, 0.05, -0.10), (-0.01, -0.02, -0.03))
 
 
-def from_cmyk(cyan: float, magenta: float, yellow: float, black: float) -> Color:
-    """Inks run from 0 (none) to 1 (solid)."""
-    inks = [unit(ink) for ink in (cyan, magenta, yellow, black)]
-    return from_rgb(*(_printed(inks, channel) / 255 for channel in range(3)))
-
-
-def _printed(inks: list[float], channel: int) -> float:
-    cyan, magenta, yellow, black = (
-        (1 - area, area)
-        for ink, gains in zip(inks, _MIDTONE_GAINS, strict=True)
-        for area in [ink + 4 * gains[channel] * ink * (1 - ink)]
-    )
-    return sum(
-        cyan[c] * magenta[m] * yellow[y] * (black[0] * plain[channel] + black[1] * darkened[channel])
-        for (c, m, y), (plain, darkened) in _OVERPRINTS.items()
-    )
+def printed(inks: Sequence[Any], channel: int) -> Any:
+    """The sRGB level, not yet clipped, of four inks from 0 (none) to 1 (solid). They are numbers or arrays."""
+    levels = [overprint[channel] for inks_used in sorted(_OVERPRINTS) for overprint in _OVERPRINTS[inks_used]]
+    # Each ink in turn, from black to cyan, blends the overprints that differ only in it.
+    for ink, gains in zip(inks[::-1], _MIDTONE_GAINS[::-1], strict=True):
+        area = ink + 4 * gains[channel] * ink * (1 - ink)
+        levels = [bare + (inked - bare) * area for bare, inked in zip(levels[::2], levels[1::2], strict=True)]
+    return levels[0]

@@ -1,0 +1,74 @@
+"""What a column's heading, or a key in a tree, says about the values under it."""
+
+import functools
+import re
+from collections.abc import Sequence
+
+from quantizer.files.palettes.notations import MODELS
+
+_CHANNELS = {
+    "rgb": ("r red rot rouge rojo rosso", "g green grün vert verde", "b blue blau bleu azul blu"),
+    "lab": ("l lightness", "a", "b"),
+    "hsb": ("h hue", "s sat saturation", "b v brightness value"),
+    "hsl": ("h hue", "s sat saturation", "l lightness light luminance luminosity"),
+    "cmyk": ("c cyan", "m magenta", "y yellow", "k key black"),
+}
+_HEX_WORDS = {"hex", "hexcode", "hexadecimal", "hexa", "html", "hexcolor", "hexvalue", "rrggbb"}
+_FILLERS = {"color", "colour", "value", "values", "code", "channel", "cie", "deg", "percent"}
+_CONTAINERS = {"color", "colors", "colour", "colours", "palette", "palettes", "swatches", "theme", "extend", "tokens"}
+_CONTAINERS |= {"global", "default", "module.exports", "config", "variables", "valuesbymode"}
+
+
+@functools.lru_cache(maxsize=1024)
+def heading_words(heading: str) -> tuple[str, ...]:
+    """("rgb", "r") for "RGB_R (0-255)". A word in brackets counts only as a notation, as in "Color (hex)"."""
+    heading = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading.replace("*", "")).lower()
+    outside, _, inside = heading.replace("[", "(").partition("(")
+    asides = [word for word in re.findall("[a-z]+", inside) if word in MODELS or word in _HEX_WORDS]
+    words = (*re.findall(r"[^\W\d_]+", outside), *asides)
+    return tuple(word for word in words if word not in _FILLERS) or words[-1:]
+
+
+def notation_of(heading: str) -> str:
+    """The notation of a heading over whole colors, such as "Hex code" or "CMYK"; else ""."""
+    words = heading_words(heading)
+    if _HEX_WORDS.intersection(words):
+        return "hex"
+    return MODELS.get(words[0], "") if len(words) == 1 else ""
+
+
+def channel_places(headings: Sequence[str]) -> dict[str, list[int]]:
+    """For each model whose channels all have a heading: where they are, and then alpha if there is one."""
+    words = [heading_words(heading) for heading in headings]
+    found: dict[str, list[int]] = {}
+    for model, channels in _CHANNELS.items():
+        own = [[word for word in heading if MODELS.get(word) != model] for heading in words]
+        places = [[at for at, rest in enumerate(own) if _names(rest, channel)] for channel in channels]
+        if all(places):
+            # B stands in three models and L in two. The second channel is less in doubt, and its neighbors are meant.
+            middle = places[1][0] if model != "lab" else min(places[1], key=lambda at: _distance(at - 1, places[0]))
+            found[model] = [min(choices, key=lambda at: (abs(at - middle), -at)) for choices in places]
+    taken = {at for places_of_model in found.values() for at in places_of_model}
+    alpha = [at for at, heading in enumerate(words) if at not in taken and _names(heading, "a alpha opacity")]
+    return {model: places_of_model + alpha[:1] for model, places_of_model in found.items()}
+
+
+def _names(words: Sequence[str], channel: str) -> bool:
+    return len(words) == 1 and words[0] in channel.split()
+
+
+def _distance(place: int, others: list[int]) -> int:
+    return min(abs(place - other) for other in others)
+
+
+def is_container(key: str) -> bool:
+    return key.lower() in _CONTAINERS
+
+
+class OwnName(str):
+    """A key that is a color's name, even if it reads like a container's."""
+
+
+def name_from_path(path: Sequence[str]) -> str:
+    """The path theme.colors.brand.100 gives "brand 100". Keys that any palette might lie under say nothing."""
+    return " ".join(key for key in path if key and (isinstance(key, OwnName) or not is_container(key)))

@@ -1,0 +1,217 @@
+"""Any JSON, walked for its colors: design tokens, nested shades, Sketch, plain lists."""
+
+import re
+from collections.abc import Iterator
+from typing import Any, NamedTuple
+
+from quantizer.files.palettes.headings import OwnName, channel_places, is_container, name_from_path, notation_of
+from quantizer.files.palettes.notations import (
+    FUNCTION,
+    MODELS,
+    NOTATIONS,
+    NUMBER,
+    Written,
+    fourth_is_alpha,
+    from_number_rows,
+    parse_bare_hex,
+    parse_color,
+    parse_name,
+    split_numbers,
+)
+from quantizer.files.palettes.palette import Palette, collect
+from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, Skipped, damaged, too_many_colors
+
+_VALUE_KEYS = ("$value", "value", "color", "colour", "code")
+_NAME_KEYS = ("name", "title", "label")
+_ABOUT_KEYS = {"id", "type", "description", "comment", "author", "version", "slug", "url", "original"}
+_ALIAS = re.compile(r"\{([^{}]+)\}|\$([\w.-]+)|#/(.+)")
+_MEANT_AS_COLOR = re.compile(rf"#\w+$|{FUNCTION}", re.I)
+_CSS_FUNCTIONS = ("hsl", "hwb", "lab", "lch", "oklab", "oklch")
+
+_Path = tuple[str, ...]
+
+
+class _Found(NamedTuple):
+    path: _Path
+    notation: str
+    value: Written | list[str]
+    """Bare numbers wait until the whole tree has shown their scale."""
+
+
+def read_tree(document: Any) -> Palette:
+    title = ""
+    if isinstance(document, dict) and not all(isinstance(value, str) for value in document.values()):
+        title = _label(document)
+    walker = _Walker()
+    try:
+        found = list(walker.walk(document, (), "color" if isinstance(document, list) else ""))
+    except RecursionError as error:
+        raise damaged("its JSON cannot be read") from error
+    walker.note_broken_aliases()
+    scaled = {
+        model: iter(from_number_rows(model, [v for _, n, v in found if n == model and isinstance(v, list)], True))
+        for model in set(MODELS.values())
+    }
+    entries = []
+    for path, notation, value in found:
+        if written := next(scaled[notation]) if isinstance(value, list) else value:
+            entries.append((written.color, name_from_path(path)))
+        else:
+            walker.skipped.add(
+                f"{name_from_path(path)} {notation} {' '.join(map(str, value))}", None, "is out of range"
+            )
+    return collect(entries, title, walker.skipped)
+
+
+class _Walker:
+    def __init__(self) -> None:
+        self.skipped = Skipped()
+        self._colors = 0
+        self._targets: set[str] = set()
+        self._aliases: list[tuple[_Path, str]] = []
+
+    def walk(self, node: Any, path: _Path, expected: str) -> Iterator[_Found]:
+        """`expected` is a notation, "color" for any, "other" under a token of another type, or ""."""
+        if isinstance(node, dict):
+            yield from self._object(node, path, expected)
+        elif isinstance(node, list) and (numbers := _numbers(node)) and expected in MODELS:
+            yield _Found(path, expected, numbers)
+        elif isinstance(node, list):
+            expected = _agreed(node, expected)
+            for number, item in enumerate(node, 1):
+                has_name = isinstance(item, dict) and _label(item)
+                yield from self.walk(
+                    item, (*path, str(number)) if name_from_path(path) and not has_name else path, expected
+                )
+        elif isinstance(node, str) and (found := self._text(node.strip(), path, expected)):
+            self._colors += 1
+            if self._colors > len(NOTATIONS) * MAX_COLORS:
+                raise too_many_colors()
+            yield found
+
+    def _object(self, node: dict[str, Any], path: _Path, expected: str) -> Iterator[_Found]:
+        kind = node.get("$type", node.get("type") if "value" in node else None)
+        if isinstance(kind, str):
+            expected = "color" if kind.lower() == "color" else "other"
+        if isinstance(node.get("$ref"), str):
+            self._aliases.append((path, node["$ref"]))
+        label = _label(node)
+        own_path = (*path, OwnName(label)) if label and label not in path[-1:] else path
+        own = list(self._channels(node, own_path))
+        inner: list[_Found] = []
+        children = {key: child for key, child in node.items() if not _is_about(key, node, label)}
+        agreed = _agreed(list(children.values()), "" if own or expected != "other" else expected)
+        # In a plain map of names to colors, "Color" is one name among the others.
+        is_map = agreed == "color" and len(children) > 1 and not any(map(notation_of, children))
+        for key, child in children.items():
+            if not is_map and ((notation := notation_of(key)) or key.lower() in _VALUE_KEYS):
+                self._targets.update(".".join(path[start:]) for start in range(len(path)))
+                is_color = key.lower() in ("color", "colour") and isinstance(child, str | list)
+                hint = notation or (_agreed([child], "color") if is_color or expected == "color" else expected)
+                found = list(self.walk(child, own_path, hint))
+                (own if len(found) == 1 and found[0].path == own_path else inner).extend(found)
+            elif isinstance(child, dict | list) or not (own or "hex" in node):
+                self._targets.update(".".join((*path[start:], key)) for start in range(len(path) + 1))
+                under = expected if expected == "other" or "$type" in node else ""
+                hint = agreed or ("color" if is_container(key) and isinstance(child, list) else under)
+                key = OwnName(key) if is_map and key != "DEFAULT" else key
+                # The root's name is the palette's title.
+                inner += self.walk(child, (*(own_path if path or expected else path), key), hint)
+        if own:
+            yield min(own, key=lambda found: NOTATIONS.index(found.notation))
+        yield from inner
+
+    def _channels(self, node: dict[str, Any], path: _Path) -> Iterator[_Found]:
+        """A color spread over keys: {"r": 1, …}, or a space with its components."""
+        space, parts = node.get("colorSpace", node.get("color-space")), node.get("components")
+        alpha = node.get("alpha", 1)
+        if isinstance(space, str) and isinstance(parts, dict):
+            alpha = parts.get("alpha", 1)
+            parts = [_xcode_share(parts.get(key)) for key in ("red", "green", "blue")]
+        if isinstance(space, str) and isinstance(parts, list):
+            values = f"{' '.join(map(str, parts))} / {alpha}"
+            text = f"{space}({values})" if space in _CSS_FUNCTIONS else f"color({space} {values})"
+            if written := parse_color(text):
+                yield _Found(path, written.notation, written)
+            elif "hex" not in node:
+                self._skip(path, text, "is not a color")
+        numeric = {key: numbers[0] for key, value in node.items() if (numbers := _numbers([value]))}
+        values_in_turn = list(numeric.values())
+        for model, places in channel_places(list(numeric)).items() if len(numeric) >= 3 else ():
+            yield _Found(path, model, [values_in_turn[at] for at in places])
+
+    def _text(self, text: str, path: _Path, expected: str) -> _Found | None:
+        is_expected = expected not in ("", "other")
+        written = parse_color(text)
+        if expected in MODELS and not written and len(numbers := split_numbers(text)) > 1:
+            return _Found(path, expected, numbers)
+        if written := written or (_bare_color(text) if is_expected else None):
+            return _Found(path, written.notation, written)
+        if _ALIAS.fullmatch(text):
+            if expected != "other":
+                self._aliases.append((path, text))
+        elif text and (is_expected or _MEANT_AS_COLOR.match(text)):
+            self._skip(path, text, "cannot be worked out")
+        return None
+
+    def note_broken_aliases(self) -> None:
+        """An alias is a second name for a color that is taken where it is defined."""
+        for path, text in self._aliases:
+            target = re.sub(r"\.\$?value$", "", text.strip("{}$#/").replace("/", "."))
+            if target not in self._targets:
+                self._skip(path, text, "points to a color that is not in the file")
+
+    def _skip(self, path: _Path, text: str, reason: str) -> None:
+        self.skipped.add(f"{name}: {text}" if (name := name_from_path(path)) else text, None, reason)
+
+
+def _bare_color(text: str) -> Written | None:
+    return parse_color(f"#{text}") or parse_bare_hex(text, alpha_first=True) or parse_name(text)
+
+
+def _label(node: dict[str, Any]) -> str:
+    texts = (value for key, value in node.items() if key.lower() in _NAME_KEYS and isinstance(value, str))
+    return next((text for text in texts if not parse_color(text)), "")
+
+
+def _is_about(key: str, node: dict[str, Any], label: str) -> bool:
+    """Whether a key describes its object, and is no color of it."""
+    if key.startswith("$") and key != "$value":
+        return key in ("$type", "$description", "$extensions", "$themes", "$metadata", "$schema", "$ref")
+    if key == "components":
+        return "colorSpace" in node or "color-space" in node
+    child = node[key]
+    is_plain_text = isinstance(child, str) and not parse_color(child)
+    return key == "original" if not is_plain_text else child == label or key.lower() in _ABOUT_KEYS
+
+
+def _xcode_share(value: Any) -> object:
+    """Xcode writes a channel as "0.122", "31" or "0x1F"."""
+    return int(value, 0) / 255 if re.fullmatch("0x[0-9A-Fa-f]{2}|[1-9][0-9]{0,2}", value := str(value)) else value
+
+
+def _numbers(items: Any) -> list[str]:
+    if not isinstance(items, list) or len(items) > 5 or not all(type(item) in (int, float, str) for item in items):
+        return []
+    texts = [str(item) for item in items]
+    return texts if all(map(NUMBER.fullmatch, texts)) else []
+
+
+def _agreed(siblings: list[Any], expected: str) -> str:
+    """What values side by side show of each other: bare codes and triples are colors if they all are."""
+    if expected not in ("", "color") or not siblings:
+        return expected
+    if all(isinstance(item, str) for item in siblings):
+        codes = [item for item in siblings if parse_color(item) or _bare_color(item)]
+        is_telling = any(not item.isdecimal() or len(item) == 6 for item in codes)
+        return "color" if len(codes) == len(siblings) and is_telling else expected
+    if not all(isinstance(item, list) and len(item) in (3, 4) and _numbers(item) for item in siblings):
+        return expected
+    fours = [item for item in siblings if len(item) == 4]
+    if any(isinstance(value, str) for item in siblings for value in item):
+        return expected
+    if fours and not fourth_is_alpha(fours):
+        if not expected:
+            return ""
+        raise PaletteProblem('has lists of four numbers, which could be RGBA or CMYK. Put each under "rgba" or "cmyk".')
+    return "rgb"

@@ -60,7 +60,14 @@ def _size_and_error(source: Path, result: Path) -> tuple[int, float]:
 
 
 def animation(corpus: Corpus) -> None:
-    header("file", "K", "bytes: ours, gifsicle", "squared error per pixel: ours, gifsicle", "ours in RGB")
+    header(
+        "file",
+        "K",
+        "bytes: ours, gifsicle",
+        "squared error per pixel: ours, gifsicle",
+        "ours in RGB",
+        "our bytes at its error",
+    )
     with tempfile.TemporaryDirectory() as folder:
         ours, theirs, converted = (Path(folder, name) for name in ("ours.gif", "theirs.gif", "source.gif"))
 
@@ -83,4 +90,15 @@ def animation(corpus: Corpus) -> None:
                 size, error = _size_and_error(source, ours)
                 reduce(source, ours, "-k", k, "--space", "rgb")
                 sizes = f"{size:,}, {their_size:,} ({size / their_size:.2f}×)"
-                row(path.name, k, sizes, f"{error:.1f}, {their_error:.1f}", f"{_size_and_error(source, ours)[1]:.1f}")
+                rgb_error = _size_and_error(source, ours)[1]
+                # The fewest colors whose error is still no higher than gifsicle's.
+                too_few, enough, matched = 1, int(k), size
+                while enough - too_few > 1:
+                    reduce(source, ours, "-k", str(middle := (too_few + enough) // 2))
+                    trial_size, trial_error = _size_and_error(source, ours)
+                    if trial_error <= their_error:
+                        enough, matched = middle, trial_size
+                    else:
+                        too_few = middle
+                at_its_error = f"{matched:,} with K={enough} ({matched / their_size:.2f}×)"
+                row(path.name, k, sizes, f"{error:.1f}, {their_error:.1f}", f"{rgb_error:.1f}", at_its_error)

@@ -6,6 +6,7 @@ import numpy as np
 
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
+from quantizer.files.picture import IndexedSource
 from quantizer.files.profiles import Convert, to_eight_bits
 from quantizer.files.readers.raw_picture import SIDEWAYS, RawPicture, Rows
 from quantizer.files.strips import STRIP_PIXELS, Bytes, strips
@@ -14,8 +15,7 @@ from quantizer.files.strips import STRIP_PIXELS, Bytes, strips
 def assemble(source: RawPicture, convert: Convert | None, job: Job) -> tuple[Bytes, tuple[float, ...]]:
     """(frames, height, width, 3 or 4) pixels, and the duration of each frame."""
     width, height = source.size
-    shape = (width, height) if source.orientation in SIDEWAYS else (height, width)
-    frames = np.empty((source.frame_count, *shape, 4 if source.has_alpha else 3), np.uint8)
+    frames = np.empty((source.frame_count, *_upright_shape(source), 4 if source.has_alpha else 3), np.uint8)
     durations, opaque = [], True
     for number, frame in enumerate(source.frames):
         fill = functools.partial(_fill, _as_stored(frames[number], source.orientation), frame.rows, convert)
@@ -24,8 +24,30 @@ def assemble(source: RawPicture, convert: Convert | None, job: Job) -> tuple[Byt
         durations.append(frame.duration)
         del frame, fill
     # Free the decoder's copy before another is made.
-    source.frames = ()
+    source.frames, source.indexed = (), None
     return _without_alpha(frames, job) if source.has_alpha and opaque else frames, tuple(durations)
+
+
+def assemble_indexed(source: RawPicture, convert: Convert | None, job: Job) -> IndexedSource | None:
+    """None unless the file has a color table that holds all of its pixels."""
+    if source.indexed is None:
+        return None
+    stored, rows = source.indexed
+    indices = np.empty(_upright_shape(source), np.uint8)
+    for top, bottom in strips(*source.size[::-1]):
+        job.check()
+        strip = _as_stored(indices, source.orientation)[top:bottom] = rows(top, bottom)[..., 0]
+        if strip.max() >= len(stored):
+            return None
+    table = np.full((len(stored), 4), 255, np.uint8)
+    table[:, : stored.shape[1]] = stored
+    if convert:
+        table[:, :3] = convert(stored[None, :, :3])[0]
+    return IndexedSource(table, indices)
+
+
+def _upright_shape(source: RawPicture) -> tuple[int, int]:
+    return source.size if source.orientation in SIDEWAYS else source.size[::-1]
 
 
 def _as_stored(upright: Bytes, orientation: int) -> Bytes:

@@ -2,9 +2,19 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+
+class IndexedSource(NamedTuple):
+    """A still picture as an indexed file has it: `table[indices]` are its pixels."""
+
+    table: NDArray[np.uint8]
+    """(entries, 4), in the file's order, with unused and repeated ones."""
+    indices: NDArray[np.uint8]
+    """(height, width), upright."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +35,7 @@ class Picture:
     """How often an animation plays in all; 0 is forever."""
     notes: tuple[str, ...] = ()
     """What the user should know: a conversion, a broken profile, pages left out."""
+    indexed: IndexedSource | None = None
 
     @property
     def pixels(self) -> NDArray[np.uint8]:

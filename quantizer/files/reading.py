@@ -13,11 +13,11 @@ from PIL import Image
 
 from quantizer.base.errors import Cancelled, FileError
 from quantizer.base.job import Job
-from quantizer.files.assembling import assemble
+from quantizer.files.assembling import assemble, assemble_indexed
 from quantizer.files.host import pillow_quiet
 from quantizer.files.picture import Picture
 from quantizer.files.profiles import choose_conversion
-from quantizer.files.readers import common, gif, png, psd
+from quantizer.files.readers import common, gif, heif, jpeg, png, psd
 from quantizer.files.readers.identify import HEAD_BYTES, identify
 from quantizer.files.readers.raw_picture import SIDEWAYS, RawPicture, Unreadable
 from quantizer.files.strips import Bytes, strips
@@ -44,11 +44,11 @@ def _read_tiff(stream: IO[bytes], job: Job) -> RawPicture:
 
 _READERS = {
     "PNG": png.read,
-    "JPEG": common.read_jpeg,
+    "JPEG": jpeg.read,
     "GIF": gif.read,
     "WebP": common.read_webp,
-    "AVIF": common.read_avif,
-    "HEIC": common.read_heic,
+    "AVIF": heif.read_avif,
+    "HEIC": heif.read_heic,
     "TIFF": _read_tiff,
     "BMP": common.read_bmp,
     "TGA": common.read_tga,
@@ -109,6 +109,7 @@ def _read(stream: IO[bytes], name: str, keep_profile: bool, job: Job) -> Picture
         source = _READERS[format_name](stream, job.part(0, _DECODING_SHARE))
         conversion = choose_conversion(source.model, source.profile, keep_profile)
         animated = source.frame_count > 1
+        indexed = assemble_indexed(source, conversion.convert, job)
         frames, durations = assemble(source, conversion.convert, job.part(0 if animated else _DECODING_SHARE, 1))
     except Cancelled:
         raise
@@ -124,6 +125,7 @@ def _read(stream: IO[bytes], name: str, keep_profile: bool, job: Job) -> Picture
         durations=durations if animated else (),
         plays=source.plays if animated else 0,
         notes=(*conversion.notes, *source.notes),
+        indexed=indexed,
     )
 
 

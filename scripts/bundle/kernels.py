@@ -7,11 +7,14 @@ import sys
 from pathlib import Path
 
 _PROGRAM = """
+import numpy as np
+from quantizer.files.writers import lzw
 from quantizer.engine.warmup import load_all_kernels
 from quantizer.base.jit.cache import STAMP_FILE, source_stamp, user_folder
 from quantizer.base.job import Job
 
 load_all_kernels(Job())
+lzw.compress(np.zeros(1, np.uint8), np.zeros(1, np.uint8), 2, Job())
 (user_folder() / STAMP_FILE).write_text(source_stamp())
 """
 

@@ -13,6 +13,7 @@ import pytest
 from PIL import Image, ImageCms
 
 from quantizer.files import icc
+from quantizer.files.cmyk import printed
 from quantizer.files.output_formats import FORMATS, encode
 from quantizer.files.picture import Picture
 from quantizer.files.reading import decode_picture
@@ -32,18 +33,26 @@ def _installed(program):
     return path
 
 
-def run(program, *arguments, data=None):
+def run(program, *arguments, data=None, with_errors=False):
     """The output of an outside program; skips the test if it is not installed."""
     path = _installed(program)
     if not path:
         pytest.skip(f"{program} is not installed")
-    return subprocess.run([path, *map(str, arguments)], input=data, capture_output=True, check=True).stdout
+    done = subprocess.run([path, *map(str, arguments)], input=data, capture_output=True, check=True)
+    return done.stdout + done.stderr if with_errors else done.stdout
 
 
 def magick_rgba(*arguments, data=None):
     """What ImageMagick makes of a file, as a flat list of RGBA pixels."""
     raw = run("convert", *arguments, "-depth", 16, "-endian", "LSB", "rgba:-", data=data)
     return ((np.frombuffer(raw, "<u2").reshape(-1, 4) + np.uint32(128)) // 257).astype(np.uint8)
+
+
+def magick_printed(*arguments):
+    """The inks that ImageMagick reads in a CMYK file, through our model of a press."""
+    raw = run("convert", *arguments, "-depth", 16, "-endian", "LSB", "cmyka:-")
+    *inks, alpha = np.frombuffer(raw, "<u2").reshape(-1, 5).T / 65535
+    return np.rint(np.clip([*(printed(inks, channel) for channel in range(3)), 255 * alpha], 0, 255)).T.astype(np.uint8)
 
 
 def visible(pixels):

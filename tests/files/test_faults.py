@@ -106,7 +106,7 @@ def tiff_with(tags):
         ("a.png", b"II*\0\x10\0\0\0CR\x02\0", "camera raw"),
         ("a.tif", tiff_with({50706: b"\x01\x04\0\0"}), "camera raw"),
         ("a.nef", tiff_with({}), "camera raw"),
-        ("a.jpg", b"\0\0\0\x18ftypheic\0\0\0\0mif1heic", "HEIC.*pillow-heif"),
+        ("a.jpg", b"\0\0\0\x18ftypheic\0\0\0\0mif1heic", "HEIC.*export it as JPEG"),
         ("a.gif", b"\0\0\0\x14ftypisom\0\0\0\0mp41", "video"),
         ("a.jpg", b"\xff\x0a\0\0", "JPEG XL"),
         ("a.psd", psd_file(noise(1, 1, 3), mode=7), "multichannel Photoshop"),
@@ -116,6 +116,7 @@ def tiff_with(tags):
 )
 def test_what_cannot_be_read_is_named(name, data, words, monkeypatch):
     monkeypatch.setitem(sys.modules, "pillow_heif", None)
+    monkeypatch.setitem(sys.modules, "pi_heif", None)
     with pytest.raises(FileError, match=f"^{name} .*{words}"):
         decode_picture(data, name)
 

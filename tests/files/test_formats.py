@@ -10,7 +10,7 @@ from quantizer.base.errors import Cancelled, FileError
 from quantizer.base.job import Job
 from quantizer.files.output_formats import FORMATS, format_for
 from quantizer.files.profiles import to_srgb
-from quantizer.files.writers import compression, png
+from quantizer.files.writers import compression, gif, lzw, png
 from tests.files.samples import P3, encoded, largest_difference, magick_rgba, noise, opened, run
 
 ANIMATED = [key for key in FORMATS if FORMATS[key].animates]
@@ -70,6 +70,29 @@ def test_png_is_valid_and_has_the_smallest_depth(count, depth):
     data = encoded(palette_for("png", count), noise(1, 7, 13, levels=count), "png", dpi=(144, 144), profile=P3)
     assert (data[24], data[25]) == (depth, 3)
     assert run("pngcheck", data=data).startswith(b"OK")
+
+
+STRICT_CHECKS = {
+    "png": [("pngcheck", "-q")],
+    "gif": [("gifsicle", "--info"), ("gifsicle", "-O2")],
+    "webp": [("webpinfo", "-diag", "-bitstream_info"), ("webpmux", "-info")],
+    "tiff": [("tiffinfo", "-D")],
+    "bmp": [],
+}
+
+
+@pytest.mark.parametrize("key", FORMATS)
+@pytest.mark.parametrize("count", [1, 5, 256])
+@pytest.mark.parametrize("clear", [False, True])
+@pytest.mark.parametrize("facts", [{}, {"dpi": (144, 144), "profile": P3}], ids=["bare", "tagged"])
+def test_the_strict_tools_of_each_format_find_no_fault(key, count, clear, facts, tmp_path):
+    palette, frames, path = palette_for(key, count, clear), moving_patches(count), tmp_path / f"a.{key}"
+    for indices in (frames[:1], np.zeros_like(frames[:1]), frames if FORMATS[key].animates else frames[:1, :1, :1]):
+        path.write_bytes(encoded(palette, indices, key, **facts))
+        for command in STRICT_CHECKS[key]:
+            assert not re.search(rb"(?i)warning|error:", run(*command, path, with_errors=True))
+        if key == "bmp":
+            run("convert", "-regard-warnings", path, "null:")
 
 
 @pytest.mark.parametrize("method", [1, 2, 4])
@@ -174,6 +197,32 @@ def test_pixels_that_stand_still_are_not_stored_again(key):
     palette, frames = palette_for(key, 100, clear=False), np.repeat(noise(1, 120, 120, levels=100), 8, axis=0)
     frames[:, 0, 0] = frames[:, -1, -1] = range(8)
     assert len(encoded(palette, frames, key)) < 1.3 * len(encoded(palette, frames[:1], key))
+
+
+@pytest.mark.parametrize("count", [2, 15, 255])
+@pytest.mark.parametrize("piece", [1 << 22, 10_007])
+def test_gif_frames_that_mix_drawn_and_see_through_pixels_play_exactly(count, piece, monkeypatch):
+    monkeypatch.setattr(lzw, "_PIECE_PIXELS", piece)
+    monkeypatch.setattr("quantizer.files.writers.gif._compress", _inflated_after_first())
+    frames = np.repeat(noise(1, 200, 100, levels=count), 3, axis=2).repeat(2, axis=0)
+    frames[1] = np.where(noise(200, 300, levels=3, seed=1), frames[0], noise(200, 300, levels=count, seed=2))
+    palette = palette_for("gif", count, clear=False)
+    data = encoded(palette, frames, "gif")
+    assert largest_difference(opened(data).frames, palette[frames]) == 0
+    assert largest_difference(magick_rgba("gif:-", "-coalesce", data=data), palette[frames]) == 0
+
+
+def _inflated_after_first():
+    """Stands in for the plain compression, and loses every comparison after the first frame."""
+    first = [gif._compress]
+    return lambda *arguments: first.pop()(*arguments) if first else bytes(1 << 20)
+
+
+def test_a_gif_animation_is_no_larger_than_gifsicle_makes_it():
+    rows, columns = np.indices((90, 120))
+    frames = np.array([np.hypot(rows - 45, columns - 50 - step) // 4 % 15 for step in range(8)], np.uint8)
+    data = encoded(palette_for("gif", 15, clear=False), frames, "gif")
+    assert len(data) <= len(run("gifsicle", "-O3", data=data))
 
 
 @pytest.mark.parametrize("key", FORMATS)

@@ -1,9 +1,11 @@
 import struct
+import zlib
 
 import numpy as np
 import pytest
 from PIL import Image, ImageCms
 
+from quantizer.files.palettes.conversion import from_cmyk
 from quantizer.files.profiles import to_srgb
 from quantizer.files.reading import open_picture
 from tests.files.samples import (
@@ -12,6 +14,7 @@ from tests.files.samples import (
     SRGB,
     chunk,
     largest_difference,
+    magick_printed,
     magick_rgba,
     noise,
     opened,
@@ -98,10 +101,52 @@ def test_a_profile_in_a_bmp_or_psd_is_applied():
     assert opened(bmp).pixels.tolist() == opened(psd).pixels.tolist() == [[[128, 128, 128]]]
 
 
-def test_cmyk_without_a_profile_is_converted_with_a_note():
-    picture = opened(saved(Image.new("CMYK", (8, 8), (255, 0, 0, 55)), "JPEG"))
-    assert largest_difference(picture.frames, [[0, 200, 200]]) <= 1
+def test_cmyk_without_a_profile_is_converted_like_a_swatch_with_a_note():
+    inks = noise(1, 200, 4)
+    inks[0, 0] = 255, 0, 0, 0
+    picture = opened(saved(Image.frombytes("CMYK", (200, 1), inks.tobytes()), "TIFF"))
+    assert picture.pixels[0, 0].tolist() == [0x00, 0xAE, 0xEF]
+    assert largest_difference(picture.frames, [from_cmyk(*ink / 255) for ink in inks[0]]) == 0
     assert "CMYK" in picture.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("space", "index", "profile", "expected"),
+    [
+        (0xFFFF, "R03", None, [231, 57, 56]),
+        (2, "R98", None, [231, 57, 56]),
+        (1, "R98", None, [200, 60, 59]),
+        (0xFFFF, "R98", None, [200, 60, 59]),
+        (0xFFFF, "R03", SRGB, [200, 60, 59]),
+    ],
+    ids=["option file", "space 2", "sRGB", "uncalibrated", "profile"],
+)
+def test_exif_can_say_adobe_rgb_where_there_is_no_profile(space, index, profile, expected):
+    exif = Image.Exif()
+    exif[0x8769] = {0xA001: space, 0xA005: {1: index}}
+    data = saved(Image.new("RGB", (8, 8), (200, 60, 59)), "JPEG", exif=exif, icc_profile=profile, quality=100)
+    assert largest_difference(opened(data).frames, [expected]) <= 2
+
+
+@pytest.mark.parametrize("scale", [np.uint8(1), np.uint16(256)])
+def test_narrow_range_is_widened_but_alpha_is_not(scale):
+    samples = np.array([[[16, 235, 125, 16], [0, 255, 16, 16]]], np.uint8) * scale
+    picture = opened(png_file(samples, chunk(b"cICP", bytes([1, 13, 0, 0]))))
+    assert picture.pixels.tolist() == [[[0, 255, 127, 16], [0, 255, 0, 16]]]
+
+
+@pytest.mark.parametrize(("codes", "expected"), [((2, 2), SAME_IN_SRGB), ((2, 13), SAME_IN_SRGB), ((1, 13), P3_COLOR)])
+def test_color_codes_hide_a_profile_only_if_they_say_something(codes, expected):
+    tags = chunk(b"cICP", bytes([*codes, 0, 1])) + chunk(b"iCCP", b"a\0\0" + zlib.compress(P3))
+    assert opened(png_file(np.array([[P3_COLOR]], np.uint8), tags)).pixels.tolist() == [[expected]]
+
+
+def test_a_gray_animation_takes_a_gray_profile():
+    gray = LINEAR[:16] + b"GRAY" + LINEAR[20:].replace(b"rTRC", b"kTRC")
+    first, second = (Image.new("L", (4, 4), level) for level in (55, 255))
+    picture = opened(saved(first, "PNG", icc_profile=gray, save_all=True, append_images=[second]))
+    assert picture.frames[:, 0, 0].tolist() == [[128] * 3, [255] * 3]
+    assert picture.notes == ("Converted from Linear to sRGB.",)
 
 
 def test_lab_matches_littlecms():
@@ -119,7 +164,9 @@ def test_public_profiles_convert_as_in_imagemagick(tmp_path):
     paths = [path for suffix in ("png", "jpg", "psd", "webp") for path in (DATA / "color").glob(f"*.{suffix}")]
     assert len(paths) > 10
     for path in paths:
-        conversion = ("-colorspace", "sRGB") if "no_profile" in path.name else ("-profile", target)
-        expected = magick_rgba(f"{path}[0]", "-auto-orient", *conversion)
+        if "no_profile" in path.name:
+            expected = magick_printed(f"{path}[0]")
+        else:
+            expected = magick_rgba(f"{path}[0]", "-auto-orient", "-profile", target)
         pixels = open_picture(path).pixels.reshape(len(expected), -1).astype(int)
         assert np.abs(pixels - expected[:, : pixels.shape[1]])[expected[:, 3] > 0].mean() < 0.2, path.name

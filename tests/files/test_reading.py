@@ -15,6 +15,7 @@ from tests.files.samples import (
     chunk,
     encoded,
     largest_difference,
+    magick_printed,
     magick_rgba,
     noise,
     opened,
@@ -132,6 +133,10 @@ def test_a_color_key_is_compared_at_full_depth():
         "-depth 16 -alpha off -colorspace gray tiff:-",
         "-depth 32 -alpha off -colorspace gray tiff:-",
         "-depth 16 -alpha off -colorspace cmyk tiff:-",
+        "-depth 16 -colorspace gray -compress zip tiff:-",
+        "-depth 8 -colorspace cmyk -compress lzw tiff:-",
+        "-depth 16 -colorspace cmyk -compress zip -define tiff:endian=msb -define tiff:tile-geometry=16x16 tiff:-",
+        "-depth 16 -colorspace cmyk -compress lzw -interlace plane tiff:-",
         "-depth 8 -alpha off -type palette tiff:-",
         "-depth 8 -alpha off -compress rle psd:-",
         "-depth 16 -alpha off -compress rle psb:-",
@@ -146,7 +151,7 @@ def test_variants_that_imagemagick_writes_open_as_it_reads_them(recipe, tmp_path
     samples = noise(21, 27, 4, levels=65536)
     samples[..., 3] |= 0x8000
     (path := tmp_path / "variant").write_bytes(run("convert", "png:-", *recipe.split(), data=png_file(samples)))
-    expected = magick_rgba(f"{path}[0]", "-colorspace", "sRGB")
+    expected = magick_printed(f"{path}[0]") if "cmyk" in recipe else magick_rgba(f"{path}[0]", "-colorspace", "sRGB")
     assert largest_difference(open_picture(path).frames, expected) <= 1
 
 
@@ -161,8 +166,10 @@ def test_16_bit_lab_opens_like_8_bit_lab():
 
 @pytest.mark.parametrize("model", ["gray", "CMYK"])
 def test_a_tiff_variant_that_pillow_lacks_is_named(model):
-    data = run("convert", "png:-", "-colorspace", model, "tiff:-", data=png_file(noise(4, 4, 4, levels=65536)))
-    with pytest.raises(FileError, match=f"TIFF with 16-bit {model} samples and transparency"):
+    data = run(
+        "convert", "png:-", "-colorspace", model, "-depth", 32, "tiff:-", data=png_file(noise(4, 4, 4, levels=65536))
+    )
+    with pytest.raises(FileError, match=f"TIFF with 32-bit {model} samples and transparency"):
         opened(data)
 
 

@@ -5,19 +5,20 @@ import struct
 from collections.abc import Iterator
 from typing import IO
 
+import numpy as np
 from PIL import ImageFile, ImagePalette
 
 from quantizer.base.job import Job
 from quantizer.files.readers import metadata, png
-from quantizer.files.readers.decoding import load, rows_of, unpremultiplied
-from quantizer.files.readers.raw_picture import Frame, RawPicture, Unreadable, check_size, unsupported
+from quantizer.files.readers.decoding import load, look_up, rows_of, unpremultiplied
+from quantizer.files.readers.raw_picture import Frame, IndexedRows, RawPicture, check_size, unsupported
 
 # Each plugin is imported when a file needs it: together they would add much to the start-up.
 
 _MODELS = {"1": "GRAY", "L": "GRAY", "LA": "GRAY", "La": "GRAY", "CMYK": "CMYK"}
-_BOX_SEARCH_BYTES = 1 << 18
 _TGA_FOOTER = b"TRUEVISION-XFILE.\0"
 _TGA_ALPHA_KIND_AT, _TGA_PREMULTIPLIED = 494, b"\x04"
+_BMP_BIT_FIELDS, _BMP_ALPHA_BIT_FIELDS = 3, 6
 _BMP_V5_HEADER = struct.Struct("<14xI52x4s52xII")
 
 
@@ -36,29 +37,12 @@ def source_from(image: ImageFile.ImageFile, job: Job, frame_count: int = 1) -> R
             yield Frame(rows_of(image, mode), float(image.info.get("duration") or 0))
 
     source = RawPicture(image.size, frames(), frame_count, model, has_alpha)
+    if image.mode == "P" and frame_count == 1 and "transparency" not in image.info:
+        table = np.array(image.getpalette(mode), np.uint8).reshape(-1, len(mode))
+        source.indexed = IndexedRows(table, rows_of(image))
     if "icc_profile" in image.info:
         profile = image.info["icc_profile"]
         source.profile = profile if isinstance(profile, bytes) else b""
-    return source
-
-
-def read_jpeg(stream: IO[bytes], job: Job) -> RawPicture:
-    from PIL import JpegImagePlugin
-
-    try:
-        image = JpegImagePlugin.jpeg_factory(stream)
-    except SyntaxError as error:
-        if "-bit layers" in str(error):
-            raise unsupported("a JPEG with more than 8 bits for each channel") from error
-        raise
-    source = source_from(image, job)
-    if units_per_inch := {1: 1, 2: 2.54}.get(image.info.get("jfif_unit", 0)):
-        across, down = image.info["jfif_density"]
-        source.dpi = metadata.valid_dpi(across, down, units_per_inch)
-    metadata.apply_exif(source, image.info.get("exif"))
-    extras = getattr(image, "mpinfo", {}).get(0xB002, [])[1:]
-    if any("Thumbnail" not in entry["Attribute"]["MPType"] for entry in extras):
-        source.notes.append("Only the main picture is used; the file also holds an HDR gain map or other views.")
     return source
 
 
@@ -79,68 +63,48 @@ def read_webp(stream: IO[bytes], job: Job) -> RawPicture:
     return source
 
 
-def read_avif(stream: IO[bytes], job: Job) -> RawPicture:
-    from PIL import AvifImagePlugin
-
-    if not AvifImagePlugin.SUPPORTED:
-        raise Unreadable("is an AVIF picture, and this Pillow was built without AVIF. Export it as PNG first.")
-    boxes = _leading_boxes(stream)
-    image = AvifImagePlugin.AvifImageFile(stream)
-    return _with_box_metadata(source_from(image, job, image.n_frames), image, boxes)
-
-
-def read_heic(stream: IO[bytes], job: Job) -> RawPicture:
-    try:
-        from pillow_heif import HeifImageFile
-    except ImportError as error:
-        raise Unreadable(
-            "is a HEIC photo. Export it as PNG or JPEG first, or add HEIC support with: pip install pillow-heif"
-        ) from error
-    boxes = _leading_boxes(stream)
-    image = HeifImageFile(stream)
-    source = _with_box_metadata(source_from(image, job), image, boxes)
-    if image.n_frames > 1:
-        source.notes.append(f"Only the main one of {image.n_frames} pictures in the file is used.")
-    return source
-
-
-def _leading_boxes(stream: IO[bytes]) -> bytes:
-    """The start of an AVIF or HEIC file, up to its pixel data."""
-    boxes = stream.read(_BOX_SEARCH_BYTES).partition(b"mdat")[0]
-    stream.seek(0)
-    if len(extent := boxes.partition(b"\0\0\0\x14ispe")[2][4:12]) == 8:
-        check_size(*struct.unpack(">II", extent))
-    return boxes
-
-
-def _with_box_metadata(source: RawPicture, image: ImageFile.ImageFile, boxes: bytes) -> RawPicture:
-    metadata.apply_exif(source, image.info.get("exif"))
-    if not source.profile and len(code_points := boxes.partition(b"colrnclx")[2][:4]) == 4:
-        source.profile = None
-        metadata.apply_code_points(source, *struct.unpack(">HH", code_points))
-    return source
-
-
 def read_bmp(stream: IO[bytes], job: Job) -> RawPicture:
     from PIL import BmpImagePlugin
 
     head = stream.read(_BMP_V5_HEADER.size).ljust(_BMP_V5_HEADER.size, b"\0")
     header_length, color_space, profile_start, profile_length = _BMP_V5_HEADER.unpack(head)
-    stream.seek(0)
-    try:
-        image = BmpImagePlugin.BmpImageFile(stream)
-    except OSError as error:
-        if str(error).startswith("Unsupported"):
-            raise unsupported("a damaged BMP or a rare kind of BMP") from error
-        raise
-    _restore_gray_palette(image, depth=head[24 if header_length == 12 else 28])
-    source = source_from(image, job)
+    depth, packing = struct.unpack_from("<HI", head, 28)
+    has_alpha_mask = packing == _BMP_ALPHA_BIT_FIELDS or (packing == _BMP_BIT_FIELDS and header_length >= 56)
+    if header_length >= 40 and depth == 16 and has_alpha_mask and any(head[66:70]):
+        source = _bmp_with_alpha_bits(stream, head)
+    else:
+        stream.seek(0)
+        try:
+            image = BmpImagePlugin.BmpImageFile(stream)
+        except OSError as error:
+            if str(error).startswith("Unsupported"):
+                raise unsupported("a damaged BMP or a rare kind of BMP") from error
+            raise
+        _restore_gray_palette(image, depth=head[24 if header_length == 12 else 28])
+        source = source_from(image, job)
     if header_length >= 40:
         source.dpi = metadata.dpi_from_meters(*struct.unpack_from("<ii", head, 38))
     if header_length >= 124 and color_space == b"DEBM":
         stream.seek(14 + profile_start)
         source.profile = stream.read(min(profile_length, 1 << 25))
     return source
+
+
+def _bmp_with_alpha_bits(stream: IO[bytes], head: bytes) -> RawPicture:
+    """16 bits for each pixel, of which Pillow reads only the color."""
+    start, width, height, *masks = struct.unpack_from("<10xI4xii28x4I", head)
+    check_size(width, abs(height))
+    row_length = width + width % 2
+    stream.seek(start)
+    if len(data := stream.read(2 * row_length * abs(height))) < 2 * row_length * abs(height):
+        raise EOFError
+    codes = np.frombuffer(data, "<u2").reshape(-1, row_length, 1)[:: -1 if height > 0 else 1, :width]
+    table = np.column_stack([np.rint((np.arange(1 << 16) & mask) * 255 / max(1, mask)) for mask in masks])
+    if not (codes & (masks[3] & 0xFFFF)).any():
+        table[:, 3] = 255  # As in browsers: the program that wrote it never set alpha.
+    colors = table.astype(np.uint8)
+    frame = Frame(lambda top, bottom: look_up(colors, codes[top:bottom]))
+    return RawPicture((width, abs(height)), [frame], has_alpha=True)
 
 
 def _restore_gray_palette(image: ImageFile.ImageFile, depth: int) -> None:

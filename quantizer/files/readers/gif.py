@@ -10,8 +10,8 @@ import numpy as np
 from quantizer.base.job import Job
 from quantizer.files.readers.compositing import Disposal, Patch, play
 from quantizer.files.readers.decoding import decode, look_up, rows_of
-from quantizer.files.readers.raw_picture import RawPicture, check_size
-from quantizer.files.strips import join
+from quantizer.files.readers.raw_picture import Frame, IndexedRows, RawPicture, Rows, check_size
+from quantizer.files.strips import Bytes, join
 
 _DISPOSALS = {2: Disposal.ERASE, 3: Disposal.RESTORE, 4: Disposal.RESTORE}
 """Some early programs wrote 4 for 3, and browsers accept it."""
@@ -65,6 +65,11 @@ def read(stream: IO[bytes], job: Job) -> RawPicture:
         raise EOFError
     size = width, height
     source = RawPicture(size, play(size, (_patch(image, job) for image in images), job), len(images))
+    if len(images) == 1 and images[0].box == (0, 0, *size):
+        # Played on a canvas, the clear pixels would lose the color that they hide.
+        table, indices = _table(images[0]), _indices(images[0], job)
+        source.frames = [Frame(lambda top, bottom: look_up(table, indices(top, bottom)))]
+        source.indexed = IndexedRows(table[: len(images[0].colors) // 3], indices)
     source.has_alpha, source.plays, source.profile = True, plays, profile
     if marker != b";":
         source.notes.append("The file has no end mark, so frames may be missing.")
@@ -87,16 +92,23 @@ def _color_table(stream: IO[bytes], flags: int) -> bytes:
     return _take(stream, 6 << (flags & 7)) if flags & 0x80 else b""
 
 
-def _patch(image: _Image, job: Job) -> Patch:
-    flags, delay, see_through = struct.unpack("<BHB", image.control)
+def _table(image: _Image) -> Bytes:
     table = np.full((256, 4), 255, np.uint8)
     table[:, :3] = np.frombuffer(image.colors.ljust(768, b"\0"), np.uint8).reshape(256, 3)
-    if flags & 1:
-        table[see_through] = 0
-    disposal = _DISPOSALS.get(flags >> 2 & 7, Disposal.KEEP)
+    if image.control[0] & 1:
+        table[image.control[3], 3] = 0
+    return table
+
+
+def _indices(image: _Image, job: Job) -> Rows:
+    return rows_of(decode(image.data, "L", image.box[2:], "gif", (image.code_size, image.interlaced, -1), job))
+
+
+def _patch(image: _Image, job: Job) -> Patch:
+    flags, delay = struct.unpack("<BHx", image.control)
+    table, disposal = _table(image), _DISPOSALS.get(flags >> 2 & 7, Disposal.KEEP)
     left, top, width, height = image.box
     if not width or not height:
         return Patch(lambda top, bottom: table[None, :0], left, top, 0, 0, True, disposal, 10.0 * delay)
-    arguments = image.code_size, image.interlaced, -1
-    rows = rows_of(decode(image.data, "L", (width, height), "gif", arguments, job.part(0, 0)))
+    rows = _indices(image, job.part(0, 0))
     return Patch(lambda top, bottom: look_up(table, rows(top, bottom)), *image.box, True, disposal, 10.0 * delay)

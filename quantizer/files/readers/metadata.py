@@ -1,11 +1,12 @@
 """Orientation, resolution and color tags. Damage here never costs the user the picture."""
 
+import contextlib
 import struct
 from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
-from PIL import Image
+from PIL import ExifTags, Image
 
 from quantizer.files import icc
 from quantizer.files.readers.raw_picture import RawPicture
@@ -24,6 +25,9 @@ _PRIMARIES = {
 }
 _CURVES = {4: (2.2,), 5: (2.8,), 8: (1.0,)}
 """Browsers show the camera curves of video with the sRGB curve."""
+_ADOBE_RGB = "Adobe RGB", (0.3127, 0.329, 0.64, 0.33, 0.21, 0.71, 0.15, 0.06), (563 / 256,)
+_EXIF_DAMAGE = (SyntaxError, OSError, ValueError, TypeError, LookupError, ArithmeticError, struct.error)
+_BT_709, _UNSPECIFIED = 1, 2
 _HDR_CURVES = (16, 18)
 _GAMMA_TOLERANCE = 0.05
 _CHROMATICITY_TOLERANCE = 0.002
@@ -61,8 +65,24 @@ def apply_exif(source: RawPicture, data: bytes | None) -> None:
         if exif.get(ORIENTATION) in range(1, 9):
             source.orientation = int(exif[ORIENTATION])
         source.dpi = source.dpi or dpi_from_tags(exif)
-    except (SyntaxError, OSError, ValueError, TypeError, LookupError, ArithmeticError, struct.error):
+    except _EXIF_DAMAGE:
         source.notes.append("The EXIF data is damaged, so the picture may be turned the wrong way.")
+
+
+def apply_exif_color_space(source: RawPicture, data: bytes | None) -> None:
+    """Cameras mark Adobe RGB as the "option file" of DCF, or with a color space of 2, and embed no profile."""
+    if not data or source.profile is not None or source.model != "RGB":
+        return
+    with contextlib.suppress(*_EXIF_DAMAGE):
+        exif = Image.Exif()
+        exif.load(data)
+        space = exif.get_ifd(ExifTags.IFD.Exif).get(ExifTags.Base.ColorSpace)
+        if space == 2 or (space != 1 and exif.get_ifd(ExifTags.IFD.Interop).get(1) == "R03"):
+            source.profile = icc.build_profile(*_ADOBE_RGB)
+
+
+def says_what_colors_mean(primaries: int, transfer: int) -> bool:
+    return transfer in _HDR_CURVES or (primaries in (_BT_709, *_PRIMARIES) and transfer != _UNSPECIFIED)
 
 
 def apply_code_points(source: RawPicture, primaries: int, transfer: int) -> None:

@@ -18,8 +18,8 @@ from quantizer.files.profiles import Samples
 from quantizer.files.readers import metadata
 from quantizer.files.readers.compositing import Disposal, Patch, play
 from quantizer.files.readers.decoding import decode, joined_bytes, look_up, rows_of
-from quantizer.files.readers.raw_picture import Frame, RawPicture, Rows, check_size, damaged, unsupported
-from quantizer.files.strips import join
+from quantizer.files.readers.raw_picture import Frame, IndexedRows, RawPicture, Rows, check_size, damaged, unsupported
+from quantizer.files.strips import Bytes, join
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 
@@ -85,14 +85,19 @@ def read(stream: IO[bytes], job: Job) -> RawPicture:
     contents = _read_contents(stream, job)
     header, chunks = contents.header, contents.chunks
     size = header.width, header.height
+    is_gray = header.color_type in (_GRAY, _GRAY_ALPHA)
     if contents.frames and (len(contents.frames) > 1 or contents.frames[0][1] is not contents.still):
         check_size(*size, len(contents.frames))
-        source = RawPicture(size, play(size, _patches(contents, job), job), len(contents.frames), has_alpha=True)
+        frames = play(size, _patches(contents, job), job)
+        source = RawPicture(size, map(_as_gray, frames) if is_gray else frames, len(contents.frames), has_alpha=True)
         source.plays = int.from_bytes(chunks[b"acTL"][4:8])
     else:
-        source = RawPicture(size, [Frame(_decode(contents, contents.still, size, job))])
-        source.model = "GRAY" if header.color_type in (_GRAY, _GRAY_ALPHA) else "RGB"
+        stored = _decode(contents, contents.still, size, job)
+        source = RawPicture(size, [Frame(_colors(contents, stored))])
         source.has_alpha = header.color_type in (_GRAY_ALPHA, _RGBA) or b"tRNS" in chunks
+        if header.color_type == _INDEXED and not _has_narrow_range(chunks):
+            source.indexed = IndexedRows(_table(chunks)[: len(chunks[b"PLTE"]) // 3], stored)
+    source.model = "GRAY" if is_gray else "RGB"
     source.notes += contents.notes
     if len(density := chunks.get(b"pHYs", b"")) == 9 and density[8] == 1:
         source.dpi = metadata.dpi_from_meters(*struct.unpack(">IIx", density))
@@ -173,7 +178,7 @@ def _patches(contents: _Contents, job: Job) -> Iterator[Patch]:
         width, height, left, top, delay, per_second, disposal, blends = struct.unpack(">4x4I2H2B", control)
         if left + width > contents.header.width or top + height > contents.header.height:
             raise ValueError("a frame lies outside the picture")
-        rows = _decode(contents, data, (width, height), job.part(0, 0))
+        rows = _colors(contents, _decode(contents, data, (width, height), job.part(0, 0)))
         duration = 1000 * delay / (per_second or 100)
         yield Patch(rows, left, top, width, height, bool(blends), Disposal(disposal), duration)
 
@@ -192,17 +197,38 @@ def _decode(contents: _Contents, parts: list[bytes], size: tuple[int, int], job:
         return rows_of(image, mode)
 
     if raw_mode.endswith(";16B"):
-        rows = joined_bytes(decode_as(raw_mode, job.part(0, 0.5)), decode_as(f"{mode};16L", job.part(0.5, 1)))
-    elif header.depth == 16:
-        rows = _as_sixteen_bits(decode_as(raw_mode, job))
-    else:
-        rows = decode_as(raw_mode, job)
-    transparency = contents.chunks.get(b"tRNS")
+        return joined_bytes(decode_as(raw_mode, job.part(0, 0.5)), decode_as(f"{mode};16L", job.part(0.5, 1)))
+    return _as_sixteen_bits(decode_as(raw_mode, job)) if header.depth == 16 else decode_as(raw_mode, job)
+
+
+def _colors(contents: _Contents, stored: Rows) -> Rows:
+    header, chunks, rows = contents.header, contents.chunks, stored
     if header.color_type == _INDEXED:
-        return _through_palette(rows, contents.chunks[b"PLTE"], transparency)
-    if transparency is not None and header.color_type in (_GRAY, _RGB):
-        return _with_color_key(rows, transparency, header)
-    return rows
+        rows = _through_table(stored, _table(chunks))
+    elif b"tRNS" in chunks and header.color_type in (_GRAY, _RGB):
+        rows = _with_color_key(stored, chunks[b"tRNS"], header)
+    return _in_full_range(rows) if _has_narrow_range(chunks) else rows
+
+
+def _as_gray(frame: Frame) -> Frame:
+    """Frames are played in RGBA, which a gray profile does not fit."""
+    return frame._replace(rows=lambda top, bottom: frame.rows(top, bottom)[..., ::3])
+
+
+def _has_narrow_range(chunks: dict[bytes, bytes]) -> bool:
+    return chunks.get(b"cICP", b"")[3:] == b"\0"
+
+
+def _in_full_range(rows: Rows) -> Rows:
+    """Video puts black at 16 and white at 235. Alpha always has the full range."""
+
+    def widened(top: int, bottom: int) -> Samples:
+        samples = rows(top, bottom).copy()
+        color, highest = samples[..., : 3 if samples.shape[2] > 2 else 1], np.iinfo(samples.dtype).max
+        color[...] = np.rint(np.clip((color / ((highest + 1) / 256) - 16) / 219, 0, 1) * highest)
+        return samples
+
+    return widened
 
 
 def _require_all_rows(data: bytes, size: tuple[int, int], header: _Header, job: Job) -> None:
@@ -224,10 +250,14 @@ def _as_sixteen_bits(rows: Rows) -> Rows:
     return lambda top, bottom: rows(top, bottom).view(">u2").astype(np.uint16)
 
 
-def _through_palette(rows: Rows, colors: bytes, alphas: bytes | None) -> Rows:
-    table = np.frombuffer(colors.ljust(768, b"\0"), np.uint8, 768).reshape(256, 3)
-    if alphas is not None:
-        table = np.column_stack([table, np.frombuffer(alphas.ljust(256, b"\xff"), np.uint8, 256)])
+def _table(chunks: dict[bytes, bytes]) -> Bytes:
+    table = np.frombuffer(chunks[b"PLTE"].ljust(768, b"\0"), np.uint8, 768).reshape(256, 3)
+    if b"tRNS" not in chunks:
+        return table
+    return np.column_stack([table, np.frombuffer(chunks[b"tRNS"].ljust(256, b"\xff"), np.uint8, 256)])
+
+
+def _through_table(rows: Rows, table: Bytes) -> Rows:
     return lambda top, bottom: look_up(table, rows(top, bottom))
 
 
@@ -246,7 +276,8 @@ def _with_color_key(rows: Rows, stored_key: bytes, header: _Header) -> Rows:
 
 def _apply_color_chunks(source: RawPicture, chunks: dict[bytes, bytes]) -> None:
     """In the order of precedence that the PNG specification gives."""
-    if len(code_points := chunks.get(b"cICP", b"")) == 4:
+    code_points, has_others = chunks.get(b"cICP", b""), chunks.keys() & {b"iCCP", b"sRGB", b"gAMA", b"cHRM"}
+    if len(code_points) == 4 and (metadata.says_what_colors_mean(*code_points[:2]) or not has_others):
         metadata.apply_code_points(source, code_points[0], code_points[1])
     elif b"iCCP" in chunks:
         try:

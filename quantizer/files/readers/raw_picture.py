@@ -23,6 +23,12 @@ class Frame(NamedTuple):
     duration: float = 0
 
 
+class IndexedRows(NamedTuple):
+    table: Samples
+    """(entries, 3 or 4), unused ones included."""
+    rows: Rows
+
+
 @dataclass
 class RawPicture:
     size: tuple[int, int]
@@ -36,6 +42,8 @@ class RawPicture:
     orientation: int = 1
     dpi: tuple[float, float] | None = None
     plays: int = 0
+    indexed: IndexedRows | None = None
+    """The same still picture as its file has it, if that is by a color table."""
     notes: list[str] = field(default_factory=list)
 
 

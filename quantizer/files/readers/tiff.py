@@ -13,11 +13,12 @@ from PIL.TiffImagePlugin import ImageFileDirectory_v2, TiffImageFile
 from quantizer.base.job import Job
 from quantizer.files.host import libtiff_quiet
 from quantizer.files.profiles import Samples
-from quantizer.files.readers import metadata
+from quantizer.files.readers import metadata, tiff_extras
 from quantizer.files.readers.common import source_from
 from quantizer.files.readers.decoding import joined_bytes, load, rows_of, unpremultiplied
 from quantizer.files.readers.identify import CAMERA_RAW
 from quantizer.files.readers.raw_picture import SIDEWAYS, Frame, RawPicture, Rows, Unreadable, check_size, unsupported
+from quantizer.files.strips import Bytes
 
 _SUBFILE_TYPE, _WIDTH, _HEIGHT, _DEPTH, _COMPRESSION, _PHOTOMETRIC = 254, 256, 257, 258, 259, 262
 _PLANAR, _SUB_DIRECTORIES, _EXTRA_SAMPLES, _SAMPLE_FORMAT, _PROFILE, _DNG = 284, 330, 338, 339, 34675, 50706
@@ -61,23 +62,38 @@ class _AnySizeTiff(TiffImageFile):
 def read(stream: IO[bytes], job: Job) -> RawPicture:
     tags, pages = _first_page(stream)
     check_size(tags[_WIDTH], tags[_HEIGHT])
-    image = _open(stream, tags)
-    depth = tags.get(_DEPTH, (1,))[0]
-    if depth > 8 or image.mode == "LAB":
-        rows = _precise_rows(stream, image, tags, job)
-        source = RawPicture(image.size, [Frame(rows)], model=_MODELS[tags.get(_PHOTOMETRIC, 0)])
-        source.has_alpha = image.mode == "RGBA"
-        if _PROFILE in tags:
-            source.profile = tags[_PROFILE] if isinstance(tags[_PROFILE], bytes) else b""
-    else:
-        source = source_from(image, job)
-    # Pillow has turned the pixels upright, but not the resolution.
+    model = _MODELS.get(tags.get(_PHOTOMETRIC, 0))
+    try:
+        source = _read_with_pillow(stream, tags, job)
+    except Unreadable:
+        if not model or not tiff_extras.can_read(tags, model):
+            raise
+        source = tiff_extras.read(stream, tags, model, lambda gray: _bytes_of(gray, job))
+        if tags.get(metadata.ORIENTATION) in range(1, 9):
+            source.orientation = tags[metadata.ORIENTATION]
+    if _PROFILE in tags:
+        source.profile = tags[_PROFILE] if isinstance(tags[_PROFILE], bytes) else b""
     source.dpi = metadata.dpi_from_tags(tags)
-    if source.dpi and tags.get(metadata.ORIENTATION) in SIDEWAYS:
+    # Where Pillow has turned the pixels upright, it has left the resolution.
+    if source.dpi and source.orientation == 1 and tags.get(metadata.ORIENTATION) in SIDEWAYS:
         source.dpi = source.dpi[1], source.dpi[0]
     if pages > 1:
         source.notes.append(f"Only the first of {pages} pages is used.")
     return source
+
+
+def _read_with_pillow(stream: IO[bytes], tags: ImageFileDirectory_v2, job: Job) -> RawPicture:
+    image = _open(stream, tags)
+    if tags.get(_DEPTH, (1,))[0] <= 8 and image.mode != "LAB":
+        return source_from(image, job)
+    frame = Frame(_precise_rows(stream, image, tags, job))
+    return RawPicture(image.size, [frame], model=_MODELS[tags.get(_PHOTOMETRIC, 0)], has_alpha=image.mode == "RGBA")
+
+
+def _bytes_of(gray: IO[bytes], job: Job) -> Bytes:
+    image = _AnySizeTiff(gray)
+    load(image, job.part(0, 0))
+    return np.asarray(image)
 
 
 def _first_page(stream: IO[bytes]) -> tuple[ImageFileDirectory_v2, int]:
@@ -116,7 +132,7 @@ def _open(stream: IO[bytes], tags: ImageFileDirectory_v2) -> TiffImageFile:
         with _deep_lab_as_rgb():
             return _AnySizeTiff(stream)
     except SyntaxError as error:
-        if "pixel mode" not in str(error):
+        if "pixel mode" not in str(error) and "samples per pixel" not in str(error):
             raise
         kind = "floating-point" if 3 in tags.get(_SAMPLE_FORMAT, ()) else f"{tags.get(_DEPTH, (1,))[0]}-bit"
         model = _MODELS.get(tags.get(_PHOTOMETRIC, 0), "color").replace("GRAY", "gray")

@@ -78,23 +78,15 @@ def _frames(indexed: Indexed, job: Job) -> Iterator[_Frame]:
             changed = patch != canvas[box.area]
             see_through = unused_index(patch[changed]) if clear is None else clear
             if see_through is not None:
-                for hidden in (~changed, ~changed & ~_continues_run(patch, changed)):
-                    layer = np.where(hidden, np.uint8(see_through), patch)
-                    choices.append(_Frame(box, disposal, see_through, _compress(layer, see_through, job)))
+                choices += (
+                    _Frame(box, disposal, see_through, data) for data in _layers(patch, changed, see_through, job)
+                )
         yield min(choices, key=lambda frame: len(frame.data))
         canvas = current
         if clear is not None and disposal == _ERASE:
             canvas = current.copy()
             canvas[box.area] = clear
         current = following
-
-
-def _continues_run(patch: Bytes, changed: np.ndarray) -> np.ndarray:
-    """Pixels in a run of one color that holds a change. Hiding some of them would only break up the run."""
-    flat = patch.reshape(-1)
-    starts = np.flatnonzero(np.concatenate([[True], flat[1:] != flat[:-1]]))
-    touched = np.logical_or.reduceat(changed.reshape(-1), starts)
-    return np.repeat(touched, np.diff(starts, append=len(flat))).reshape(patch.shape)
 
 
 def _with_one_clear_entry(indices: Bytes, palette: Bytes, job: Job) -> Bytes:
@@ -110,8 +102,22 @@ def _with_one_clear_entry(indices: Bytes, palette: Bytes, job: Job) -> Bytes:
     return merged
 
 
+def _layers(patch: Bytes, changed: np.ndarray, see_through: int, job: Job) -> tuple[bytes, bytes]:
+    """The patch with every unchanged pixel see-through, and with those that compress better so."""
+    from quantizer.files.writers import lzw  # It loads numba, which nothing may do at start.
+
+    layer = np.where(changed, patch, np.uint8(see_through))
+    code_size = _code_size(layer, see_through)
+    alternatives = np.where(patch <= (1 << code_size) - 1, patch, layer)
+    return _compress(layer, see_through, job), lzw.compress(layer, alternatives, code_size, job)
+
+
+def _code_size(indices: Bytes, see_through: int | None) -> int:
+    return max(2, max(int(indices.max()), see_through or 0).bit_length())
+
+
 def _compress(indices: Bytes, see_through: int | None, job: Job) -> bytes:
-    code_size = max(2, max(int(indices.max()), see_through or 0).bit_length())
+    code_size = _code_size(indices, see_through)
     job.check()
     image = Image.fromarray(np.ascontiguousarray(indices))
     return join([bytes([code_size]), image.tobytes("gif", "L", code_size), b"\0"])

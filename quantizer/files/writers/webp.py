@@ -22,8 +22,11 @@ _THOROUGH_UP_TO = 4_000_000
 def write(indexed: Indexed, job: Job) -> bytes:
     animated = len(indexed.frames) > 1
     thorough = indexed.frames[0].size <= _THOROUGH_UP_TO
+    has_alpha = (indexed.palette[:, 3] < 255).any()
     if animated:
-        chunks = _animation(indexed, thorough, job)
+        chunks, blends = _animation(indexed, thorough, job)
+        # The flag speaks of the stored frames, and those that blend have see-through pixels.
+        has_alpha |= blends
     else:
         chunks = [_lossless_chunk(indexed.frames[0], indexed.palette, thorough, job)]
     flags = _ANIMATED if animated else 0
@@ -35,7 +38,7 @@ def write(indexed: Indexed, job: Job) -> bytes:
         flags |= _HAS_EXIF
         chunks.append(_chunk(b"EXIF", HEADER, directory(resolution_fields(indexed.dpi))))
     if flags:
-        flags |= _HAS_ALPHA if (indexed.palette[:, 3] < 255).any() else 0
+        flags |= _HAS_ALPHA if has_alpha else 0
         width, height = indexed.size
         chunks.insert(0, _chunk(b"VP8X", struct.pack("<I", flags), _three_bytes_each(width - 1, height - 1)))
     return _chunk(b"RIFF", b"WEBP", *chunks)
@@ -69,11 +72,12 @@ def _lossless_chunk(indices: Bytes, palette: Bytes, thorough: bool, job: Job) ->
     return join([file.getbuffer()[len(b"RIFF....WEBP") :]])
 
 
-def _animation(indexed: Indexed, thorough: bool, job: Job) -> list[bytes]:
+def _animation(indexed: Indexed, thorough: bool, job: Job) -> tuple[list[bytes], bool]:
+    """The chunks, and whether any frame is blended over the one before."""
     frames, palette = indexed.frames, indexed.palette
     durations = indexed.ticks(1)
 
-    def frame_chunk(number: int) -> bytes:
+    def frame_chunk(number: int) -> tuple[bytes, int]:
         box = changed_box(frames, number, grid=2)
         patch = frames[number][box.area]
         choices = [(_REPLACE, _lossless_chunk(patch, palette, thorough, job))]
@@ -86,7 +90,8 @@ def _animation(indexed: Indexed, thorough: bool, job: Job) -> list[bytes]:
                 choices.append((_BLEND, _lossless_chunk(layer, colors, thorough, job)))
         flags, data = min(choices, key=lambda choice: len(choice[1]))
         place = _three_bytes_each(box.left // 2, box.top // 2, box.width - 1, box.height - 1, durations[number])
-        return _chunk(b"ANMF", place, bytes([flags]), data)
+        return _chunk(b"ANMF", place, bytes([flags]), data), flags
 
     loop = _chunk(b"ANIM", struct.pack("<IH", 0, min(indexed.plays, 0xFFFF)))
-    return [loop, *map_chunks(frame_chunk, range(len(frames)), job)]
+    chunks, methods = zip(*map_chunks(frame_chunk, range(len(frames)), job), strict=True)
+    return [loop, *chunks], _BLEND in methods

@@ -26,8 +26,8 @@ found = Analysis(
     pathex=[ROOT],
     # Docstrings are a third of the Python code, which each program carries.
     optimize=2,
-    # numba's compiled modules import these from C, where PyInstaller cannot see it.
-    hiddenimports=[*modules, "numba._devicearray", "numba.mviewbuf"],
+    # numba's compiled modules import these from C, where PyInstaller cannot see it. We import pi_heif by name.
+    hiddenimports=[*modules, "numba._devicearray", "numba.mviewbuf", "pi_heif"],
     runtime_hooks=[str(ROOT / "scripts" / "bundle" / "without_opengl.py")],
     excludes=LEFT_OUT_MODULES,
     datas=[
@@ -39,12 +39,16 @@ binaries, datas = prune(found.binaries, found.datas)
 notices = write_notices(list(found.pure), binaries, SCRATCH / "THIRD-PARTY-NOTICES.txt")
 if sys.platform == "linux":
     binaries = slim(binaries, SCRATCH / "slim")
-archive = PYZ(found.pure)
+WINDOW_MODULES = ("quantizer.gui", "pyqtgraph", "PySide6", "shiboken6")
+archives = {
+    "quantizer": PYZ(found.pure),
+    "quantizer-cli": PYZ([entry for entry in found.pure if not entry[0].startswith(WINDOW_MODULES)]),
+}
 startup_hooks = [entry for entry in found.scripts if not entry[0].startswith("run-")]
 
 programs = [
     EXE(
-        archive,
+        archives[name],
         # The command line must not run the hook that sets up Qt.
         [hook for hook in startup_hooks if name == "quantizer" or "pyside" not in hook[0]],
         [entry for entry in found.scripts if entry[0] == f"run-{name}"],

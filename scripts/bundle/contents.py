@@ -18,6 +18,7 @@ LEFT_OUT_MODULES = [
     *("tkinter", "curses", "sqlite3", "ssl", "_ssl", "_hashlib", "numpy.f2py", "pydoc_data"),
     *("numba.cuda", "numba.tests", "numba.np.ufunc.tbbpool", "numba.np.ufunc.omppool"),
     *("pyqtgraph.opengl", "pyqtgraph.examples", "PySide6.QtNetwork", "PySide6.QtDBus", "PySide6.QtUiTools"),
+    "PySide6.QtTest",
     # without_opengl.py stands in for these.
     *("PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"),
 ]
@@ -44,7 +45,8 @@ def _is_wanted(entry: Entry) -> bool:
         return bool(_QT_PLUGINS.search(name))
     if is_from_system(source):
         return bool(_SYSTEM_LIBRARIES.match(Path(name).name))
-    return "/translations/" not in name
+    # pyqtgraph shows its mascot only in an application that it started itself.
+    return "/translations/" not in name and "/icons/peegee/" not in name
 
 
 def prune(binaries: list[Entry], datas: list[Entry]) -> tuple[list[Entry], list[Entry]]:

@@ -17,6 +17,7 @@ Qt and Qt for Python (PySide6, Shiboken) are used under the GNU Lesser General P
 are unchanged, and are separate libraries in the _internal folder that you may replace. Their source is at
 https://download.qt.io, and the notices of the libraries inside Qt, ICU among them, are at
 https://doc.qt.io/qt-6/licenses-used-in-qt.html. The LGPL's text builds on the GPL's, so both are below.
+libheif and libde265, which decode HEIC, are used under the same license and may be replaced in the same way.
 On Linux, ICU's data has been cut down to its root and English locales.
 """
 _LICENSE_FILE = re.compile(r"licen[cs]e|copying|notice", re.IGNORECASE)

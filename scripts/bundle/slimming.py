@@ -9,7 +9,7 @@ from pathlib import Path
 from bundle.contents import Entry
 
 # Not the libraries that wheels vendor: those were patched after linking, and strip corrupts them.
-_STRIPPED = re.compile(r"libllvmlite|libpython|lib-dynload/")
+_STRIPPED = re.compile(r"libllvmlite|libpython|lib-dynload/|^numba/|^PIL/_imaging\.")
 # Qt asks ICU to sort names in the file dialog and to convert text. Other languages' data is 30 MB.
 _ICU_ITEMS = re.compile(rb"(^|/)(root|en|en_US|en_US_POSIX|pool|res_index)\.res$|^[^/]*\.(icu|nrm)$|ucadata")
 _ICU_ALIGNMENT = 16

@@ -26,6 +26,8 @@ _TITLE_COMMENT = re.compile(r"^[;#] ?Palette Name:(.*)", re.I | re.M)
 _PAINT_NET_COMMENT = re.compile(r"^[ \t]*;[ \t]*paint\.net", re.I | re.M)
 _CHANNEL = re.compile(r"-?[0-9]{1,3}(?:\.[0-9]{1,20})?[%°]?")
 _SPOT_COLOR = re.compile(r"(?:pantone|pms|ral|ncs|hks)\b", re.I)
+_PROSE = re.compile(r"[^\W\d]{2}\W++(?:[0-9]++\W++)?[^\W\d]{2}")
+_NAME_LABEL = re.compile(r"^(?:colou?r|name|colou?r name) ?: ?", re.I)
 _MOST_NAME_WORDS = 5
 
 
@@ -45,6 +47,7 @@ class _Swatch:
         if other.above or other.name not in ("", self.name) or any(form.notation == f.notation for f in self.forms):
             return False
         is_headed, is_beside = bool(self.name or self.above), other.line is self.line
+        is_headed |= self.line.labeled and "cmyk" in (form.notation, self.forms[0].notation)
         if (is_headed and other.line.labeled) or (is_beside and (self.name or self.line.labeled)):
             return True
         return most_exact(self.forms).agrees_with(form)
@@ -61,12 +64,15 @@ def read(source: Contents) -> Palette:
     reader, skipped = _ListReader(source, lines), Skipped()
     swatches: list[_Swatch] = []
     texts: list[Line] = []
+    has_labels = any(line.labeled for line in lines)
     for line in lines:
         found = reader.swatches(line)
         if not found and _SPOT_COLOR.match(line.text) and (swatches or texts):
             skipped.add(line.text, line.number, "is a spot color")
         elif not found:
-            as_title(line.text.lstrip("#"), line.number, "#e07a5f")
+            # A guide's prose may hold numbers; in a plain list they are a color gone wrong.
+            if not has_labels or not _PROSE.search(line.text) or any(map(resembles_code, line.words)):
+                as_title(line.text.lstrip("#"), line.number, "#e07a5f")
             texts.append(line)
         for swatch in found:
             swatch.above, texts = texts, []
@@ -102,7 +108,7 @@ def _take_names(swatches: list[_Swatch], below: list[Line], skipped: Skipped) ->
         names = [line for line in gap if len(line.words) <= _MOST_NAME_WORDS and not line.text.endswith(".")]
         if names and is_alone and not swatch.name:
             gap.remove(name := names[0 if names_follow else -1])
-            swatch.name = name.text.strip('",;:#* \t')
+            swatch.name = _NAME_LABEL.sub("", name.text).strip('",;:#* \t')
     title = gaps[0].pop(0).text.lstrip("#").strip('",; \t') if gaps[0] else ""
     for line in (line for gap in gaps for line in gap):
         skipped.add(line.text, line.number, "has no color")
@@ -123,6 +129,9 @@ class _ListReader:
         rows = {line.number: row for line in lines if (row := _decimal_row(line.words))}
         above = [line for line in lines if line.number < min(rows, default=0)]
         model = _model_named(above)
+        # Below "CMYK 0 100 100 0", bare numbers need not be RGB.
+        if not model and (labeled := [line for line in above if line.labeled]) and len(labeled[-1].words) == 1:
+            model = MODELS.get(labeled[-1].words[0].partition("(")[0], "")
         # "255 128 100" is one color in decimal, or three in hex.
         self._decimal = bool(model) or any(
             len(number) != 3 or not number.isdecimal() for row in rows.values() for number in row[0]
@@ -131,6 +140,11 @@ class _ListReader:
         self._colors: dict[int, Written | None] = {}
         if self._decimal and rows:
             numbers = [row[0] for row in rows.values()]
+            for line in lines[len(above) :]:
+                if line.number not in rows and not line.labeled and _model_named([line]) not in ("", model or "rgb"):
+                    raise PaletteProblem(
+                        "The color model changes here. Put each model in a list of its own.", line.number
+                    )
             model = model or _unnamed_model(numbers, [line for line in lines if line.number in rows], above)
             self._colors = dict(zip(rows, from_number_rows(model, numbers), strict=True))
 

@@ -19,6 +19,8 @@ _SAMPLE_LENGTH = 4096
 _MOST_CONTROL_SHARE = 0.04
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x1f]")
 _LINE_END = re.compile(r"\r{0,2}\n|[\r\x85\u2028\u2029]")
+_FENCE = re.compile(r"^```\w*+[ \t]*+$", re.M)
+"""Around code that was copied from a chat or a README."""
 _FILLED_LINE = re.compile(r"\S[^\n]*")
 
 
@@ -37,7 +39,7 @@ class Contents:
         """The content with "\\n" for every line end, and without marks or padding."""
         text = _decode(self.data).rstrip("\x00\x1a")
         # Joining files leaves a byte-order mark at the start of each part.
-        return _LINE_END.sub("\n", text).lstrip("\ufeff").replace("\n\ufeff", "\n")
+        return _FENCE.sub("", _LINE_END.sub("\n", text).lstrip("\ufeff").replace("\n\ufeff", "\n"))
 
     @cached_property
     def is_text(self) -> bool:

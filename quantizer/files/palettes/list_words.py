@@ -19,7 +19,7 @@ _PLAIN_FORMS = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | dict.fr
 )
 _WORD = re.compile(rf"""{FUNCTION}[^()]*+\)|#*+[^\s,;:=|#"“”\[\]{{}}、]++|#++""", re.I)
 _WRAPPING = "'‘’`().-–—•·*/"
-_COMMENT_LINE = re.compile(r";|//|#(?![^\W_])|/\*.*\*/$|sep=.$|```")
+_COMMENT_LINE = re.compile(r";|//|#(?![^\W_])|/\*.*\*/$|sep=.$")
 _TRAILING_COMMENT = re.compile(r"\s(?://|/\*|#\s|;(?!\s*#?[0-9a-f]{3,8}\s*(?:;|$)))", re.I)
 _JOINT = re.compile(r"(?<=[0-9a-f]{6})[-/+_](?=#?[0-9a-f]{6})", re.I)
 _LINK = re.compile(r"(?:https?://|\bwww\.|^)(?:[a-z0-9-]++\.)++[a-z]{2,}/(\S*+)", re.I)
@@ -27,18 +27,22 @@ _NUMBER = r"-?[0-9]{1,3}(?:\.[0-9]++)?(?: ?[%°])?(?![0-9])"
 _AFTER_MODEL = re.compile(
     rf"\b({'|'.join(MODELS)})(?:[\s:=]++\(?)({_NUMBER}(?:(?:[\s,;/|]++|-){_NUMBER}){{2,4}})\)?(?!\w)", re.I
 )
-_AFTER_LETTERS = [
-    (
-        model,
-        re.compile(
-            rf"\b(?:{model}[\s:]++)?" + r"[\s,;/|]*+".join(rf"{letter}\*?[\s:=]*+({_NUMBER})" for letter in model), re.I
-        ),
-    )
-    for model in ("rgb", "cmyk", "hsl", "hsb", "hsv", "lab")
+_SPELLINGS = (
+    ("rgb", "r(?:ed)? g(?:reen)? b(?:lue)?"),
+    ("cmyk", "c(?:yan)? m(?:agenta)? y(?:ellow)? (?:k|key|black)"),
+    ("hsl", "h(?:ue)? s(?:aturation)? l(?:ightness)?"),
+    ("hsb", "h(?:ue)? s(?:aturation)? (?:[bv]|brightness|value)"),
+    ("lab", "l a b"),
+)
+_AFTER_CHANNELS = [
+    (model, re.compile(rf"\b(?:{model}[\s:]++)?" + r"[\s,;/|]*+".join(parts), re.I))
+    for model, channels in _SPELLINGS
+    for parts in [[rf"{channel}\*?[\s:=]*+({_NUMBER})" for channel in channels.split()]]
 ]
 _AFTER_HEX = re.compile(r"\b(?:hex|html|web)(?: code)?[\s:=]++#?([0-9a-f]{6}|(?<=#)[0-9a-f]{3,8})\b", re.I)
 _LABEL_OF_FUNCTION = re.compile(rf"\b(?:{'|'.join(MODELS)})[\s:=]++(?={FUNCTION})", re.I)
 _ONE_CHANNEL = re.compile(rf"[rgbcmyk][\s:=]++{_NUMBER}", re.I)
+_LABEL_ALONE = re.compile(rf"^[ \t]*+(?:hex|{'|'.join(MODELS)})[ \t]*+:?[ \t]*+$", re.I | re.M)
 # Room for a long name beside every color.
 _MOST_WORDS = 16 * MAX_COLORS
 
@@ -54,7 +58,7 @@ class Line(NamedTuple):
 def lines_of(source: Contents) -> Iterator[Line]:
     """The lines that say something, without their comments."""
     word_count = 0
-    for number, line in _with_channels_joined(source):
+    for number, line in _with_parts_joined(source):
         if _COMMENT_LINE.match(line):
             continue
         line = _TRAILING_COMMENT.split(line, maxsplit=1)[0]
@@ -75,20 +79,20 @@ def check_not_only_a_link(line: Line) -> None:
         raise PaletteProblem("This link has no colors in it. Open it, and copy or download the palette.", line.number)
 
 
-def _with_channels_joined(source: Contents) -> Iterator[tuple[int, str]]:
-    """Guides may give "R 31", "G 78" and "B 95" a line each."""
-    waiting: list[tuple[int, str]] = []
+def _with_parts_joined(source: Contents) -> Iterator[tuple[int, str]]:
+    """Guides may give "R 31", "G 78" and "B 95" a line each, or put every label above its value."""
+    has_labels_above = len(_LABEL_ALONE.findall(source.text)) > 1
+    first, parts = 0, list[str]()
     for number, line in source.lines():
         line = line.translate(_PLAIN_FORMS).strip()
-        is_channel = _ONE_CHANNEL.fullmatch(line)
-        if is_channel:
-            waiting.append((number, line))
-        if waiting and (not is_channel or line[0] in "bBkK"):
-            yield waiting[0][0], " ".join(text for _, text in waiting)
-            waiting = []
-        if not is_channel:
-            yield number, line
-    yield from waiting
+        first = first if parts else number
+        parts.append(line)
+        awaits_channel = _ONE_CHANNEL.fullmatch(line) and line[0] not in "bBkK"
+        if not (awaits_channel or (has_labels_above and _LABEL_ALONE.match(line))):
+            yield first, " ".join(parts)
+            parts = []
+    if parts:
+        yield first, " ".join(parts)
 
 
 def _codes_in_link(link: re.Match[str]) -> str:
@@ -106,7 +110,7 @@ def _without_labels(line: str) -> str:
             return " rgb({} {} {} / {}) ".format(*written.color[:3], written.color[3] / 255)
         return f" {model}({' '.join(numbers).replace('°', '')}) " if model != "rgb" else " rgb() "
 
-    for model, pattern in _AFTER_LETTERS:
+    for model, pattern in _AFTER_CHANNELS:
         line = pattern.sub(lambda match, model=model: as_code(model, split_numbers(" ".join(match.groups()))), line)  # type: ignore[misc]
     line = _AFTER_MODEL.sub(lambda match: as_code(MODELS[match[1].lower()], split_numbers(match[2])), line)
     return _AFTER_HEX.sub(r" #\1", _LABEL_OF_FUNCTION.sub(" ", line))

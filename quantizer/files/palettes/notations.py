@@ -17,7 +17,7 @@ MODELS = {"rgb": "rgb", "lab": "lab", "hsb": "hsb", "hsl": "hsl", "cmyk": "cmyk"
 FUNCTION = r"(?:rgba?|hs[lbv]a?|hwb|(?:ok)?l(?:ab|ch)|(?:device-)?cmyk|color)\("
 MARKED_HEX = re.compile(r"#(?:[0-9a-f]{3,4}|[0-9a-f]{6}|[0-9a-f]{8})", re.I)
 BARE_HEX = re.compile(r"(?:0x)?([0-9a-f]{3}|[0-9a-f]{6}|[0-9a-f]{8})", re.I)
-NUMBER = re.compile(r"[-+]?(?:[0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})(?:e-[0-9]{1,3})?(?:%|°|deg)?", re.I)
+NUMBER = re.compile(r"[-+]?(?:[0-9]{1,20}(?:\.[0-9]{0,20})?|\.[0-9]{1,20})(?:e[-+][0-9]{1,3})?(?:%|°|deg)?", re.I)
 
 _CALL = re.compile(rf"({FUNCTION})([^()]{{0,200}})\)", re.I)
 _GAP = re.compile(r"[\s,;/|]++|(?<=[0-9%])-(?=[0-9])")

@@ -2,6 +2,7 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, zip_longest
@@ -69,6 +70,10 @@ class _Table:
         self.sources = [self._channels(*found) for found in channel_places(headings).items()]
         taken = {at for source in self.sources for at in source.places}
         self.sources += filter(None, (self._whole(at) for at in range(len(headings)) if at not in taken))
+        # Where a heading names the notation, "Text color" is another matter, and "AB1234" an article's code.
+        headed = [each for each in self.sources if len(each.places) > 1 or notation_of(headings[each.places[0]])]
+        self._passed_over = [each.places[0] for each in self.sources if headed and each not in headed]
+        self.sources = headed or self.sources
         self._name_places = self._find_names({at for source in self.sources for at in source.places})
 
     def _column(self, at: int) -> list[str]:
@@ -76,7 +81,7 @@ class _Table:
 
     def _channels(self, model: str, places: list[int]) -> _Source:
         def number(cells: list[str], at: int) -> str:
-            text = re.sub(r"\s", "", cells[at]).replace(",", ".").replace("−", "-")
+            text = re.sub(r"\s", "", unicodedata.normalize("NFKC", cells[at])).replace(",", ".").replace("−", "-")
             return text.rstrip("%") + "%" if text and "%" in self._headings[at] and model == "rgb" else text
 
         rows = [[number(cells, at) for at in places] for _, cells in self._rows]
@@ -112,12 +117,15 @@ class _Table:
     def _find_names(self, taken: set[int]) -> list[int]:
         """A thread's number and its name, or whichever of them there is."""
         free = [at for at in range(len(self._headings)) if at not in taken]
+        free = [at for at in free if not any(map(parse_color, self._column(at))) or at not in self._passed_over]
         texts = [at for at in free if not all(NUMBER.fullmatch(cell) for cell in self._column(at) if cell)]
         named = [
             at for word in _NAME_WORDS for at in free if word in self._words[at] and (at in texts or word == "name")
         ]
         listed = [at for at in free if _CATALOG_WORDS.intersection(self._words[at]) and at not in named[:1]]
         others = [at for at in texts if at not in listed and not _REMARK_WORDS.intersection(self._words[at])]
+        # Under a heading that says nothing, names are what differs from row to row.
+        others = [at for at in others if 2 * len(set(self._column(at))) > len(self._rows)]
         # Beside a name, Pantone and RAL only say which ink matches it.
         matches = [at for at in listed if named and {"pantone", "pms", "ral"}.intersection(self._words[at])]
         return [at for at in listed if at not in matches][:1] + (named or others)[:1]
@@ -127,6 +135,8 @@ class _Table:
         return any(found) and (all(found) or not in_every_row)
 
     def entries(self, skipped: Skipped) -> Iterator[Entry]:
+        for at in sorted(set(self._passed_over) - set(self._name_places)):
+            skipped.add(self._headings[at], None, "is an extra column")
         for number, cells in self._summaries:
             skipped.add(" ".join(filter(None, cells)), number, "sums up the table")
         for row, (number, cells) in enumerate(self._rows):

@@ -22,6 +22,7 @@ from quantizer.files.palettes.palette import Palette, collect
 from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, Skipped, damaged, too_many_colors
 
 _VALUE_KEYS = ("$value", "value", "color", "colour", "code")
+_MODEL_KEYS = ("format", "model", "mode", "space", "colorSpace")
 _NAME_KEYS = ("name", "title", "label")
 _ABOUT_KEYS = {"id", "type", "description", "comment", "author", "version", "slug", "url", "original"}
 _ALIAS = re.compile(r"\{([^{}]+)\}|\$([\w.-]+)|#/(.+)")
@@ -95,6 +96,8 @@ class _Walker:
             expected = "color" if kind.lower() == "color" else "other"
         if isinstance(node.get("$ref"), str):
             self._aliases.append((path, node["$ref"]))
+        stated = (node.get(key) for key in _MODEL_KEYS)
+        model = next((MODELS[word.lower()] for word in stated if isinstance(word, str) and word.lower() in MODELS), "")
         label = _label(node)
         own_path = (*path, OwnName(label)) if label and label not in path[-1:] else path
         own = list(self._channels(node, own_path))
@@ -104,7 +107,9 @@ class _Walker:
         # In a plain map of names to colors, "Color" is one name among the others.
         is_map = agreed == "color" and len(children) > 1 and not any(map(notation_of, children))
         for key, child in children.items():
-            if not is_map and ((notation := notation_of(key)) or key.lower() in _VALUE_KEYS):
+            if model and isinstance(child, list) and is_container(key):
+                inner += self.walk(child, own_path if path or expected else path, model)
+            elif not is_map and ((notation := notation_of(key)) or key.lower() in _VALUE_KEYS):
                 self._targets.update(".".join(path[start:]) for start in range(len(path)))
                 is_color = key.lower() in ("color", "colour") and isinstance(child, str | list)
                 hint = notation or (_agreed([child], "color") if is_color or expected == "color" else expected)

@@ -10,6 +10,9 @@ from benchmarks.corpus import Corpus
 PARTS = {
     "photos": "quality.photos",
     "design": "quality.design",
+    "posters": "posters.simplifying",
+    "poster-speed": "posters.speed",
+    "tracing": "posters.tracing",
     "wcss": "wcss.against_scikit_learn",
     "speed": "speed.against_imagequant",
     "options": "speed.options",
@@ -27,7 +30,7 @@ PARTS = {
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument(
-        "folder", type=Path, help="pictures, or folders of them named kodak, large, design and animation"
+        "folder", type=Path, help="pictures, or folders of them named kodak, large, design, vector and animation"
     )
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS), metavar="PART", help=", ".join(PARTS))
     arguments = parser.parse_args()

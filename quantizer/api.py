@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,11 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from quantizer.base.arrays import Bytes
+from quantizer.base.errors import FileError, TooManyShapes
 from quantizer.base.job import Job
-from quantizer.base.settings import DEFAULT_COLORS, Mask, Settings
+from quantizer.base.settings import DEFAULT_COLORS, Mask, Settings, Swatch
+from quantizer.base.shapes import Shapes
+from quantizer.engine.color.packing import as_colors
 from quantizer.engine.pipeline import Pipeline
+from quantizer.engine.tracing import trace
 
 if TYPE_CHECKING:
+    from quantizer.engine.result import Reduction
     from quantizer.files.picture import Picture
 
 _OPTIONS = (
@@ -38,6 +43,8 @@ class Result:
     indices: Bytes
     """(height, width)."""
     wcss: float
+    _origin: "tuple[Reduction, bool] | None" = field(default=None, repr=False)
+    """For tracing: the run, and whether it was dithered."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,8 +73,9 @@ def quantize(pixels: ArrayLike, k: int | str = _DEFAULT_K, **options: Any) -> Re
         options.setdefault("transparency", "flatten")
     if k is not _DEFAULT_K:
         options["k"] = k
-    reduction = Pipeline(frames).run(Settings(**options), Job())
-    return Result(reduction.palette, reduction.indices[0], reduction.wcss)
+    settings = Settings(**options)
+    reduction = Pipeline(frames).run(settings, Job())
+    return Result(reduction.palette, reduction.indices[0], reduction.wcss, (reduction, settings.dithers))
 
 
 def open_picture(path: str | os.PathLike[str], *, keep_profile: bool = False) -> OpenedPicture:
@@ -90,7 +98,7 @@ def save_result(
     An existing file is replaced only if `force` is set. Raises OSError with the file's name and the cause.
     """
     from quantizer.files.atomic import write_file
-    from quantizer.files.output_formats import encode, format_for
+    from quantizer.files.output_formats import encode, encode_shapes, format_for
     from quantizer.files.picture import Picture
     from quantizer.workflow.export import check_alpha_fits
 
@@ -98,7 +106,29 @@ def save_result(
     output_format = format_for(target)
     check_alpha_fits(result.palette, output_format, target)
     picture = source._picture if source else Picture(np.zeros((1, 1, 1, 3), np.uint8), target.name)
-    write_file(target, encode(result.palette, result.indices[None], output_format, picture), force)
+    if output_format.is_traced:
+        data = encode_shapes(result.palette, _traced(result, target), picture, Job())
+    else:
+        data = encode(result.palette, result.indices[None], output_format, picture)
+    write_file(target, data, force)
+
+
+def _traced(result: Result, target: Path) -> Shapes:
+    reduction, is_dithered = result._origin or (None, False)
+    if is_dithered:
+        raise FileError(f'{target.name} cannot be saved: SVG holds no dither. Quantize with dither="none".')
+    try:
+        if (
+            reduction
+            and result.palette.shape == reduction.palette.shape
+            and result.indices.shape == reduction.indices.shape[1:]
+        ):
+            return replace(reduction, indices=result.indices[None]).traced(0, Job())
+        # The caller has made this result, so its own pixels are all there is to go by.
+        swatches = [Swatch.plain(color) for color in as_colors(result.palette)]
+        return trace(result.palette[result.indices], result.indices, swatches, Job())
+    except TooManyShapes as error:
+        raise FileError(f"{target.name} cannot be saved. {error}") from None
 
 
 def _checked_pixels(pixels: ArrayLike) -> Bytes:

@@ -9,6 +9,8 @@ Bytes = NDArray[np.uint8]
 Floats = NDArray[Any]
 """float32 or float64."""
 Integers = NDArray[Any]
+Places = NDArray[Any]
+"""Points in a picture, as x + yj."""
 Flags = NDArray[np.bool_]
 Packed = NDArray[np.uint32]
 """One color in each element: red in the lowest byte, then green, blue and alpha."""

@@ -9,5 +9,9 @@ class SettingsError(ValueError):
     """An option is out of range, or cannot be met for this picture."""
 
 
+class TooManyShapes(SettingsError):
+    """A result is too detailed to trace."""
+
+
 class Cancelled(Exception):
     """The work is no longer wanted."""

@@ -30,12 +30,24 @@ class Mask:
 
 
 @dataclass(frozen=True)
+class Blend:
+    """A mix of two swatches, named by their first sources, which Replace leaves alone."""
+
+    first: Color
+    second: Color
+    share: float
+    """Of the second."""
+
+
+@dataclass(frozen=True)
 class Swatch:
     """A palette entry: the pixels nearest to any of `sources` are shown in `color`."""
 
     color: Color
     sources: tuple[Color, ...]
     recolored: bool = False
+    blend: Blend | None = None
+    """Set if its color follows two others'."""
 
     @staticmethod
     def plain(color: Color) -> "Swatch":

@@ -8,7 +8,7 @@ from pathlib import Path
 from quantizer import __version__
 from quantizer.base.settings import DEFAULT_COLORS, DITHERS, EFFORTS, SPACES, STARTS, TRANSPARENCIES, Settings
 
-FORMAT_KEYS = ("png", "gif", "webp", "tiff", "bmp")
+FORMAT_KEYS = ("png", "gif", "webp", "tiff", "bmp", "svg")
 
 
 def _number_or(word: str) -> Callable[[str], int | str]:
@@ -101,7 +101,12 @@ def build_parser() -> argparse.ArgumentParser:
     )
     add("--format", choices=FORMAT_KEYS, help="when -o names no file (default png)")
     add("--save-palette", type=Path, metavar="FILE", help="also write the palette, in the suffix's format")
-    add("--separations", type=Path, metavar="FOLDER", help="also write one transparent PNG for each color")
+    add(
+        "--separations",
+        type=Path,
+        metavar="FOLDER",
+        help="also write one transparent PNG for each color; with SVG, one SVG",
+    )
     add("--force", action="store_true", help="replace existing files")
     add("--json", action="store_true", help="print one line of JSON for each input")
     return parser

@@ -35,4 +35,5 @@ def load_all_kernels(job: Job) -> None:
     load_common_kernels(job)
     for options in _RARER_PATHS:
         result = Pipeline(_picture()).run(Settings(**options), job)
+    result.traced(0, job)
     difference(_picture()[0], result.indices[0], pack(result.palette), job)

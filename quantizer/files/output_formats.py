@@ -8,10 +8,11 @@ from typing import Literal
 
 from quantizer.base.errors import FileError
 from quantizer.base.job import Job
+from quantizer.base.shapes import Shapes
 from quantizer.files.picture import Picture
 from quantizer.files.profiles import to_srgb
 from quantizer.files.strips import Bytes
-from quantizer.files.writers import bmp, gif, png, tiff, webp
+from quantizer.files.writers import bmp, gif, png, svg, tiff, webp
 from quantizer.files.writers.indexed import Indexed
 
 
@@ -26,6 +27,8 @@ class OutputFormat:
     animates: bool
     holds_profile: bool
     longest_side: int = 2**31 - 1
+    is_traced: bool = False
+    """It holds shapes, not pixels."""
 
 
 FORMATS = {
@@ -36,6 +39,7 @@ FORMATS = {
         OutputFormat("webp", "WebP", (".webp",), "full", animates=True, holds_profile=True, longest_side=16383),
         OutputFormat("tiff", "TIFF", (".tif", ".tiff"), "none", animates=False, holds_profile=True),
         OutputFormat("bmp", "BMP", (".bmp",), "none", animates=False, holds_profile=False),
+        OutputFormat("svg", "SVG", (".svg",), "full", animates=False, holds_profile=False, is_traced=True),
     )
 }
 
@@ -86,3 +90,9 @@ def encode(
             f"There is not enough memory to save {picture.name} as {output_format.label}. "
             "Close other programs or use a smaller picture."
         ) from error
+
+
+def encode_shapes(palette: Bytes, shapes: Shapes, picture: Picture, job: Job) -> bytes:
+    """The SVG file of a traced result."""
+    colors = to_srgb(palette, picture.profile) if picture.profile else palette
+    return svg.write(shapes, colors, Path(picture.name).stem, picture.dpi, job)

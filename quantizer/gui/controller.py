@@ -14,8 +14,9 @@ from quantizer.base.arrays import Bytes
 from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings, Swatch
-from quantizer.files.output_formats import FORMATS, OutputFormat
+from quantizer.files.output_formats import FORMATS, OutputFormat, encode_shapes
 from quantizer.files.picture import Picture
+from quantizer.gui.canvas.figures import traced_figure
 from quantizer.gui.canvas.layers import Layer, original_layer, result_layer
 from quantizer.gui.kit.worker import Worker
 from quantizer.workflow import export
@@ -74,6 +75,8 @@ class Controller(QObject):
         self.first_layer: Layer | None = None
         self.shown: Shown | None = None
         self.encoded: bytes | None = None
+        self.is_unsavable = False
+        """Whether the format has refused what is shown."""
         self.output_format = FORMATS["png"]
         self.keep_profile = False
         self.frame = 0
@@ -84,7 +87,7 @@ class Controller(QObject):
         self.computing.failed.connect(self._run_failed)
         self.computing.broke.connect(self._return_to_shown)
         self.searching.failed.connect(self.failed)
-        self.sizing.failed.connect(self.explained)
+        self.sizing.failed.connect(self._refused)
 
     @property
     def settings(self) -> Settings:
@@ -179,6 +182,8 @@ class Controller(QObject):
             if document and export.outgrows_swatches(document.picture, before, output_format, self.settings):
                 document.refit("Change Format")
                 self._explain_refit()
+            elif self.is_unsavable:
+                self.explained.emit("")
             self._recompute()
 
     def set_frame(self, frame: int) -> None:
@@ -204,7 +209,7 @@ class Controller(QObject):
     def _recompute(self) -> None:
         self.searching.cancel()
         self.sizing.cancel()
-        self.encoded = None
+        self.encoded, self.is_unsavable = None, False
         if self.document:
             inputs = self.document.picture, self.settings, self.output_format, self.frame, self.shown
             self.computing.run("Reducing colors", lambda job: compute(*inputs, job), self._show)
@@ -237,14 +242,22 @@ class Controller(QObject):
         def work(job: Job) -> Iterator[bytes]:
             # A moment for the repaint, and for the next step of a slider to make this pointless.
             job.sleep(0.05)
-            yield export.encode_result(shown.result, shown.picture, shown.output_format, frame, job)
+            if shown.layer.figure and frame == shown.frame:
+                yield encode_shapes(shown.result.palette, shown.layer.figure.shapes, shown.picture, job)
+            else:
+                yield export.encode_result(shown.result, shown.picture, shown.output_format, frame, job)
 
         self._set_encoded(None)
         self.sizing.stream("Measuring the file", work, self._set_encoded)
 
     def _set_encoded(self, data: bytes | None) -> None:
-        self.encoded = data
+        self.encoded, self.is_unsavable = data, False
         self.file_changed.emit()
+
+    def _refused(self, message: str) -> None:
+        self.is_unsavable = True
+        self.file_changed.emit()
+        self.explained.emit(message)
 
 
 def compute(
@@ -257,7 +270,8 @@ def compute(
     held, start = export.settings_for(output_format, settings), time.perf_counter()
     result = pipeline.run(held, job.part(0, 0.9))
     seconds = time.perf_counter() - start
-    layer = result_layer(result, picture, frame, job.quiet())
+    figure = traced_figure(result, frame, job.quiet()) if output_format.is_traced else None
+    layer = result_layer(result, picture, frame, job.quiet(), figure=figure)
     return Shown(
         picture, settings, output_format, result, pipeline.reference(held, job), pipeline, seconds, frame, layer
     )

@@ -134,7 +134,9 @@ def _convert(task: Task, recipe: Recipe, settings: Settings, shared: ColorTable 
     result = pipeline.run(settings, job.part(0.3, 0.6), shared)
     data = export.encode_result(result, picture, recipe.output_format, 0, job.part(0.6, 1))
     if recipe.separations:
-        export.write_separations(result, picture, 0, recipe.separations, recipe.force, job.quiet())
+        export.write_separations(
+            result, picture, recipe.output_format, 0, recipe.separations, recipe.force, job.quiet()
+        )
     job.check()
     if recipe.make_folders:
         export.make_folder(task.target.parent)

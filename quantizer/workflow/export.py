@@ -1,6 +1,6 @@
 """Where results meet file formats: what a format changes, a file of a given size, and separations."""
 
-from collections.abc import Iterator
+import math
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,11 +10,11 @@ import numpy as np
 from quantizer.base import units
 from quantizer.base.arrays import Bytes
 from quantizer.base.colors import CLEAR, Color, to_hex
-from quantizer.base.errors import FileError, SettingsError
+from quantizer.base.errors import FileError, SettingsError, TooManyShapes
 from quantizer.base.job import Job
 from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings, Swatch
 from quantizer.files.atomic import write_file
-from quantizer.files.output_formats import FORMATS, OutputFormat, encode
+from quantizer.files.output_formats import FORMATS, OutputFormat, encode, encode_shapes
 from quantizer.files.picture import Picture
 
 if TYPE_CHECKING:
@@ -30,6 +30,8 @@ _EXTRA_PIXELS, _FEWEST_EXTRA_TRIES = 30_000_000, 2
 
 def settings_for(output_format: OutputFormat, settings: Settings) -> Settings:
     """The settings whose result this format can hold."""
+    if output_format.is_traced:
+        return settings.but(dither="none")
     if output_format.alpha == "full":
         return settings
     flatten = output_format.alpha == "none" or settings.transparency == "flatten"
@@ -67,7 +69,9 @@ def outgrows_swatches(picture: Picture, before: OutputFormat, after: OutputForma
 def format_notes(picture: Picture, output_format: OutputFormat, settings: Settings, frame: str) -> list[str]:
     """What the file will not hold of this picture and these settings. `frame` names the one a still format takes."""
     label, notes = output_format.label, []
-    if settings.dither != "none" and settings.calms_regions:
+    if settings.dither != "none" and output_format.is_traced:
+        notes.append(f"{label} holds no dither, so dithering is off.")
+    elif settings.dither != "none" and settings.calms_regions:
         notes.append(f"Dithering is off while {'Simplify' if settings.simplify else 'a smallest area'} is set.")
     if picture.frames.shape[-1] == 4:
         if output_format.alpha == "binary" and settings.transparency == "keep":
@@ -98,8 +102,18 @@ def check_alpha_fits(palette: Bytes, output_format: OutputFormat, path: Path) ->
 
 
 def encode_result(result: "Reduction", picture: Picture, output_format: OutputFormat, frame: int, job: Job) -> bytes:
+    if output_format.is_traced:
+        return encode_shapes(result.palette, result.traced(frame, job.part(0, 0.8)), picture, job)
     indices = result.indices if output_format.animates else result.indices[frame : frame + 1]
     return encode(result.palette, indices, output_format, picture, job)
+
+
+def encoded_size(result: "Reduction", picture: Picture, output_format: OutputFormat, frame: int, job: Job) -> float:
+    """Infinite if there can be no such file."""
+    try:
+        return len(encode_result(result, picture, output_format, frame, job))
+    except TooManyShapes:
+        return math.inf
 
 
 def fewest_colors(pipeline: "Pipeline", settings: Settings, job: Job) -> int:
@@ -119,13 +133,13 @@ def most_colors_within(
 ) -> int:
     """The largest K found whose real file has at most `limit` bytes."""
     fewest = fewest_colors(pipeline, settings, job)
-    sizes: dict[int, int] = {}
+    sizes: dict[int, float] = {}
 
-    def size(k: int) -> int:
+    def size(k: int) -> float:
         if k not in sizes:
             job.report(len(sizes) / (len(sizes) + 4))
             result = pipeline.run(settings.but(k=k, swatches=None), job.quiet())
-            sizes[k] = len(encode_result(result, picture, output_format, frame, job.quiet()))
+            sizes[k] = encoded_size(result, picture, output_format, frame, job.quiet())
         return sizes[k]
 
     if size(most) <= limit:
@@ -143,37 +157,62 @@ def most_colors_within(
     fitting = [k for k, count in sizes.items() if count <= limit]
     if not fitting:
         smallest = min(sizes, key=sizes.__getitem__)
+        size_text = f"{sizes[smallest]:,}" if math.isfinite(sizes[smallest]) else "too many shapes"
+        remedy = "raise Simplify" if output_format.is_traced else "turn dithering off"
         raise SettingsError(
             f"No {output_format.label} of this picture fits in {limit:,} bytes: the smallest, with {smallest} colors, "
-            f"has {sizes[smallest]:,}. Allow more, turn dithering off, or use a smaller picture."
+            f"has {size_text}. Allow more, {remedy}, or use a smaller picture."
         )
     return max(fitting)
 
 
-def _separations(result: "Reduction", frame: int, stem: str, folder: Path) -> Iterator[tuple[int, Path]]:
-    used = result.counts > 0 if len(result.indices) == 1 else np.bincount(result.indices[frame].ravel(), minlength=256)
-    digits = len(str(len(result.palette)))
-    for index, (red, green, blue, alpha) in enumerate(result.palette.tolist()):
-        if alpha and used[index]:
-            yield index, folder / f"{stem}-{index + 1:0{digits}}-{to_hex((red, green, blue, alpha))[1:]}.png"
+def _separations(
+    result: "Reduction", picture: Picture, output_format: OutputFormat, frame: int, folder: Path
+) -> dict[int, Path]:
+    """The entries that get a file."""
+    from quantizer.engine.tracing.inks import ink_entries
+
+    used = result.counts if len(result.indices) == 1 else np.bincount(result.indices[frame].ravel(), minlength=256)
+    if output_format.is_traced:
+        # An ink may have no pixels but those of its blends.
+        wanted = [entry == index for index, entry in enumerate(ink_entries(result.table.swatches))]
+    else:
+        wanted = (used > 0).tolist()
+    stem, digits = Path(picture.name).stem, len(str(len(result.palette)))
+    suffix = ".svg" if output_format.is_traced else ".png"
+    return {
+        index: folder / f"{stem}-{index + 1:0{digits}}-{to_hex((red, green, blue, alpha))[1:]}{suffix}"
+        for index, (red, green, blue, alpha) in enumerate(result.palette.tolist())
+        if alpha and wanted[index]
+    }
 
 
-def taken_separations(result: "Reduction", picture: Picture, frame: int, folder: Path) -> list[Path]:
-    return [path for _, path in _separations(result, frame, Path(picture.name).stem, folder) if path.exists()]
+def taken_separations(
+    result: "Reduction", picture: Picture, output_format: OutputFormat, frame: int, folder: Path
+) -> list[Path]:
+    return [path for path in _separations(result, picture, output_format, frame, folder).values() if path.exists()]
 
 
-def write_separations(result: "Reduction", picture: Picture, frame: int, folder: Path, force: bool, job: Job) -> int:
-    """One transparent PNG for each visible color in use. Returns how many."""
-    if not force and (taken := taken_separations(result, picture, frame, folder)):
+def write_separations(
+    result: "Reduction", picture: Picture, output_format: OutputFormat, frame: int, folder: Path, force: bool, job: Job
+) -> int:
+    """One file for each visible color in use: an SVG if the format is, or else a PNG. Returns how many."""
+    if not force and (taken := taken_separations(result, picture, output_format, frame, folder)):
         raise FileError(f"{taken[0].name} already exists in {folder}. Choose another folder, or allow replacing it.")
+    paths = _separations(result, picture, output_format, frame, folder)
+    shapes = result.traced(frame, job.quiet(), stacked=False) if output_format.is_traced else None
+    entries = [outline.entry for outline in shapes.outlines] if shapes else list(paths)
     make_folder(folder)
-    layers = list(_separations(result, frame, Path(picture.name).stem, folder))
-    for number, (index, path) in enumerate(layers):
-        job.report(number / len(layers))
-        inked = (result.indices[frame : frame + 1] == index).view(np.uint8)
-        palette = np.array([CLEAR, result.palette[index]], np.uint8)
-        write_file(path, encode(palette, inked, FORMATS["png"], picture, job.quiet()), force)
-    return len(layers)
+    for number, index in enumerate(entries):
+        job.report(number / len(entries))
+        if shapes:
+            data = encode_shapes(result.palette, replace(shapes, outlines=(shapes.outlines[number],)), picture, job)
+        else:
+            inked = (result.indices[frame : frame + 1] == index).view(np.uint8)
+            palette = np.array([CLEAR, result.palette[index]], np.uint8)
+            data = encode(palette, inked, FORMATS["png"], picture, job.quiet())
+        write_file(paths[index], data, force)
+    return len(entries)
 
 
 def make_folder(folder: Path) -> None:

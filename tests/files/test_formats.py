@@ -13,6 +13,7 @@ from quantizer.files.profiles import to_srgb
 from quantizer.files.writers import compression, gif, lzw, png
 from tests.files.samples import P3, encoded, largest_difference, magick_rgba, noise, opened, run
 
+INDEXED = [key for key in FORMATS if not FORMATS[key].is_traced]
 ANIMATED = [key for key in FORMATS if FORMATS[key].animates]
 
 
@@ -40,7 +41,7 @@ def moving_patches(count):
     return frames
 
 
-@pytest.mark.parametrize("key", FORMATS)
+@pytest.mark.parametrize("key", INDEXED)
 @pytest.mark.parametrize("count", [1, 2, 3, 5, 16, 17, 256])
 def test_a_still_decodes_to_exactly_its_colors(key, count):
     palette, indices = palette_for(key, count), noise(1, 19, 37, levels=count)
@@ -49,7 +50,7 @@ def test_a_still_decodes_to_exactly_its_colors(key, count):
     assert largest_difference(magick_rgba(f"{key}:-", data=data), palette[indices]) == 0
 
 
-@pytest.mark.parametrize("key", FORMATS)
+@pytest.mark.parametrize("key", INDEXED)
 @pytest.mark.parametrize("count", [1, 2, 4, 16])
 def test_a_palette_of_the_first_gray_levels_is_not_taken_for_a_gray_picture(key, count):
     palette = np.array([[level, level, level, 255] for level in range(count)], np.uint8)
@@ -81,7 +82,7 @@ STRICT_CHECKS = {
 }
 
 
-@pytest.mark.parametrize("key", FORMATS)
+@pytest.mark.parametrize("key", INDEXED)
 @pytest.mark.parametrize("count", [1, 5, 256])
 @pytest.mark.parametrize("clear", [False, True])
 @pytest.mark.parametrize("facts", [{}, {"dpi": (144, 144), "profile": P3}], ids=["bare", "tagged"])
@@ -129,7 +130,7 @@ def test_pieces_of_many_blocks_are_chained_without_compressing_again(monkeypatch
     assert zlib.decompress(stream) == data.tobytes()
 
 
-@pytest.mark.parametrize("key", FORMATS)
+@pytest.mark.parametrize("key", INDEXED)
 def test_bytes_do_not_depend_on_the_number_of_cores(key):
     palette, indices = palette_for(key, 40), np.repeat(noise(1, 1100, 100, levels=40), 10, axis=2)
     data = encoded(palette, indices, key)
@@ -145,7 +146,7 @@ def test_dpi_is_kept(key):
     )
 
 
-@pytest.mark.parametrize("key", FORMATS)
+@pytest.mark.parametrize("key", INDEXED)
 def test_a_kept_profile_is_embedded_or_else_applied(key):
     palette, indices = palette_for(key, 9, clear=False), noise(1, 6, 6, levels=9)
     picture = opened(encoded(palette, indices, key, profile=P3), keep_profile=True)
@@ -225,7 +226,7 @@ def test_a_gif_animation_is_no_larger_than_gifsicle_makes_it():
     assert len(data) <= len(run("gifsicle", "-O3", data=data))
 
 
-@pytest.mark.parametrize("key", FORMATS)
+@pytest.mark.parametrize("key", INDEXED)
 def test_encoding_can_be_cancelled(key):
     job = Job()
     job.cancel()

@@ -13,6 +13,7 @@ import sysconfig
 from contextlib import redirect_stderr, redirect_stdout
 from importlib.metadata import entry_points
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -175,6 +176,19 @@ def test_formats(name):
     with Image.open(records(f"photo.png -o out/ --format {name}")[0]["output"]) as image:
         assert image.format == name.upper()
         assert np.array_equal(image.convert("RGBA"), shown(quantizer.quantize(PHOTO)))
+
+
+def test_svg_and_its_separations():
+    (record,) = records("photo.png -o out/ --format svg -k 3 --simplify 0.5 --separations inks")
+    drawing = ElementTree.parse(record["output"]).getroot()
+    assert sorted(group.get("fill") for group in drawing.findall("{*}g")) == sorted(record["palette"])
+    assert float(drawing.get("width").removesuffix("mm")) == pytest.approx(64 / 144 * 25.4, abs=0.01)
+    assert [len(ElementTree.parse(path).findall("{*}g")) for path in Path("inks").glob("*.svg")] == [1, 1, 1]
+    picture = quantizer.open_picture("photo.png")
+    quantizer.save_result(quantizer.quantize(picture.pixels, 3, simplify=0.5), "api.svg", source=picture)
+    assert Path("api.svg").read_bytes() == Path(record["output"]).read_bytes()
+    with pytest.raises(OSError, match="dither"):
+        quantizer.save_result(quantizer.quantize(PHOTO, dither="ordered"), "dithered.svg")
 
 
 def test_a_folder_keeps_names_and_subfolders_and_can_share_a_palette():

@@ -22,6 +22,7 @@ from quantizer.engine.palette.table import ColorTable
 class IndexMap:
     """Each pixel's nearest source color. A swatch has several sources after a merge."""
 
+    frames: Bytes
     table: ColorTable
     targets: Targets
     owners: Bytes
@@ -30,6 +31,7 @@ class IndexMap:
     counts: Integers
     wcss: float
     channels: int
+    is_simplified: bool = False
 
 
 def map_pixels(frames: Bytes, reference: Bytes, table: ColorTable, settings: Settings, job: Job) -> IndexMap:
@@ -39,7 +41,7 @@ def map_pixels(frames: Bytes, reference: Bytes, table: ColorTable, settings: Set
     indices, table = calm_regions(frames, plain.indices, table, plain.targets, settings, job.part(0.1, 1))
     shown = pack(swatch.color for swatch in table.swatches)[plain.owners]
     wcss, counts = measure(reference, indices, shown, job.quiet())
-    return replace(plain, table=table, indices=indices, counts=counts, wcss=wcss)
+    return replace(plain, table=table, indices=indices, counts=counts, wcss=wcss, is_simplified=settings.simplify > 0)
 
 
 def _map_each_pixel(frames: Bytes, reference: Bytes, table: ColorTable, settings: Settings, job: Job) -> IndexMap:
@@ -54,7 +56,7 @@ def _map_each_pixel(frames: Bytes, reference: Bytes, table: ColorTable, settings
         return measure_span(reference, mapper.indices, shown, *span)
 
     wcss, counts = add_up(map_chunks(work, spans(mapper.indices.size, CHUNK), job))
-    return IndexMap(table, targets, owners, mapper.indices, counts, wcss, reference.shape[-1])
+    return IndexMap(frames, table, targets, owners, mapper.indices, counts, wcss, reference.shape[-1])
 
 
 def dither(frames: Bytes, plain: IndexMap, settings: Settings, job: Job) -> IndexMap:

@@ -1,6 +1,6 @@
 """Pictures made ready for the screen, on a worker: each with copies at half size, quarter size and so on."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,6 +13,7 @@ from quantizer.base.job import Job
 from quantizer.base.parallel import spans
 from quantizer.files.picture import Picture
 from quantizer.files.profiles import to_srgb
+from quantizer.gui.canvas.figures import Figure
 
 if TYPE_CHECKING:
     from quantizer.engine.result import Reduction
@@ -42,6 +43,8 @@ class Layer:
     levels: tuple[NDArray[Any], ...]
     table: list[int] | None = None
     """The colors of the first level, if it holds indices."""
+    figure: Figure | None = None
+    """Shapes to show in the same colors. The levels then only stand in while those are being drawn."""
 
     def crop(self, level: int, area: QRect) -> QImage:
         pixels = self.levels[level][area.top() : area.bottom() + 1, area.left() : area.right() + 1]
@@ -92,7 +95,9 @@ def _indexed_layer(indices: Bytes, palette: Bytes, job: Job) -> Layer:
     return Layer(_with_smaller_levels(levels, job), color_table(palette))
 
 
-def result_layer(result: "Reduction", picture: Picture, frame: int, job: Job, marked: int | None = None) -> Layer:
+def result_layer(
+    result: "Reduction", picture: Picture, frame: int, job: Job, marked: int | None = None, figure: Figure | None = None
+) -> Layer:
     """With a `marked` entry, all the others fade toward whichever of dark and light it stands out from."""
     palette = on_screen(result.palette, picture)
     if marked is not None:
@@ -102,7 +107,7 @@ def result_layer(result: "Reduction", picture: Picture, frame: int, job: Job, ma
         faded[:, :3] = 0.85 * veil + 0.15 * palette[:, :3].mean(axis=1, keepdims=True)
         faded[marked] = palette[marked] if alpha else (36, 103, 214, 255)
         palette = faded
-    return _indexed_layer(result.indices[frame], palette, job)
+    return replace(_indexed_layer(result.indices[frame], palette, job), figure=figure)
 
 
 def difference_layer(result: "Reduction", reference: Bytes, frame: int, job: Job) -> Layer:

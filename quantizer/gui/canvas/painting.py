@@ -5,11 +5,16 @@ import math
 
 from PySide6.QtCore import QRect, QRectF
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
+from PySide6.QtWidgets import QWidget
 
+from quantizer.base.job import Job
 from quantizer.gui.canvas.layers import Layer
 from quantizer.gui.canvas.viewport import Viewport
+from quantizer.gui.kit.worker import Worker
 
 _SQUARE = 8
+_FEW_STEPS = 5000
+"""Shapes of no more lines and curves than this are drawn between two frames of a drag."""
 
 
 @functools.cache
@@ -43,3 +48,43 @@ def draw_layer(painter: QPainter, layer: Layer, viewport: Viewport, clip: QRectF
     painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, viewport.zoom < 1)
     painter.drawImage(target, layer.crop(level, area))
     painter.restore()
+
+
+class FigurePainter:
+    """Draws a layer's shapes over its pixels, at the screen's resolution. Many shapes are drawn on a worker."""
+
+    def __init__(self, pane: QWidget, viewport: Viewport) -> None:
+        self._pane, self._viewport, self._worker = pane, viewport, Worker(pane)
+        self._wanted: object = None
+        self._drawn: tuple[Layer, QImage, QRectF] | None = None
+        """The last drawing and where it lies, in the picture's pixels. It follows a drag until the next is ready."""
+
+    def draw(self, painter: QPainter, layer: Layer) -> None:
+        figure, table = layer.figure, layer.table
+        whole, scale, ratio = self._viewport.picture_rect(), self._viewport.scale, self._pane.devicePixelRatioF()
+        visible = whole & QRectF(self._pane.rect())
+        if not figure or not table or visible.isEmpty():
+            self._wanted = self._drawn = None
+            return
+        if self._wanted != (layer, whole, visible, ratio):
+            self._wanted = layer, whole, visible, ratio
+            size = (visible.size() * ratio).toSize()
+            area = QRectF((visible.topLeft() - whole.topLeft()) / scale, size.toSizeF() / ratio / scale)
+
+            def work(job: Job) -> tuple[Layer, QImage, QRectF]:
+                return layer, figure.image(table, area, size, job), area
+
+            if figure.steps <= _FEW_STEPS:
+                self._worker.cancel()
+                self._drawn = work(Job())
+            else:
+                self._worker.run("Drawing", work, self._arrived)
+        if self._drawn and self._drawn[0] is layer:
+            _, image, area = self._drawn
+            target = QRectF(whole.topLeft() + area.topLeft() * scale, area.size() * scale)
+            painter.fillRect(target, checkerboard())
+            painter.drawImage(target, image)
+
+    def _arrived(self, drawn: tuple[Layer, QImage, QRectF]) -> None:
+        self._drawn = drawn
+        self._pane.update()

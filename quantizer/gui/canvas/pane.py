@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QWidget
 
 from quantizer.gui.canvas.layers import Layer
-from quantizer.gui.canvas.painting import draw_layer
+from quantizer.gui.canvas.painting import FigurePainter, draw_layer
 from quantizer.gui.canvas.viewport import Viewport
 from quantizer.gui.kit.theme import SURROUND
 
@@ -34,7 +34,7 @@ class Pane(QWidget):
 
     def __init__(self, viewport: Viewport) -> None:
         super().__init__()
-        self._viewport = viewport
+        self._viewport, self._figures = viewport, FigurePainter(self, viewport)
         self.layer: Layer | None = None
         self.wiped: Layer | None = None
         """Shown left of the divider, in the wipe view."""
@@ -54,6 +54,7 @@ class Pane(QWidget):
             painter.fillRect(self.rect(), self.palette().color(SURROUND))
             if self.layer:
                 draw_layer(painter, self.layer, self._viewport, QRectF(self.rect()))
+                self._figures.draw(painter, self.layer)
             if self.wiped:
                 draw_layer(painter, self.wiped, self._viewport, QRectF(0, 0, self._divider_x(), self.height()))
             painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)

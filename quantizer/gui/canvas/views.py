@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QApplication, QWidget
 
 from quantizer.base import units
 from quantizer.base.job import Job
+from quantizer.gui.canvas.figures import traced_figure
 from quantizer.gui.canvas.layers import Layer, difference_layer, original_layer, result_layer
 from quantizer.gui.canvas.pane import Pane
 from quantizer.gui.canvas.viewport import Viewport
@@ -89,7 +90,10 @@ class Views(QWidget):
             original = original_layer(shown.picture, frame, job) if frame else first
             if heat and marked is None:
                 return original, difference_layer(shown.result, shown.reference, frame, job)
-            return original, result_layer(shown.result, shown.picture, frame, job, marked)
+            figure = shown.layer.figure
+            if frame != shown.frame and shown.output_format.is_traced:
+                figure = traced_figure(shown.result, frame, job)
+            return original, result_layer(shown.result, shown.picture, frame, job, marked, figure)
 
         self.rendering.run("Drawing", work, self._present)
 
@@ -112,7 +116,8 @@ class Views(QWidget):
         if picture.file_size is not None:
             before.append(units.file_size(picture.file_size))
         if shown:
-            size = "…" if encoded is None else units.file_size(len(encoded))
+            waiting = "cannot be saved" if self._controller.is_unsavable else "…"
+            size = waiting if encoded is None else units.file_size(len(encoded))
             if encoded is not None and picture.file_size is not None:
                 larger = ", larger than the original" if len(encoded) > picture.file_size else ""
                 size += f" ({units.change(picture.file_size, len(encoded))}{larger})"

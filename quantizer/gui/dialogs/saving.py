@@ -109,13 +109,14 @@ class Saving(QObject):
         folder = shown and ask_for_folder(self._window, "Export Separations", self._preferences.folder)
         if not shown or not folder:
             return
-        taken = export.taken_separations(shown.result, shown.picture, frame, folder)
+        what = shown.result, shown.picture, shown.output_format, frame, folder
+        taken = export.taken_separations(*what)
         if taken and not may_replace(
             self._window, f"{len(taken)} of these files already exist, such as {taken[0].name}."
         ):
             return
         self.writing.run(
             "Saving separations",
-            lambda job: export.write_separations(shown.result, shown.picture, frame, folder, bool(taken), job),
+            lambda job: export.write_separations(*what, bool(taken), job),
             lambda count: self.reported.emit(f"Saved {units.counted(count, 'separation')} in {folder.name}."),
         )

@@ -44,7 +44,9 @@ def _measure(shown: Shown, frame: int, known: dict[str, set[int]], job: Job) -> 
         yield "whole", 0, 0
     for k in sorted(ks - known["File size"], key=lambda k: (k.bit_count() > 1, k not in _LANDMARKS, k)):
         result = pipeline.run(settings.but(k=k), job)
-        yield "File size", k, len(export.encode_result(result, shown.picture, shown.output_format, frame, job))
+        size = export.encoded_size(result, shown.picture, shown.output_format, frame, job)
+        if math.isfinite(size):
+            yield "File size", k, size
 
 
 class ChooseK(Plot):

@@ -31,6 +31,8 @@ _WINDOW = np.array(
 )
 """Each neighbor's vote. It is round, so that outlines favor no direction, and its sum fits a byte."""
 _REACH, _ALL_VOTES = len(_WINDOW) // 2, int(_WINDOW.sum())
+_EDGE_VOTES = _ALL_VOTES // 6
+"""With these on both sides, a band is a pixel or two wide."""
 _PRICES = {0: 0.0, 0.1: 0.08, 0.25: 0.27, 0.5: 0.92, 0.75: 2.2, 1: 5.5}
 """For each `simplify`: what a pixel pays to differ from all its neighbors, in squared steps between entries."""
 _PRICED_SIDE = 627
@@ -55,8 +57,10 @@ def simplify(pixels: Bytes, given: Bytes, targets: Targets, settings: Settings, 
     for depth, (colors, own) in reversed(list(enumerate(levels))):
         start = own if labels is None else labels.repeat(2, 0).repeat(2, 1)[: own.shape[0], : own.shape[1]]
         vote = price * own.size**0.5 / _ALL_VOTES
+        # On a coarser copy, a band one pixel wide is a real region.
+        is_fine = not depth or own.size > _PRICED_SIDE**2 / 2
         labels = _settled(
-            colors, own, start, targets, vote, settings.importance, job.quiet() if depth else job.part(0, 0.8)
+            colors, own, start, targets, vote, is_fine, settings.importance, job.quiet() if depth else job.part(0, 0.8)
         )
     assert labels is not None
     speck = round(_SPECK_SHARE * settings.simplify * given.size)
@@ -111,7 +115,7 @@ def _halve(pixels: Bytes, given: Bytes, palette: Bytes, means: Bytes, chosen: By
 
 
 def _settled(
-    pixels: Bytes, given: Bytes, start: Bytes, targets: Targets, vote: float, mask: Mask | None, job: Job
+    pixels: Bytes, given: Bytes, start: Bytes, targets: Targets, vote: float, is_fine: bool, mask: Mask | None, job: Job
 ) -> Bytes:
     height, width = given.shape
     settled = np.empty_like(given)
@@ -129,7 +133,7 @@ def _settled(
             prices *= (1 - painted / np.float32(255)) ** 2
         labels = np.pad(start[top:bottom], _REACH, "edge")
         scratch = np.empty_like(prices), np.empty(width, np.uint8), np.zeros(256, np.int32), np.empty(64, np.uint8)
-        _settle(colors, given[top:bottom], entries, targets.colors, prices, labels, *scratch)
+        _settle(colors, given[top:bottom], entries, targets.colors, prices, is_fine, labels, *scratch)
         settled[slice(*span)] = labels[_REACH + span[0] - top : _REACH + span[1] - top, _REACH:-_REACH]
 
     map_chunks(work, spans(height, max(_FEWEST_ROWS, _STRIP_PIXELS // width)), job)
@@ -154,6 +158,22 @@ def _loss(colors: Floats, at: int, entries: Floats, palette: Packed, given: int,
 
 
 @helper
+def _edge_loss(colors: Floats, at: int, entries: Floats, palette: Packed, rivals: Bytes, votes: Bytes) -> float:
+    """The loss that is no loss: a pixel on the edge of two regions has a color between theirs, but is no detail."""
+    given, one, other = rivals[0], -1, -1
+    for entry in rivals[1:]:
+        if votes[entry] >= _EDGE_VOTES and entry != given and entry != one:
+            one, other = np.int64(entry), one  # type: ignore[assignment]
+    if other < 0:
+        return 0.0
+    alike = 0.0
+    for axis in range(4):
+        alike += (entries[one, axis] - entries[given, axis]) * (entries[other, axis] - entries[given, axis])
+    least = min(_loss(colors, at, entries, palette, given, one), _loss(colors, at, entries, palette, given, other))
+    return least if alike < 0 and least < np.inf else 0.0
+
+
+@helper
 def _count_support(labels: Bytes, y: int, support: Bytes) -> None:
     """The votes for each pixel's present entry, a whole row at a time."""
     middle = labels[y + _REACH, _REACH:]
@@ -173,6 +193,7 @@ def _settle(
     entries: Floats,
     palette: Packed,
     prices: Floats,
+    is_fine: bool,
     labels: Bytes,
     losses: Floats,
     support: Bytes,
@@ -201,9 +222,12 @@ def _settle(
                         rivals[np.uint64(count)] = others[across]
                         count += votes[others[across]] == 0
                         votes[others[across]] += _WINDOW[down, across]
-                least = np.inf
+                least, waived = np.inf, 0.0
+                if is_fine:
+                    waived = _edge_loss(colors, y * width + x, entries, palette, rivals[:count], votes)
                 for entry in rivals[:count]:
                     loss = _loss(colors, y * width + x, entries, palette, given[y, x], entry)
+                    loss = max(loss - waived, 0.0)
                     if loss - row_prices[x] * votes[entry] < least:
                         least = loss - row_prices[x] * votes[entry]
                         labels[y + _REACH, x + _REACH], row_losses[x] = entry, loss

@@ -1,0 +1,35 @@
+"""Takes an entry for each pixel; gives each ink's outlines.
+
+A border between two inks is found, placed and fitted once, and both inks use it, so their shapes always meet.
+"""
+
+from collections.abc import Sequence
+
+from quantizer.base.arrays import Bytes
+from quantizer.base.job import Job
+from quantizer.base.settings import Swatch
+from quantizer.base.shapes import Shapes
+from quantizer.engine.tracing.borders import find_borders
+from quantizer.engine.tracing.curves import fit_curves, pixel_sides
+from quantizer.engine.tracing.inks import Inks
+from quantizer.engine.tracing.pixel_art import is_pixel_art
+from quantizer.engine.tracing.placing import place_points
+from quantizer.engine.tracing.stacking import cut_out, stack
+
+
+def trace(
+    pixels: Bytes, indices: Bytes, swatches: Sequence[Swatch], job: Job, smooth: bool = False, stacked: bool = True
+) -> Shapes:
+    """Of one frame. `smooth` asks for curves even on pixel art. May raise `TooManyShapes`."""
+    inks = Inks.of(pixels, indices, swatches)
+    job.report(0.1)
+    borders = find_borders(inks.labels, job.part(0.1, 0.3))
+    squares = not smooth and is_pixel_art(pixels, borders)
+    curves = (
+        pixel_sides(borders)
+        if squares
+        else fit_curves(borders, *place_points(pixels, inks, borders), job.part(0.4, 0.7))
+    )
+    last = job.part(0.7, 1)
+    outlines = stack(inks, borders, curves, not squares, last) if stacked else cut_out(inks, borders, curves, last)
+    return Shapes(indices.shape[1], indices.shape[0], tuple(outlines), squares)

@@ -80,8 +80,8 @@ class FigurePainter:
             else:
                 self._worker.run("Drawing", work, self._arrived)
         if self._drawn and self._drawn[0] is layer:
-            _, image, area = self._drawn
-            target = QRectF(whole.topLeft() + area.topLeft() * scale, area.size() * scale)
+            _, image, place = self._drawn
+            target = QRectF(whole.topLeft() + place.topLeft() * scale, place.size() * scale)
             painter.fillRect(target, checkerboard())
             painter.drawImage(target, image)
 

@@ -4,6 +4,7 @@ from PIL import Image
 
 from quantizer.cli import main
 from quantizer.gui.canvas import painting
+from tests.gui.user import pixels_of
 from tests.pictures import texture
 
 
@@ -40,6 +41,20 @@ def test_the_preview_is_sharp_when_enlarged(user, monkeypatch, few_steps):
     wrong = dark != (np.hypot(x - 20, y - 20) < 15)
     assert scale >= 5
     assert abs(np.hypot(x - 20, y - 20) - 15)[wrong].max(initial=0) < 0.25
+
+
+def test_many_shapes_are_drawn_again_after_a_zoom(user, monkeypatch):
+    user.open()
+    user.choose("Format", "SVG")
+    pane, screens = user.window.views.right, []
+    for few_steps in (0, 10**6):
+        monkeypatch.setattr(painting, "_FEW_STEPS", few_steps)
+        for zoom in (1, 2, 3, 12):
+            user.window.views.viewport.zoom_to(zoom)
+            pane.repaint()
+        user.wait()
+        screens.append(pixels_of(pane.grab().toImage()))
+    assert np.array_equal(*screens)
 
 
 def test_too_many_shapes_point_to_simplify_which_then_helps(user):

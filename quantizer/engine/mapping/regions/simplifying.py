@@ -7,7 +7,7 @@ that are already nearby are tried, so neither time nor memory depends on K.
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats, Packed, read_only
+from quantizer.base.arrays import Bytes, Floats, Integers, Packed, read_only
 from quantizer.base.jit import helper, kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
@@ -39,7 +39,7 @@ _PRICED_SIDE = 627
 """The side of a square picture at which those prices hold. In a larger one a pixel is less, and pays more."""
 _COARSEST_SIDE = 100
 """Starting smaller gives bolder regions, and loses more of what is thin and faint."""
-_SPECK_SHARE, _SPECK_PRICE = 1e-4, 4.0
+_SPECK_SHARE, _SPECK_PRICE = 1e-4, 3.5
 """The window undercharges an island smaller than itself, so those up to this share of the picture, times `simplify`,
 are judged whole. A higher price clears more specks, and in the end the glint in an eye."""
 _SWEEPS = 4
@@ -132,8 +132,9 @@ def _settled(
             painted = mask.levels[np.arange(top, bottom) * rows // height][:, np.arange(width) * columns // width]
             prices *= (1 - painted / np.float32(255)) ** 2
         labels = np.pad(start[top:bottom], _REACH, "edge")
-        scratch = np.empty_like(prices), np.empty(width, np.uint8), np.zeros(256, np.int32), np.empty(64, np.uint8)
-        _settle(colors, given[top:bottom], entries, targets.colors, prices, is_fine, labels, *scratch)
+        memory = np.empty_like(prices), np.full(prices.shape, 255, np.uint8)
+        scratch = np.empty(width, np.uint8), np.zeros(256, np.int32), np.empty(64, np.uint8)
+        _settle(colors, given[top:bottom], entries, targets.colors, prices, is_fine, labels, *memory, *scratch)
         settled[slice(*span)] = labels[_REACH + span[0] - top : _REACH + span[1] - top, _REACH:-_REACH]
 
     map_chunks(work, spans(height, max(_FEWEST_ROWS, _STRIP_PIXELS // width)), job)
@@ -158,8 +159,8 @@ def _loss(colors: Floats, at: int, entries: Floats, palette: Packed, given: int,
 
 
 @helper
-def _edge_loss(colors: Floats, at: int, entries: Floats, palette: Packed, rivals: Bytes, votes: Bytes) -> float:
-    """The loss that is no loss: a pixel on the edge of two regions has a color between theirs, but is no detail."""
+def _edge_loss(colors: Floats, at: int, entries: Floats, palette: Packed, rivals: Bytes, votes: Integers) -> float:
+    """What a pixel on the edge of two regions loses by joining one. The window misses its band's second outline."""
     given, one, other = rivals[0], -1, -1
     for entry in rivals[1:]:
         if votes[entry] >= _EDGE_VOTES and entry != given and entry != one:
@@ -196,11 +197,12 @@ def _settle(
     is_fine: bool,
     labels: Bytes,
     losses: Floats,
+    judged: Bytes,
     support: Bytes,
-    votes: Bytes,
+    votes: Integers,
     rivals: Bytes,
 ) -> None:
-    """`labels` has a margin of `_REACH`."""
+    """`labels` has a margin of `_REACH`. A pixel is judged again only once its support differs from `judged`."""
     height, width = given.shape
     for y in range(height):
         for x in range(width):
@@ -215,6 +217,8 @@ def _settle(
                 # Most pixels would stay even if all other votes went to an entry that costs them nothing.
                 if row_losses[x] <= row_prices[x] * np.float32(2 * np.int32(support[x]) - _ALL_VOTES):
                     continue
+                if support[x] == judged[y, x]:
+                    continue
                 rivals[0], count = given[y, x], 1
                 for down in range(len(_WINDOW)):
                     others = labels[y + down, x:]
@@ -225,10 +229,11 @@ def _settle(
                 least, waived = np.inf, 0.0
                 if is_fine:
                     waived = _edge_loss(colors, y * width + x, entries, palette, rivals[:count], votes)
+                    waived = min(waived, row_prices[x] * _ALL_VOTES)
                 for entry in rivals[:count]:
                     loss = _loss(colors, y * width + x, entries, palette, given[y, x], entry)
                     loss = max(loss - waived, 0.0)
                     if loss - row_prices[x] * votes[entry] < least:
                         least = loss - row_prices[x] * votes[entry]
-                        labels[y + _REACH, x + _REACH], row_losses[x] = entry, loss
+                        labels[y + _REACH, x + _REACH], row_losses[x], judged[y, x] = entry, loss, votes[entry]
                     votes[entry] = 0

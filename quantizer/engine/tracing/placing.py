@@ -12,6 +12,8 @@ from quantizer.engine.tracing.inks import AXES, OUTSIDE, Inks, on_axes
 _TIGHT, _LOOSE, _STAIRS = 0.11, 0.5, 0.5
 """Pixels that a curve may miss its points by: on a clean edge, on a doubtful one, and on one with no anti-aliasing.
 Less follows more detail and more noise, in a larger file."""
+_LONG_BORDER = 300
+"""Steps. A longer border is held less tightly, or a large picture would give a large file of the same drawing."""
 _VAGUE = 0.7
 """The mean doubt of a border that runs through shading, not along an edge. Its corners and lines are accidents."""
 _SHADED, _SAMPLE = 0.22, 2000
@@ -30,8 +32,9 @@ def place_points(pixels: Bytes, inks: Inks, borders: Borders) -> tuple[Places, F
     _place(*picture, borders.steps, borders.firsts, np.empty((6, 4)), points, doubts, softness)
     if _is_shaded(pixels, inks):
         doubts = np.maximum(doubts, _VAGUE * ~borders.is_frame)
+    lengths = np.maximum(np.diff(borders.firsts) / _LONG_BORDER, 1)
     scale = max(1, (borders.size[0] * borders.size[1]) ** 0.5 / _LOOSE_SIDE)
-    tolerances = np.minimum(_TIGHT + 0.8 * doubts, _LOOSE) * (1 + (scale - 1) * doubts**2)
+    tolerances = np.minimum(_TIGHT * lengths**0.7 + 0.8 * doubts, _LOOSE) * (1 + (scale - 1) * doubts**2)
     return points, np.where(softness < 0.02, np.maximum(tolerances, _STAIRS), tolerances), doubts >= _VAGUE
 
 

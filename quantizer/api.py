@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from quantizer.files.picture import Picture
 
 _OPTIONS = (
-    *("init", "trials", "seed", "sample", "space", "effort", "keep_accents", "keep_flats"),
+    *("init", "trials", "seed", "sample", "space", "effort", "keep_accents", "keep_flats", "edges"),
     *("dither", "dither_strength", "lock", "palette", "from_image", "importance", "transparency", "matte"),
     *("simplify", "min_area"),
 )

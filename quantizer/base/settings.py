@@ -19,6 +19,7 @@ SPACES = ("perceptual", "rgb", "mahalanobis")
 EFFORTS = ("fast", "best")
 DITHERS = ("none", "diffusion", "ordered", "blue-noise")
 TRANSPARENCIES = ("keep", "binary", "flatten")
+EDGES = ("auto", "clean", "nearest")
 ORDERS = ("natural", "use", "lightness", "hue")
 
 
@@ -70,6 +71,7 @@ class Settings:
     lock: tuple[Color, ...] = ()
     palette: tuple[Color, ...] | None = None
     importance: Mask | None = None
+    edges: str = EDGES[0]
     dither: str = DITHERS[0]
     dither_strength: float = 0.85
     simplify: float = 0.0
@@ -90,6 +92,7 @@ class Settings:
             "seed": whole_number("seed", self.seed, 0, MAX_SEED),
             "space": one_of("space", self.space, SPACES),
             "effort": one_of("effort", self.effort, EFFORTS),
+            "edges": one_of("edges", self.edges, EDGES),
             "dither": one_of("dither", self.dither, DITHERS),
             "dither_strength": _fraction("dither_strength", self.dither_strength),
             "simplify": _fraction("simplify", self.simplify),
@@ -149,6 +152,14 @@ class Settings:
     @property
     def calms_regions(self) -> bool:
         return self.simplify > 0 or self.min_area > 1
+
+    @property
+    def cleans_edges(self) -> bool:
+        return self.edges == "clean" or (self.edges == "auto" and self.space != "rgb")
+
+    @property
+    def seats_inks(self) -> bool:
+        return self.keep_flats and self.space != "rgb"
 
     @property
     def dithers(self) -> bool:

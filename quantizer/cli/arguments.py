@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from quantizer import __version__
-from quantizer.base.settings import DEFAULT_COLORS, DITHERS, EFFORTS, SPACES, STARTS, TRANSPARENCIES, Settings
+from quantizer.base.settings import DEFAULT_COLORS, DITHERS, EDGES, EFFORTS, SPACES, STARTS, TRANSPARENCIES, Settings
 
 FORMAT_KEYS = ("png", "gif", "webp", "tiff", "bmp", "svg")
 
@@ -80,6 +80,11 @@ def build_parser() -> argparse.ArgumentParser:
     add("--effort", choices=EFFORTS, help=f"best searches longer (default {Settings.effort})")
 
     add = parser.add_argument_group("look").add_argument
+    add(
+        "--edges",
+        choices=EDGES,
+        help="clean: an edge takes only the colors that meet there (default auto: on flat art)",
+    )
     add("--dither", choices=DITHERS, help=f"(default {Settings.dither})")
     add("--dither-strength", type=float, metavar="S", help=f"0 to 1 (default {Settings.dither_strength})")
     add("--simplify", type=float, metavar="S", help="0 to 1: trade detail for calm, smooth regions (default 0)")

@@ -30,13 +30,18 @@ def choose_sites(points: Points, centroids: Floats, fixed_count: int, sites: Flo
     tried = np.array(list(dict.fromkeys([*nearest, *spares])))
     offered = np.concatenate([centroids[:fixed_count], sites[tried]])
     costs = pairwise_distances(offered.astype(np.float32), summary.astype(np.float32)) * weights.astype(np.float32)
+    return tried[swap_sites(costs, fixed_count, count, job) - fixed_count]
+
+
+def swap_sites(costs: Floats, fixed_count: int, count: int, job: Job) -> Integers:
+    """The best `count` rows of (sites, points) costs to go with the first `fixed_count`, starting from the next."""
     chosen = np.arange(fixed_count + count)
     for _ in range(_MOST_ROUNDS):
         job.check()
-        ranks, losses = np.zeros((2, len(summary)), np.int64), np.empty(len(chosen))
-        if not _swap_round(costs, chosen, fixed_count, ranks, np.empty((2, len(summary)), np.float32), losses):
+        ranks, losses = np.zeros((2, costs.shape[1]), np.int64), np.empty(len(chosen))
+        if not _swap_round(costs, chosen, fixed_count, ranks, np.empty(ranks.shape, np.float32), losses):
             break
-    return tried[chosen[fixed_count:] - fixed_count]
+    return chosen[fixed_count:]
 
 
 @helper

@@ -1,5 +1,7 @@
 """The whole way from pixels to a result: prepare, survey, palette, map."""
 
+from dataclasses import replace
+
 from quantizer.base.arrays import Bytes
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings
@@ -10,6 +12,7 @@ from quantizer.engine.prepare.emphasis import check_mask
 from quantizer.engine.prepare.transparency import apply_transparency
 from quantizer.engine.result import Reduction, to_reduction
 from quantizer.engine.stages import StageCache
+from quantizer.engine.survey.flat_art.recognizing import FlatArt, survey_flat_art
 from quantizer.engine.survey.histogram import Histogram, histogram_of
 
 
@@ -59,7 +62,24 @@ class Pipeline:
         return self._cache.get("prepare", settings, work)
 
     def survey(self, settings: Settings, job: Job) -> Histogram:
-        return self._cache.get("survey", settings, lambda: histogram_of(self.prepare(settings, job), settings, job))
+        def work() -> Histogram:
+            histogram = self._histogram(settings, job.part(0, 0.5))
+            flat_art = self.flat_art(settings, job.part(0.5, 1)) if settings.seats_inks else None
+            return replace(histogram, artwork=flat_art.artwork) if flat_art else histogram
+
+        return self._cache.get("survey", settings, work)
+
+    def _histogram(self, settings: Settings, job: Job) -> Histogram:
+        return self._cache.get("histogram", settings, lambda: histogram_of(self.prepare(settings, job), settings, job))
+
+    def flat_art(self, settings: Settings, job: Job) -> FlatArt | None:
+        """The inks and where they are. None for a photo."""
+
+        def work() -> FlatArt | None:
+            distinct = self._histogram(settings, job.quiet()).distinct
+            return survey_flat_art(self.prepare(settings, job), distinct, settings.importance, job)
+
+        return self._cache.get("flat_art", settings, work)
 
     def palette(self, settings: Settings, job: Job) -> ColorTable:
         def work() -> ColorTable:
@@ -71,11 +91,15 @@ class Pipeline:
         """Undithered."""
 
         def work() -> IndexMap:
-            return map_pixels(self.prepare(settings, job), self.reference(settings, job), table, settings, job)
+            flat_art = self.flat_art(settings, job.quiet()) if settings.cleans_edges else None
+            return map_pixels(
+                self.prepare(settings, job), self.reference(settings, job), table, settings, flat_art, job
+            )
 
         return self._cache.get("map", settings, work, also=table)
 
     def resolve_auto(self, settings: Settings, job: Job) -> Settings:
         if settings.k != "auto":
             return settings
-        return settings.but(k=auto_k(self.prepare(settings, job), self.survey(settings, job.quiet()), settings, job))
+        histogram, flat_art = self.survey(settings, job.quiet()), self.flat_art(settings, job.quiet())
+        return settings.but(k=auto_k(histogram, flat_art.artwork if flat_art else None, settings, job))

@@ -1,5 +1,7 @@
 """One palette for many pictures."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Integers
@@ -9,6 +11,8 @@ from quantizer.engine.palette.auto import auto_k
 from quantizer.engine.palette.table import ColorTable, build_table
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.survey.distinct_colors import DistinctColors, find_distinct_colors
+from quantizer.engine.survey.flat_art.artwork import Artwork, combined
+from quantizer.engine.survey.flat_art.recognizing import survey_flat_art
 from quantizer.engine.survey.histogram import histogram_from_draws, sample_size
 from quantizer.engine.survey.sampling import draw_pixels
 
@@ -24,13 +28,18 @@ class SharedPalette:
         self._draws_each = sample_size(settings, max(_FEWEST_DRAWS, _ALL_DRAWS // picture_count))
         self._draws: list[Integers] = []
         self._distinct: DistinctColors | None = None
+        self._artworks: list[Artwork | None] = []
 
-    def look_at(self, frames: Bytes, job: Job) -> tuple[Integers, DistinctColors]:
+    def look_at(self, frames: Bytes, job: Job) -> tuple[Integers, DistinctColors, Artwork | None]:
         """Safe on any thread; pass the answer to `add`."""
         pixels = Pipeline(frames).prepare(self._settings, job)
-        return draw_pixels(pixels, self._draws_each, self._settings, job), find_distinct_colors(pixels, job)
+        distinct = find_distinct_colors(pixels, job)
+        flat_art = survey_flat_art(pixels, distinct, self._settings.importance, job)
+        artwork = flat_art.artwork if flat_art else None
+        return draw_pixels(pixels, self._draws_each, self._settings, job), distinct, artwork
 
-    def add(self, draws: Integers, distinct: DistinctColors) -> None:
+    def add(self, draws: Integers, distinct: DistinctColors, artwork: Artwork | None) -> None:
+        self._artworks.append(artwork)
         self._draws.append(draws)
         self._distinct = self._distinct.merged(distinct) if self._distinct else distinct
 
@@ -40,7 +49,10 @@ class SharedPalette:
             return None
         # Sorted in full, so that the order of the pictures cannot matter.
         histogram = histogram_from_draws(np.sort(np.concatenate(self._draws)), self._distinct, self._settings)
-        settings = self._settings
+        settings, artworks = self._settings, [artwork for artwork in self._artworks if artwork]
+        artwork = combined(artworks) if len(artworks) == len(self._artworks) else None
+        if settings.seats_inks:
+            histogram = replace(histogram, artwork=artwork)
         if settings.k == "auto":
-            settings = settings.but(k=auto_k(None, histogram, settings, job))
+            settings = settings.but(k=auto_k(histogram, artwork, settings, job))
         return build_table(histogram, settings, job)

@@ -22,8 +22,10 @@ def _all_but(*harmless: str) -> tuple[str, ...]:
 DEPENDS_ON = {
     "reference": _ALPHA,
     "prepare": _PREPARE,
-    "survey": _SURVEY,
-    "palette": _all_but(*_DITHER),
+    "histogram": _SURVEY,
+    "flat_art": (*_PREPARE, "importance"),
+    "survey": (*_SURVEY, "seats_inks"),
+    "palette": _all_but("edges", "simplify", "min_area", *_DITHER),
     "map": _all_but(*_DITHER),
 }
 """Attributes of `Settings`."""

@@ -6,7 +6,7 @@ from typing import Any
 from quantizer.base.settings import Settings
 from quantizer.files.picture import Picture
 
-_LEAVE_THE_PALETTE = {"dither", "dither_strength", "simplify", "min_area"}
+_LEAVE_THE_PALETTE = {"edges", "dither", "dither_strength", "simplify", "min_area"}
 _HAND_WORK = ("lock", "recolors", "swatches", "importance")
 _MOST_STEPS = 200
 """A brush stroke's step holds a whole mask."""

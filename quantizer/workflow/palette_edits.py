@@ -25,13 +25,16 @@ def add_lock(document: Document, color: Color, shown: Sequence[Swatch]) -> None:
 def set_locked(document: Document, chosen: Sequence[Swatch], locked: bool, shown: Sequence[Swatch]) -> None:
     colors = [visible(swatch.color) for swatch in chosen]
     locks = [color for color in document.settings.lock if color not in colors] + (colors if locked else [])
-    _finish(document, "Lock" if locked else "Unlock", _current(document, shown), locks)
+    # A locked blend keeps its value, whatever happens to its inks.
+    swatches = [replace(s, blend=None) if locked and s in chosen else s for s in _current(document, shown)]
+    _finish(document, "Lock" if locked else "Unlock", swatches, locks)
 
 
 def recolor(document: Document, swatch: Swatch, color: Color, shown: Sequence[Swatch]) -> None:
-    new = replace(swatch, color=color, recolored=(color,) != swatch.sources)
+    new = replace(swatch, color=color, recolored=(color,) != swatch.sources, blend=None)
     locks = [color if lock == swatch.color else lock for lock in document.settings.lock]
-    _finish(document, "Replace Color", [new if old == swatch else old for old in _current(document, shown)], locks)
+    current = _current(document, shown)
+    _finish(document, "Replace Color", _followed(current, [new if old == swatch else old for old in current]), locks)
 
 
 def restore(document: Document, chosen: Sequence[Swatch], shown: Sequence[Swatch]) -> None:
@@ -39,7 +42,8 @@ def restore(document: Document, chosen: Sequence[Swatch], shown: Sequence[Swatch
     old = {swatch: replace(swatch, color=swatch.sources[0], recolored=False) for swatch in chosen if swatch.recolored}
     renamed = {swatch.color: restored.color for swatch, restored in old.items()}
     locks = [renamed.get(lock, lock) for lock in document.settings.lock]
-    _finish(document, "Restore Color", [old.get(swatch, swatch) for swatch in _current(document, shown)], locks)
+    current = _current(document, shown)
+    _finish(document, "Restore Color", _followed(current, [old.get(swatch, swatch) for swatch in current]), locks)
 
 
 def merge(document: Document, pixel_counts: dict[Swatch, int], shown: Sequence[Swatch]) -> None:
@@ -55,18 +59,25 @@ def merge(document: Document, pixel_counts: dict[Swatch, int], shown: Sequence[S
     current = _current(document, shown)
     first = next((place for place, swatch in enumerate(current) if swatch in chosen), None)
     kept = [merged if place == first else s for place, s in enumerate(current) if place == first or s not in chosen]
-    _shrink(document, "Merge Colors", kept)
+    _shrink(document, "Merge Colors", _followed(current, kept))
 
 
 def delete(document: Document, chosen: Sequence[Swatch], shown: Sequence[Swatch]) -> None:
     """Their pixels go to the nearest colors that are left."""
     _refuse_clear(chosen, "deleted")
-    _shrink(document, "Delete Color", [swatch for swatch in _current(document, shown) if swatch not in chosen])
+    current = _current(document, shown)
+    _shrink(document, "Delete Color", _followed(current, [swatch for swatch in current if swatch not in chosen]))
 
 
 def arrange(document: Document, name: str, swatches: Sequence[Swatch], order: str) -> None:
     """`order` is what a later fit is sorted by."""
     _finish(document, name, swatches, document.settings.lock, order == document.settings.order, order=order)
+
+
+def _followed(before: Sequence[Swatch], after: Sequence[Swatch]) -> list[Swatch]:
+    from quantizer.engine.palette.blends import follow_inks  # The window starts without numba.
+
+    return follow_inks(before, after)
 
 
 def _current(document: Document, shown: Sequence[Swatch]) -> Sequence[Swatch]:

@@ -12,10 +12,15 @@ from quantizer.base.settings import Settings
 from quantizer.engine.color.packing import pack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.mapping.dithering import dither_frames
+from quantizer.engine.mapping.edges import EdgeCleaner, clean_without_inks
 from quantizer.engine.mapping.measuring import CHUNK, add_up, measure, measure_span
 from quantizer.engine.mapping.nearest import NearestMapper
 from quantizer.engine.mapping.regions import calm_regions
 from quantizer.engine.palette.table import ColorTable
+from quantizer.engine.survey.flat_art.ink_map import Band
+from quantizer.engine.survey.flat_art.mixing import lengths, to_mixes
+from quantizer.engine.survey.flat_art.probing import colors_at
+from quantizer.engine.survey.flat_art.recognizing import FlatArt
 
 
 @dataclass(frozen=True)
@@ -31,38 +36,80 @@ class IndexMap:
     counts: Integers
     wcss: float
     channels: int
+    cleaner: EdgeCleaner | None
     is_simplified: bool = False
 
 
-def map_pixels(frames: Bytes, reference: Bytes, table: ColorTable, settings: Settings, job: Job) -> IndexMap:
+def map_pixels(
+    frames: Bytes, reference: Bytes, table: ColorTable, settings: Settings, flat_art: FlatArt | None, job: Job
+) -> IndexMap:
     if not settings.calms_regions:
-        return _map_each_pixel(frames, reference, table, settings, job)
-    plain = _map_each_pixel(frames, reference, table, settings, job.part(0, 0.1))
+        return _map_each_pixel(frames, reference, table, settings, flat_art, job)
+    plain = _map_each_pixel(frames, reference, table, settings, flat_art, job.part(0, 0.1))
     indices, table = calm_regions(frames, plain.indices, table, plain.targets, settings, job.part(0.1, 1))
     shown = pack(swatch.color for swatch in table.swatches)[plain.owners]
     wcss, counts = measure(reference, indices, shown, job.quiet())
     return replace(plain, table=table, indices=indices, counts=counts, wcss=wcss, is_simplified=settings.simplify > 0)
 
 
-def _map_each_pixel(frames: Bytes, reference: Bytes, table: ColorTable, settings: Settings, job: Job) -> IndexMap:
+def _map_each_pixel(
+    frames: Bytes, reference: Bytes, table: ColorTable, settings: Settings, flat_art: FlatArt | None, job: Job
+) -> IndexMap:
     targets = Targets.of(pack(source for swatch in table.swatches for source in swatch.sources), table.space)
     owners = np.array([i for i, swatch in enumerate(table.swatches) for _ in swatch.sources], np.uint8)
     shown = pack(swatch.color for swatch in table.swatches)[owners]
-    mapper = NearestMapper(frames, targets)
+    mapper, ink_map = NearestMapper(frames, targets), flat_art.ink_map if flat_art else None
+    indices = mapper.indices
+    if flat_art and np.array_equal(shown, targets.colors) and np.isin(flat_art.distinct.colors, shown).all():
+        ink_map = None  # The palette has every color of the picture.
+    forced = settings.edges == "clean" and not (flat_art and flat_art.artwork.is_all_inks)
+    cleaner = EdgeCleaner(frames, ink_map, table, targets, owners) if ink_map else None
+    if forced:
+        map_chunks(lambda span: mapper.map_span(*span), spans(indices.size, CHUNK), job.quiet())
+        clean_without_inks(frames, targets, indices, job.quiet())
 
-    def work(span: tuple[int, int]) -> tuple[int, Integers]:
-        mapper.map_span(*span)
+    def work(band: Band) -> tuple[int, Integers]:
+        if not (band.all_inked or forced):
+            mapper.map_span(band.start, band.stop)
+        if cleaner:
+            cleaner.clean(band, indices.reshape(-1))
         # Measured at once, while the pixels are still in the cache.
-        return measure_span(reference, mapper.indices, shown, *span)
+        return measure_span(reference, indices, shown, band.start, band.stop)
 
-    wcss, counts = add_up(map_chunks(work, spans(mapper.indices.size, CHUNK), job))
-    return IndexMap(frames, table, targets, owners, mapper.indices, counts, wcss, reference.shape[-1])
+    bands = ink_map.bands if ink_map else [Band(*span) for span in spans(indices.size, CHUNK)]
+    wcss, counts = add_up(map_chunks(work, bands, job))
+    if (cleaner or forced) and table.trace and settings.palette is None and not counts.all():
+        _use_lost_entries(frames, targets, indices, counts, job.quiet())
+        wcss, counts = measure(reference, indices, shown, job.quiet())
+    return IndexMap(frames, table, targets, owners, indices, counts, wcss, reference.shape[-1], cleaner)
+
+
+def _use_lost_entries(frames: Bytes, targets: Targets, indices: Bytes, counts: Integers, job: Job) -> None:
+    """K means K: an entry that cleaning left unused gets the one pixel that is most like it."""
+    mapper, flat, counts = NearestMapper(frames, targets), indices.reshape(-1), counts.copy()
+    is_lost = counts == 0
+
+    def work(span: tuple[int, int]) -> Integers:
+        mapper.map_span(*span)
+        return span[0] + np.flatnonzero(is_lost.take(mapper.indices.reshape(-1)[slice(*span)]))
+
+    places = np.concatenate(map_chunks(work, spans(len(flat), CHUNK), job))
+    entries = mapper.indices.reshape(-1)[places]
+    misses = lengths(to_mixes(colors_at(frames, places)[:, 0]) - to_mixes(targets.colors)[entries])
+    for entry in np.unique(entries):
+        own = (entries == entry) & (counts[flat[places]] > 1)
+        if own.any():
+            place = places[own][misses[own].argmin()]
+            counts[flat[place]] -= 1
+            flat[place] = entry
 
 
 def dither(frames: Bytes, plain: IndexMap, settings: Settings, job: Job) -> IndexMap:
     if not settings.dithers or not plain.wcss:
         return plain
     indices = dither_frames(frames, plain.indices, plain.targets, settings, job.part(0, 0.9))
+    if plain.cleaner:
+        plain.cleaner.undither(plain.indices.reshape(-1), indices.reshape(-1), job.quiet())
     counts = measure(frames, indices, plain.targets.colors, job.part(0.9, 1))[1]
     # K means K: a color that the dither lost gets its own pixels back.
     while (lost := (counts == 0) & (plain.counts > 0)).any():

@@ -20,8 +20,6 @@ _WORTH = 30.0
 """A fill that shares its entry with a larger one takes another if that adds at most this × the error it ends."""
 _MOST_HARM = 1.1
 """Nor may the rest of the picture suffer more than this; see `Centroids.try_pin`."""
-_ONLY_FILLS = 0.94
-"""With this share of the weight in large fills, the rest is taken for their anti-aliasing."""
 _MOST_MOVES = 12
 
 
@@ -37,20 +35,6 @@ def _fills(histogram: Histogram, most: int) -> tuple[Integers, Floats]:
 
 def _is_large(shares: Floats, k: int) -> Flags:
     return shares >= np.interp(k, list(_LARGE_AT_K), list(_LARGE_AT_K.values()))
-
-
-def seat_all_fills(centroids: Centroids, histogram: Histogram) -> None:
-    """In art that is nothing but fills and their edges, every large fill comes before any edge color."""
-    found, shares = _fills(histogram, len(centroids.positions) + 1)
-    found = found[_is_large(shares, len(centroids.positions))]
-    all_fills = histogram.weights[found].sum() >= _ONLY_FILLS * histogram.weights.sum()
-    found = found[~np.isin(histogram.colors[found], list(centroids.exact.values()))]
-    if not all_fills or not 0 < len(found) <= np.count_nonzero(~centroids.is_pinned):
-        return
-    for color, position in zip(histogram.colors[found].tolist(), histogram.points.coordinates[:, found].T, strict=True):
-        distances = np.where(centroids.is_pinned, np.inf, ((centroids.positions - position) ** 2).sum(axis=1))
-        centroids.pin(int(distances.argmin()), position, color)
-    centroids.settle()
 
 
 def keep_fills(centroids: Centroids, histogram: Histogram) -> None:

@@ -19,8 +19,9 @@ from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import Space
 from quantizer.engine.palette.accents import keep_accents
 from quantizer.engine.palette.centroids import Centroids, keep_opaque
-from quantizer.engine.palette.fills import keep_fills, seat_all_fills
+from quantizer.engine.palette.fills import keep_fills
 from quantizer.engine.palette.given_colors import best_of_palette, medoid_colors
+from quantizer.engine.palette.seats import seat_inks
 from quantizer.engine.survey.histogram import Bins, Histogram
 
 _FAST_PACE = Pace(max_iter=24, tolerance=3e-4, stride=1.7)
@@ -73,14 +74,30 @@ def fit_colors(histogram: Histogram, settings: Settings, k: int, job: Job, small
     everything = np.union1d(fixed, histogram.distinct.colors)
     if len(everything) <= k and (settings.palette is None or not len(histogram.colors)):
         return Fitted(everything)
+    artwork = histogram.artwork
+    if not (artwork and artwork.is_all_inks):
+        return _fit_around(fixed, histogram, settings, k, job, smaller)
+    offered = pack(settings.palette) if settings.palette else None
+    if settings.from_image:
+        offered = np.union1d(histogram.colors, everything)
+    lacks_opaque = histogram.distinct.has_opaque and np.append(fixed, artwork.colors).max() < OPAQUE
+    room = max(k - int(lacks_opaque), len(fixed))
+    seated = np.concatenate([fixed, seat_inks(artwork, fixed, offered, room, histogram.space)])
+    return _fit_around(seated, histogram, settings, k, job, smaller)
 
+
+def _fit_around(
+    fixed: Packed, histogram: Histogram, settings: Settings, k: int, job: Job, smaller: Trace | None
+) -> Fitted:
     thorough = settings.effort == "best" or settings.sample is not None
     bins = histogram.bins(max(_FEWEST_BINS, _BINS_PER_COLOR * k) * (8 if thorough else 1))
     runs = _run_trials(bins, histogram.space.positions(fixed), settings, k, smaller, job)
     winner = min(range(len(runs)), key=lambda trial: runs[trial].error)
 
     centroids = Centroids(bins, histogram.space, runs[winner], fixed, job)
-    if settings.space != "rgb":
+    if len(fixed) == k:
+        pass
+    elif settings.space != "rgb":
         centroids.favor_worst_served()
         # A grown fit is one of dozens on a curve, which has to be quick.
         if len(centroids.positions) <= _SMALL_PALETTE and smaller is None:
@@ -125,7 +142,6 @@ def _run_trials(bins: Bins, fixed: Floats, settings: Settings, k: int, smaller: 
 def _keep_what_matters(centroids: Centroids, histogram: Histogram, settings: Settings) -> None:
     if settings.keep_flats:
         if histogram.is_flat_art:
-            seat_all_fills(centroids, histogram)
             centroids.search(_FEW_BREATHS)
         keep_fills(centroids, histogram)
         if histogram.is_flat_art:

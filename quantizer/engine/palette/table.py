@@ -8,6 +8,7 @@ from quantizer.base.job import Job
 from quantizer.base.settings import MAX_COLORS, Settings, Swatch, visible
 from quantizer.engine.color.packing import as_colors, pack, unpack
 from quantizer.engine.color.spaces import Space
+from quantizer.engine.palette.blends import follow_inks, with_blends
 from quantizer.engine.palette.fitting import Trace, fit_colors
 from quantizer.engine.palette.sorting import sorted_order
 from quantizer.engine.survey.histogram import Histogram
@@ -35,11 +36,19 @@ def build_table(histogram: Histogram, settings: Settings, job: Job) -> ColorTabl
         present = {visible(color) for color in colors}
         colors += [color for color in dict.fromkeys(extras) if color not in present]
         _check_room(len(colors))
+        plain = [Swatch.plain(color) for color in colors]
     else:
         fitted = fit_colors(histogram, settings, settings.most_colors, job)
-        colors, trace = list(as_colors(unpack(fitted.colors))), fitted.trace
+        plain, trace = [Swatch.plain(color) for color in as_colors(unpack(fitted.colors))], fitted.trace
+        if histogram.artwork and settings.palette is None:
+            may_move = trace is not None and histogram.artwork.is_all_inks and not settings.from_image
+            plain = with_blends(
+                fitted.colors, pack(settings.fixed_colors), histogram.artwork, histogram.space, may_move, job
+            )
     recolored = {swatch.sources[0]: swatch for swatch in settings.recolors}
-    swatches = [recolored.get(color) or Swatch.plain(color) for color in colors]
+    swatches = [recolored.get(swatch.color, swatch) for swatch in plain]
+    if recolored:
+        swatches = follow_inks(plain, swatches)
     if settings.order in ("lightness", "hue") or settings.palette is None:
         order = "hue" if settings.order == "hue" else "lightness"
         swatches = [swatches[i] for i in sorted_order(pack(swatch.color for swatch in swatches), order)]

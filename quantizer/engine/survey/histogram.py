@@ -13,6 +13,7 @@ from quantizer.clustering.points import Points
 from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.spaces import PERCEPTUAL, RGB, Space, mahalanobis
 from quantizer.engine.survey.distinct_colors import DistinctColors, find_distinct_colors
+from quantizer.engine.survey.flat_art.artwork import Artwork
 from quantizer.engine.survey.sampling import color_of_key, draw_pixels
 
 _SAMPLE_SIZES = {"fast": 100_000, "best": 1_000_000}
@@ -48,6 +49,8 @@ class Histogram:
     """The part of `shares` that lies in flat fills."""
     distinct: DistinctColors
     space_name: str
+    artwork: Artwork | None = None
+    """The inks to seat, if it is flat art."""
 
     @functools.cached_property
     def space(self) -> Space:

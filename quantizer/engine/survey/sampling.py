@@ -117,7 +117,7 @@ def draw_pixels(frames: Bytes, count: int, settings: Settings, job: Job) -> Inte
     data, shape = read_only(frames).reshape(-1), (frame_count * height, width, channels)
     by_texture = np.ones(256, np.float32) if settings.space == "rgb" else _WEIGHT_BY_TEXTURE
     mask = read_only(settings.importance.levels if settings.importance else np.zeros((0, 0), np.uint8))
-    by_mask = _weight_by_emphasis(mask)
+    by_mask = weight_by_emphasis(mask)
     draws = np.empty(count, np.uint64)
     map_chunks(
         lambda span: _draw(data, shape, settings.seed, *span, by_texture, mask, by_mask, height, draws),
@@ -127,7 +127,7 @@ def draw_pixels(frames: Bytes, count: int, settings: Settings, job: Job) -> Inte
     return draws
 
 
-def _weight_by_emphasis(mask: Bytes) -> Floats:
+def weight_by_emphasis(mask: Bytes) -> Floats:
     if not mask.size:
         return np.ones(256, np.float32)
     painted = max(float(mask[:: 1 + len(mask) // 512].mean()) / 255, 1e-6)

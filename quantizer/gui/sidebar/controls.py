@@ -18,6 +18,7 @@ from quantizer.workflow import export
 START_NAMES = {"split": "Variance split", "kmeans++": "K-means++", "random": "Random"}
 _DITHERS = {"none": "None", "diffusion": "Diffusion", "ordered": "Ordered", "blue-noise": "Blue noise"}
 _SPACES = {"perceptual": "Perceptual", "rgb": "RGB", "mahalanobis": "Mahalanobis"}
+_EDGES = {"auto": "Auto", "clean": "Clean", "nearest": "Nearest color"}
 _EFFORTS = {"fast": "Fast", "best": "Best"}
 _TRANSPARENCIES = {"keep": "Keep", "binary": "On or off", "flatten": "Flatten"}
 
@@ -111,6 +112,8 @@ class Controls(QWidget):
         area.setSpecialValueText("Any")
         area.setSuffix(" px")
         form.addRow("Smallest area", area)
+        edges = "Clean gives an edge only the colors that meet there. Auto does so on flat art, and not on photos."
+        form.addRow("Edges", self._choice("edges", _EDGES, "Edges", edges))
         space = "Judge colors as the eye does, as plain RGB, or stretched to bring out faint hues."
         form.addRow("Space", self._choice("space", _SPACES, "Space", space))
         form.addRow("Effort", self._choice("effort", _EFFORTS, "Effort", "Best searches longer for a closer palette."))

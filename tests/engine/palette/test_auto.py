@@ -5,7 +5,9 @@ import pytest
 from PIL import Image, ImageDraw
 
 from quantizer import quantize
-from quantizer.engine.survey.inks import count_inks
+from quantizer.base.job import Job
+from quantizer.base.settings import Settings
+from quantizer.engine.pipeline import Pipeline
 from tests.pictures import texture
 from tests.support import DATA, needs_data
 
@@ -49,14 +51,15 @@ def test_an_ink_used_only_for_thin_lines_counts():
 
 def test_a_photo_takes_the_elbow():
     pixels = texture(300, 400)
-    assert count_inks(pixels[None]) is None
+    assert Pipeline(pixels[None]).flat_art(Settings(), Job()) is None
     assert 12 <= len(quantize(pixels, "auto").palette) <= 40
 
 
 @needs_data
 def test_no_real_photo_is_taken_for_flat_art():
     for path in sorted((DATA / "kodak").glob("*.png")):
-        assert count_inks(np.asarray(Image.open(path).convert("RGB"))[None]) is None, path.name
+        frames = np.asarray(Image.open(path).convert("RGB"))[None]
+        assert Pipeline(frames).flat_art(Settings(), Job()) is None, path.name
 
 
 def test_auto_leaves_room_for_locks():

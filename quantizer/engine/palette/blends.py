@@ -1,0 +1,140 @@
+"""Entries that are spare once the inks are seated become blends of two inks, and follow them when they change."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from quantizer.base.arrays import Floats, Packed
+from quantizer.base.colors import Color
+from quantizer.base.jit import kernel
+from quantizer.base.job import Job
+from quantizer.base.settings import Blend, Swatch, visible
+from quantizer.clustering.medoids import swap_sites
+from quantizer.clustering.points import pairwise_distances
+from quantizer.engine.color.packing import as_colors, pack, unpack
+from quantizer.engine.color.search import Targets
+from quantizer.engine.color.spaces import PERCEPTUAL, Space
+from quantizer.engine.survey.flat_art.artwork import SHARES, Artwork
+from quantizer.engine.survey.flat_art.mixing import (
+    between,
+    lengths,
+    mix_at,
+    most_tint,
+    most_tint_of,
+    project,
+    squared_gap,
+    to_colors,
+    to_mixes,
+)
+
+_MOST_EDGES, _MOST_REST = 512, 128
+"""Kinds of edge pixel, and of other pixels, that the spare entries are chosen for."""
+_HIDING_CONTRAST = 120.0
+"""Levels: an edge of this contrast hides half of its error."""
+_NOT_ALLOWED = 1e6
+
+
+@dataclass(frozen=True)
+class _Edges:
+    """The kinds of edge pixel, commonest first, with each ink shown as its entry."""
+
+    firsts: Packed
+    seconds: Packed
+    colors: Packed
+    amounts: Floats
+
+    @staticmethod
+    def of(artwork: Artwork, seats: Packed) -> "_Edges":
+        inks, partners, bins = np.nonzero(artwork.edges * (seats[:, None] != seats)[..., None])
+        amounts, mixes = artwork.edges[inks, partners, bins], to_mixes(seats)
+        most = np.argsort(-amounts * (bins + 0.5), kind="stable")[:_MOST_EDGES]
+        inks, partners, shares = inks[most], partners[most], (bins[most, None] + 0.5) / SHARES
+        colors = to_colors(mixes[inks] + shares * (mixes[partners] - mixes[inks]))
+        return _Edges(seats[inks], seats[partners], colors, amounts[most])
+
+
+@kernel
+def _forbid_tints(sites: Floats, starts: Floats, ends: Floats, costs: Floats) -> None:
+    for edge in range(len(starts)):
+        start, end = mix_at(starts, edge), mix_at(ends, edge)
+        most = most_tint_of(np.sqrt(squared_gap(start, end)))
+        for site in range(len(sites)):
+            if between(mix_at(sites, site), start, end)[1] > most:
+                costs[site, edge] = _NOT_ALLOWED
+
+
+def _costs(sites: Packed, edges: _Edges, artwork: Artwork, space: Space) -> Floats:
+    """(sites, edges and then the rest): the error of each on each site. An edge may take only a blend of its inks."""
+    rest = artwork.rest[:: 1 + len(artwork.rest) // _MOST_REST]
+    starts, ends = to_mixes(edges.firsts), to_mixes(edges.seconds)
+    costs = pairwise_distances(space.coordinates(sites).T, space.coordinates(np.concatenate([edges.colors, rest])).T)
+    _forbid_tints(to_mixes(sites), starts, ends, costs)
+    weights = edges.amounts / (1 + lengths(ends - starts) / _HIDING_CONTRAST)
+    costs *= np.concatenate([weights, np.full(len(rest), artwork.rest_area / max(len(rest), 1))]).astype(np.float32)
+    return costs
+
+
+def with_blends(
+    colors: Packed, locks: Packed, artwork: Artwork, space: Space, may_move: bool, job: Job
+) -> list[Swatch]:
+    """Swatches for fitted colors. One that serves no ink, and mostly edges, is a blend of the pair that it serves most.
+
+    K-means lets any edge take any entry. If the spare ones `may_move`, they are chosen again for edges that cannot.
+    """
+    seats = colors[Targets.of(colors, space).nearest(artwork.colors)]
+    is_spare = ~np.isin(colors, np.concatenate([locks, seats])) & (colors > 0)
+    held, spare, edges = colors[~is_spare], colors[is_spare], _Edges.of(artwork, seats)
+    if not (len(spare) and len(edges.colors)):
+        return [Swatch.plain(color) for color in as_colors(unpack(colors))]
+    others = np.concatenate([edges.colors, artwork.rest[:: 1 + len(artwork.rest) // _MOST_REST]])
+    sites = np.concatenate([held, spare, np.setdiff1d(others, colors)[: len(others) * may_move]])
+    costs = _costs(sites, edges, artwork, space)
+    chosen = np.concatenate([np.arange(len(held)), swap_sites(costs, len(held), len(spare), job.quiet())])
+    colors, entries = sites[chosen], costs[chosen].argmin(axis=0)
+    edge_entries, rest_entries = entries[: len(edges.colors)], entries[len(edges.colors) :]
+    rest = np.bincount(rest_entries, minlength=len(colors)) * artwork.rest_area / max(len(rest_entries), 1)
+    pairs, pair_of = np.unique(np.sort(np.stack([edges.firsts, edges.seconds], axis=1)), axis=0, return_inverse=True)
+    served = np.zeros((len(colors), len(pairs)))
+    np.add.at(served, (edge_entries, pair_of.ravel()), edges.amounts)
+    starts, ends = to_mixes(pairs[:, 0]), to_mixes(pairs[:, 1])
+    shares, misses = project(to_mixes(colors)[:, None], starts, ends)
+    swatches = [Swatch.plain(color) for color in as_colors(unpack(colors))]
+    for entry in range(len(held), len(colors)):
+        # With many entries, some lie between the kinds of edge pixel that were counted.
+        pair = int(served[entry].argmax() if served[entry].any() else misses[entry].argmin())
+        if rest[entry] <= served[entry].sum() and misses[entry, pair] <= most_tint(lengths(ends[pair] - starts[pair])):
+            first, second = as_colors(unpack(pairs[pair]))
+            swatches[entry] = replace(swatches[entry], blend=Blend(first, second, float(shares[entry, pair])))
+    return swatches
+
+
+def _mixed(first: Color, second: Color, share: float) -> Color:
+    start, end = to_mixes(pack([first, second]))
+    return as_colors(unpack(to_colors((start + share * (end - start))[None])))[0]
+
+
+def follow_inks(before: Sequence[Swatch], after: Sequence[Swatch]) -> list[Swatch]:
+    """`after` is `before` with swatches replaced, merged or deleted. Gives it with its blends changed to match.
+
+    A deleted ink's blends pass to the swatch that gets its pixels. A blend goes if both its ends are now one.
+    """
+    if not any(swatch.blend for swatch in after):
+        return list(after)
+    was = {visible(source): swatch.color for swatch in before if not swatch.blend for source in swatch.sources}
+    owners = [(visible(source), swatch) for swatch in after if not swatch.blend for source in swatch.sources]
+    if not owners:
+        return [replace(swatch, blend=None) for swatch in after]
+    heirs = Targets.of(pack(source for source, _ in owners), PERCEPTUAL)
+    followed = []
+    for swatch in after:
+        if blend := swatch.blend:
+            first, second = (owners[number][1] for number in heirs.nearest(pack([blend.first, blend.second])))
+            if first is second:
+                continue
+            swatch = replace(swatch, blend=Blend(first.sources[0], second.sources[0], blend.share))
+            if (first.color, second.color) != (was.get(visible(blend.first)), was.get(visible(blend.second))):
+                color = _mixed(first.color, second.color, blend.share)
+                swatch = replace(swatch, color=color, sources=(color,))
+        followed.append(swatch)
+    return followed

@@ -1,0 +1,107 @@
+"""The space in which inks mix along straight lines.
+
+Anti-aliasing and resampling average premultiplied sRGB levels, so this is a linear map of those: luma, two axes of
+chroma, and alpha. One unit is one level of gray.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from quantizer.base.arrays import Floats, Packed
+from quantizer.base.jit import helper
+from quantizer.base.jit.intrinsics import larger, smaller
+from quantizer.engine.color.packing import channel, pack, unpack
+
+Mix = tuple[float, float, float, float]
+
+_RED, _GREEN, _BLUE = 0.299, 0.587, 0.114
+_BLUENESS, _REDNESS = 0.45, 0.57
+"""Four fifths of JPEG's own scales, because JPEG and scanners keep chroma less well than luma."""
+_ALPHA = 0.5
+_ROUNDING, _TINT = 1.5, 0.07
+
+
+def to_mixes(colors: Packed) -> Floats:
+    """(..., 4) float32."""
+    red, green, blue, alpha = unpack(colors.reshape(-1)).T.astype(np.float32)
+    luma, cover = _RED * red + _GREEN * green + _BLUE * blue, alpha / 255
+    axes = (luma - 128) * cover, _BLUENESS * (blue - luma) * cover, _REDNESS * (red - luma) * cover, _ALPHA * alpha
+    return np.stack(axes, axis=-1).reshape(*colors.shape, 4)
+
+
+def to_colors(mixes: Floats) -> Packed:
+    alpha = np.clip(mixes[:, 3] / _ALPHA, 1e-3, 255)
+    luma, blueness, redness = mixes[:, :3].T * (255 / alpha)
+    red, blue = luma + redness / _REDNESS, luma + blueness / _BLUENESS
+    green = (luma - _RED * red - _BLUE * blue) / _GREEN
+    return pack(np.rint(np.clip([red + 128, green + 128, blue + 128, alpha], 0, 255)).T.astype(np.uint8, order="C"))
+
+
+def lengths(offsets: Floats) -> Floats:
+    return np.sqrt(np.einsum("...i,...i->...", offsets, offsets))
+
+
+def project(points: Floats, starts: Floats, ends: Floats) -> tuple[Floats, Floats]:
+    """How far along each line, from 0 to 1, its point lies, and how far off it. The arguments broadcast."""
+    ways, offsets = ends - starts, points - starts
+    along = np.clip(np.einsum("...i,...i->...", offsets, ways) / (lengths(ways) ** 2 + 1e-6), 0, 1)
+    return along, lengths(offsets - along[..., None] * ways)
+
+
+@helper
+def mix_of(color: np.uint32) -> Mix:
+    red, green, blue = np.float32(channel(color, 0)), np.float32(channel(color, 1)), np.float32(channel(color, 2))
+    alpha = np.float32(channel(color, 3))
+    luma = np.float32(_RED) * red + np.float32(_GREEN) * green + np.float32(_BLUE) * blue
+    cover = alpha * np.float32(1 / 255)
+    return (  # type: ignore[return-value]
+        (luma - np.float32(128)) * cover,
+        np.float32(_BLUENESS) * (blue - luma) * cover,
+        np.float32(_REDNESS) * (red - luma) * cover,
+        np.float32(_ALPHA) * alpha,
+    )
+
+
+@helper
+def mix_at(mixes: Floats, row: int) -> Mix:
+    at = np.uint64(row)
+    return mixes[at, 0], mixes[at, 1], mixes[at, 2], mixes[at, 3]
+
+
+@helper
+def minus(a: Mix, b: Mix) -> Mix:
+    return a[0] - b[0], a[1] - b[1], a[2] - b[2], a[3] - b[3]
+
+
+@helper
+def step(start: Mix, way: Mix, times: float) -> Mix:
+    return start[0] + way[0] * times, start[1] + way[1] * times, start[2] + way[2] * times, start[3] + way[3] * times
+
+
+@helper
+def dot(a: Mix, b: Mix) -> float:
+    return (a[0] * b[0] + a[1] * b[1]) + (a[2] * b[2] + a[3] * b[3])
+
+
+@helper
+def squared_gap(a: Mix, b: Mix) -> float:
+    offset = minus(a, b)
+    return dot(offset, offset)
+
+
+def most_tint(length: Any) -> Any:
+    """How far a color may lie off a line of this length between two inks, and still pass for their blend."""
+    return _ROUNDING + _TINT * length
+
+
+most_tint_of = helper(most_tint)
+
+
+@helper
+def between(point: Mix, start: Mix, end: Mix) -> tuple[float, float]:
+    """`project` for one point."""
+    way = minus(end, start)
+    along = dot(minus(point, start), way) / (dot(way, way) + np.float32(1e-6))
+    along = smaller(larger(along, np.float32(0)), np.float32(1))
+    return along, np.sqrt(squared_gap(point, step(start, way, along)))

@@ -1,0 +1,49 @@
+"""A block of a picture with a margin around it: the unit that restoring and unmixing work on.
+
+A window's planes are flat arrays with one stride, so a neighbor is an offset and no kernel checks bounds.
+"""
+
+import numpy as np
+
+from quantizer.base.arrays import Bytes, Packed, read_only
+from quantizer.base.jit import helper, kernel
+from quantizer.engine.color.packing import pack_run, pixel_at
+
+CELL = 8
+MARGIN = 2 * CELL
+
+
+@helper
+def _mirrored(place: int, size: int) -> int:
+    """Without repeating the border, which would give its blends an inside."""
+    place = abs(place)
+    return max(2 * (size - 1) - place, 0) if place >= size else place
+
+
+@kernel
+def _load(data: Bytes, shape: tuple[int, int, int], top: int, left: int, pixels: Packed) -> bool:
+    height, width, channels = shape
+    rows, columns = pixels.shape
+    first, last = max(-left, 0), min(columns, width - left)
+    differences = np.uint32(0)
+    for row in range(rows):
+        line, start = pixels[row], _mirrored(top + row, height) * width
+        pack_run(data, channels, start + left + first, last - first, line[first:])
+        for column in range(first):
+            line[column] = pixel_at(data, channels, start + _mirrored(left + column, width))
+        for column in range(last, columns):
+            line[column] = pixel_at(data, channels, start + _mirrored(left + column, width))
+        corner = pixels[0, 0]
+        for column in range(columns):
+            differences = np.uint32(differences | line[column] ^ corner)
+    return bool(differences == 0)
+
+
+def padded(length: int) -> int:
+    return -(-length // CELL) * CELL + 2 * MARGIN
+
+
+def load_window(frame: Bytes, top: int, left: int, height: int, width: int) -> tuple[Packed, bool]:
+    """The block's packed colors, in whole cells and with the margin, and whether they are all the same."""
+    pixels = np.empty((padded(height), padded(width)), np.uint32)
+    return pixels, _load(read_only(frame).reshape(-1), frame.shape, top - MARGIN, left - MARGIN, pixels)

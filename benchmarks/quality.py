@@ -30,7 +30,7 @@ def _compare(path: Path, k: int, dither: str) -> Floats:
         pixels, *results = (each[top : top + _CROP, left : left + _CROP] for each in (pixels, *results))
     levels = list(_BACKGROUNDS.values())[: 2 if pixels.shape[2] == 4 else 1]
     found = [[metrics.scores(metrics.over(pixels, x), metrics.over(each, x)) for each in results] for x in levels]
-    return np.broadcast_to(found, (2, 2, 3))
+    return np.broadcast_to(found, (2, 2, len(metrics.NAMES)))
 
 
 def _compare_all(paths: list[Path], k: int, dither: str) -> Floats:
@@ -42,18 +42,18 @@ def _cells(scores: Floats) -> list[str]:
     """Of (pictures, ours and theirs, metrics)."""
     ours, theirs = scores.mean(axis=0)
     lead = f"{ours[0]:.1f}, {theirs[0]:.1f} ({ours[0] - theirs[0]:+.1f})"
-    return [lead, *(f"{ours[i]:.2f}, {theirs[i]:.2f} ({ours[i] / theirs[i]:.3f}×)" for i in (1, 2))]
+    return [lead, *(f"{ours[i]:.2f}, {theirs[i]:.2f} ({ours[i] / theirs[i]:.3f}×)" for i in range(1, len(ours)))]
 
 
 def _losses(scores: Floats) -> str:
-    behind = np.sign(scores[:, 0] - scores[:, 1]) * (-1, 1, 1) > 0
+    behind = np.sign(scores[:, 0] - scores[:, 1]) * (-1, 1, 1, 1) > 0
     return ", ".join(map(str, behind.sum(axis=0)))
 
 
 def photos(corpus: Corpus) -> None:
     header("K", "dither", *_TITLES, "pictures lost", "every second picture only")
     for dither in ("none", "diffusion"):
-        for k in (16, 64, 256):
+        for k in (8, 16, 32, 64, 256):
             scores = _compare_all(corpus.paths("kodak"), k, dither)[:, 0]
             held_out = _cells(scores[1::2]) if len(scores) > 1 else []
             gaps = ", ".join(cell.partition("(")[2].rstrip(")") for cell in held_out)

@@ -54,3 +54,14 @@ def ciede2000(first, second):
     """The largest difference between matching pixels."""
     pairs = np.unique(np.concatenate([first[..., :3], second[..., :3]], axis=-1).reshape(-1, 6), axis=0) / 255
     return max(Color("srgb", list(pair[:3])).delta_e(Color("srgb", list(pair[3:])), method="2000") for pair in pairs)
+
+
+def light(pixels):
+    levels = pixels[..., :3] / 255
+    return np.where(levels <= 0.04045, levels / 12.92, ((levels + 0.055) / 1.055) ** 2.4)
+
+
+def from_afar(pixels, side):
+    """The levels of squares of that side, averaged in linear light."""
+    mean = light(pixels).reshape(pixels.shape[0] // side, side, -1, side, 3).mean(axis=(1, 3))
+    return 255 * np.where(mean <= 0.0031308, mean * 12.92, 1.055 * mean ** (1 / 2.4) - 0.055)

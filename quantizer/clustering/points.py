@@ -8,7 +8,7 @@ from quantizer.base.arrays import Floats, Integers
 from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
-from quantizer.clustering.tile import DISTANCE, LABEL, LANES, find_nearest, new_tile
+from quantizer.clustering.tile import DISTANCE, LABEL, LANES, find_nearest, load_points, new_tile
 
 AXES = 4
 _CHUNK = 1 << 15
@@ -63,12 +63,7 @@ def _partition_span(
 ) -> None:
     for first in range(start, stop, LANES):
         used = min(LANES, stop - first)
-        for axis in range(AXES):
-            source, row = coordinates[axis, first:], tile[axis * LANES :]
-            for lane in range(used):
-                row[lane] = source[lane]
-            for lane in range(used, LANES):
-                row[lane] = source[0]
+        load_points(coordinates, first, used, tile)
         find_nearest(tile, centroids)
         for lane in range(used):
             point = np.uint64(first + lane)

@@ -31,6 +31,17 @@ def squared_length(x: float, y: float, z: float, w: float) -> float:
 
 
 @helper
+def load_points(coordinates: Floats, first: int, count: int, tile: Floats) -> None:
+    """Copy up to 64 of (4, n) points. Spare lanes repeat the first, which keeps the bounding box tight."""
+    for axis in range(4):
+        source, row = coordinates[axis, first:], tile[axis * LANES :]
+        for lane in range(count):
+            row[lane] = source[lane]
+        for lane in range(count, LANES):
+            row[lane] = source[0]
+
+
+@helper
 def _extent(tile: Floats, row: int) -> tuple[float, float]:
     """The middle of one row's values, and their whole width."""
     values = tile[row:]

@@ -7,6 +7,7 @@ from quantizer.base.job import Job
 from quantizer.base.settings import Settings
 from quantizer.engine.mapping.index_map import IndexMap, dither, map_pixels
 from quantizer.engine.palette.auto import auto_k
+from quantizer.engine.palette.dither_fit import fit_to_dither
 from quantizer.engine.palette.table import ColorTable, build_table
 from quantizer.engine.prepare.emphasis import check_mask
 from quantizer.engine.prepare.transparency import apply_transparency
@@ -37,7 +38,7 @@ class Pipeline:
         pixels = self.prepare(settings, job)
         if not shared:
             self.survey(settings, job.part(0, 0.1))
-        table = shared or self.palette(settings, job.part(0.1, 0.5))
+        table = shared or self.dither_palette(settings, job.part(0.1, 0.5))
         mapped = self.map(table, settings, job.part(0.5, 0.7))
         mapped = dither(pixels, mapped, settings, job.part(0.7, 1))
         by_use = settings.order == "use" and settings.swatches is None and not shared
@@ -86,6 +87,15 @@ class Pipeline:
             return build_table(self.survey(settings, job.quiet()), self.resolve_auto(settings, job.quiet()), job)
 
         return self._cache.get("palette", settings, work)
+
+    def dither_palette(self, settings: Settings, job: Job) -> ColorTable:
+        """The palette, fitted to the dither if there is one."""
+        table = self.palette(settings, job.part(0, 0.8))
+
+        def work() -> ColorTable:
+            return fit_to_dither(table, self.survey(settings, job.quiet()), settings, job.part(0.8, 1))
+
+        return self._cache.get("dither_palette", settings, work, also=table)
 
     def map(self, table: ColorTable, settings: Settings, job: Job) -> IndexMap:
         """Undithered."""

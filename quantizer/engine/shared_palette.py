@@ -8,6 +8,7 @@ from quantizer.base.arrays import Bytes, Integers
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings
 from quantizer.engine.palette.auto import auto_k
+from quantizer.engine.palette.dither_fit import fit_to_dither
 from quantizer.engine.palette.table import ColorTable, build_table
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.survey.distinct_colors import DistinctColors, find_distinct_colors
@@ -55,4 +56,4 @@ class SharedPalette:
             histogram = replace(histogram, artwork=artwork)
         if settings.k == "auto":
             settings = settings.but(k=auto_k(histogram, artwork, settings, job))
-        return build_table(histogram, settings, job)
+        return fit_to_dither(build_table(histogram, settings, job), histogram, settings, job.quiet())

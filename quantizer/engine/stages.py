@@ -26,6 +26,7 @@ DEPENDS_ON = {
     "flat_art": (*_PREPARE, "importance"),
     "survey": (*_SURVEY, "seats_inks"),
     "palette": _all_but("edges", "simplify", "min_area", *_DITHER),
+    "dither_palette": (*_DITHER, "dithers"),
     "map": _all_but(*_DITHER),
 }
 """Attributes of `Settings`."""

@@ -53,7 +53,8 @@ def test_the_perceptual_space_leads_back_to_the_same_colors():
 def test_wcss_can_be_recomputed_and_ignores_dithering(pixels):
     result = quantize(pixels, 12)
     assert result.wcss == pytest.approx(wcss(pixels, shown(result)), rel=1e-12)
-    assert quantize(pixels, 12, dither="diffusion").wcss == result.wcss
+    dithered = quantize(pixels, 12, dither="diffusion")
+    assert dithered.wcss == quantize(pixels, palette=dithered.palette).wcss
 
 
 @pytest.mark.parametrize("k", [2, 7, 64, 256])

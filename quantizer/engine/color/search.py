@@ -7,6 +7,7 @@ import numpy as np
 from quantizer.base.arrays import Floats, Integers, Packed
 from quantizer.base.jit import helper, kernel
 from quantizer.clustering.tile import (
+    DISTANCE,
     LABEL,
     LANES,
     W,
@@ -19,6 +20,9 @@ from quantizer.clustering.tile import (
 )
 from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.spaces import Space, fill_tile, load_lanes
+
+_LIFT = 4
+"""Whole ranges of alpha past opaque. From farther, float32's rounding would drown the differences of color."""
 
 
 @dataclass(frozen=True)
@@ -33,11 +37,28 @@ class Targets:
     def of(colors: Packed, space: Space) -> "Targets":
         return Targets(np.ascontiguousarray(colors), space.coordinates(colors), space)
 
+    @property
+    def lift(self) -> np.float32:
+        """For `find_allowed`."""
+        return np.float32(_LIFT * self.space.alpha_weight * ((self.colors > 0) & (self.colors < OPAQUE)).any())
+
     def nearest(self, colors: Packed) -> Integers:
         labels = np.empty(len(colors), np.uint32)
         scratch = np.empty(LANES, np.uint32), new_tile(len(self.colors))
         label_colors(colors, self.colors, self.coordinates, self.space.recipe, *scratch, labels)
         return labels
+
+
+@helper
+def find_allowed(tile: Floats, centroids: Floats, colors: Packed, lift: float) -> None:
+    """The nearest entries, steering opaque pixels away from translucent ones, which they may not take."""
+    for lane in range(LANES):
+        tile[W + lane] += lift if colors[lane] >= OPAQUE else np.float32(0)
+    find_nearest(tile, centroids)
+    for lane in range(LANES):
+        lifted = lift if colors[lane] >= OPAQUE else np.float32(0)
+        tile[W + lane] -= lifted
+        tile[DISTANCE + lane] -= lifted * lifted
 
 
 @helper

@@ -32,33 +32,55 @@ _TO_LAB = np.array(
 )
 _FLARE = 0.007
 """Light added before the cube root. Without it the palette is spent on shadows that no screen tells apart."""
+_BLACK, _WHITE = np.cbrt(_FLARE), np.cbrt(1 + _FLARE)
 _LAB_WEIGHTS = np.array([[1, 0.08, 0], [0, 0.97, -0.27], [0, 0, 1.18]])
 """More weight on a and b buys truer hues with coarser shading. The slant favors the direction from yellow-green
 to violet, in which skin and skies turn visibly off-color. Tuned on the odd-numbered Kodak photos."""
+_HUE_PUT_OFF = 0.35
+"""The eye blends hue over more dots than lightness, so a dither weighs a and b this much less and makes up for them
+later. More gives finer shading, and colored noise."""
 _ALPHA_WEIGHT = 0.5
 """Half the distance from black to white balances the errors over both."""
 _LEAST_VARIANCE, _WIDEST_STRETCH = 4.0, 1000.0
 """Floors on the covariance's axes, or a gray picture's rounding noise would count as much as its shading."""
 
-# The layout of `Space.recipe`, after the 256 decoded levels.
-_CONES, _OFFSET, _AXES, _SHIFT, _ALPHA = 256, 265, 266, 275, 278
+# The layout of `Space.recipe`, after the 256 decoded levels. A transform is a 3×3 matrix, then three numbers to add.
+CONES, OFFSET, AXES, UNDO_AXES, ALPHA = 256, 265, 268, 280, 292
 
 
 @dataclass(frozen=True, eq=False)
 class Space:
     axes: Floats
-    """(3, 3): from RGB levels, or from the cones' cube roots if `curved`."""
+    """(3, 3): from RGB levels, or in a curved space from the cones' cube roots."""
     shift: Floats
     alpha_weight: float
-    curved: bool = False
+    cones: Floats | None = None
+    """(3, 3): from linear RGB. It makes the space a curved one."""
+
+    @property
+    def curved(self) -> bool:
+        return self.cones is not None
 
     @functools.cached_property
     def recipe(self) -> Floats:
         """The space as kernels take it."""
         levels = np.arange(256.0)
-        decoded = _to_linear(levels / 255) if self.curved else levels
-        parts = [decoded, _TO_CONES.ravel(), [_FLARE * self.curved], self.axes.ravel(), self.shift]
+        if self.cones is None:
+            parts = [levels, np.zeros(12)]
+        else:
+            parts = [_to_linear(levels / 255), self.cones.ravel(), np.full(3, _FLARE)]
+        undo = np.linalg.inv(self.axes)
+        parts += [self.axes.ravel(), self.shift, undo.ravel(), -undo @ self.shift]
         return np.concatenate([*parts, [self.alpha_weight]]).astype(np.float32)
+
+    def for_mixing(self, strength: float) -> "Space":
+        """The curved space in which a dither of that strength chooses its dots."""
+        if self.cones is not None:
+            hue = 1 - strength * _HUE_PUT_OFF
+            return Space(self.axes * [[1], [hue], [hue]], self.shift, self.alpha_weight, self.cones)
+        # Nearly the same distances: the cube root is within 5 levels of sRGB's own curve.
+        axes = self.axes * 255 / (_WHITE - _BLACK)
+        return Space(axes, self.shift - axes.sum(axis=1) * _BLACK, self.alpha_weight, np.eye(3))
 
     def coordinates(self, colors: Packed) -> Floats:
         """(4, n) float32."""
@@ -70,12 +92,18 @@ class Space:
         """(n, 4) float64, the shape that centroids have."""
         return self.coordinates(colors).T.astype(np.float64)
 
+    def light(self, coordinates: Floats) -> Floats:
+        """(4, n) coordinates in a curved space, as the light on each cone and alpha."""
+        undo = self.recipe[UNDO_AXES:ALPHA].reshape(4, 3)
+        roots = np.einsum("ij,jn->in", undo[:3], coordinates[:3]) + undo[3, :, None]
+        return np.vstack([roots * roots * roots, coordinates[3:]])
+
     def colors(self, positions: Floats) -> Packed:
         """The 8-bit colors at (n, 4) positions."""
         alpha = np.clip(positions[:, 3:] / self.alpha_weight, 1e-6, 1)
         levels = (positions[:, :3] / alpha - self.shift) @ np.linalg.inv(self.axes).T
-        if self.curved:
-            levels = 255 * _from_linear(np.clip((levels**3 - _FLARE) @ np.linalg.inv(_TO_CONES).T, 0, 1))
+        if self.cones is not None:
+            levels = 255 * _from_linear(np.clip((levels**3 - _FLARE) @ np.linalg.inv(self.cones).T, 0, 1))
         return pack(np.rint(np.clip(np.hstack([levels, 255 * alpha]), 0, 255)).astype(np.uint8))
 
 
@@ -88,9 +116,8 @@ def _from_linear(linear: Floats) -> Floats:
 
 
 def _perceptual() -> Space:
-    black, white = np.cbrt(_FLARE), np.cbrt(1 + _FLARE)
-    shift = np.array([-(black + white) / 2 / (white - black), 0, 0])
-    return Space(_LAB_WEIGHTS @ _TO_LAB / (white - black), shift, _ALPHA_WEIGHT, curved=True)
+    shift = np.array([-(_BLACK + _WHITE) / 2 / (_WHITE - _BLACK), 0, 0])
+    return Space(_LAB_WEIGHTS @ _TO_LAB / (_WHITE - _BLACK), shift, _ALPHA_WEIGHT, _TO_CONES)
 
 
 PERCEPTUAL = _perceptual()
@@ -115,7 +142,7 @@ def mahalanobis(colors: Packed, counts: Floats) -> Space:
 
 
 @helper
-def _cube_root(value: float) -> float:
+def cube_root(value: float) -> float:
     """Newton's method on the inverse root needs no division, and the float's own bits give a first guess."""
     third = np.float32(1 / 3)
     bits = np.float32(np.float32(value).view(np.int32))
@@ -127,9 +154,10 @@ def _cube_root(value: float) -> float:
 
 
 @helper
-def _transform(tile: Floats, matrix: Floats, add_x: float, add_y: float, add_z: float) -> None:
+def transform(tile: Floats, matrix: Floats) -> None:
     a, b, c, d, e = matrix[0], matrix[1], matrix[2], matrix[3], matrix[4]
     f, g, h, i = matrix[5], matrix[6], matrix[7], matrix[8]
+    add_x, add_y, add_z = matrix[9], matrix[10], matrix[11]
     for lane in range(LANES):
         x, y, z = tile[X + lane], tile[Y + lane], tile[Z + lane]
         tile[X + lane] = multiply_add(a, x, multiply_add(b, y, multiply_add(c, z, add_x)))
@@ -138,20 +166,24 @@ def _transform(tile: Floats, matrix: Floats, add_x: float, add_y: float, add_z: 
 
 
 @helper
-def fill_tile(colors: Packed, recipe: Floats, tile: Floats) -> None:
-    """Put the coordinates of 64 colors in a tile."""
+def decode_lanes(colors: Packed, recipe: Floats, tile: Floats) -> None:
     for lane in range(LANES):
         color = colors[lane]
         tile[X + lane] = recipe[color & 255]
         tile[Y + lane] = recipe[color >> 8 & 255]
         tile[Z + lane] = recipe[color >> 16 & 255]
-    flare = recipe[_OFFSET]
-    if flare > 0:
-        _transform(tile, recipe[_CONES:], flare, flare, flare)
+
+
+@helper
+def fill_tile(colors: Packed, recipe: Floats, tile: Floats) -> None:
+    """Put the coordinates of 64 colors in a tile."""
+    decode_lanes(colors, recipe, tile)
+    if recipe[OFFSET] > 0:
+        transform(tile, recipe[CONES:])
         for i in range(3 * LANES):
-            tile[i] = _cube_root(tile[i])
-    _transform(tile, recipe[_AXES:], recipe[_SHIFT], recipe[_SHIFT + 1], recipe[_SHIFT + 2])
-    alpha_weight = recipe[_ALPHA]
+            tile[i] = cube_root(tile[i])
+    transform(tile, recipe[AXES:])
+    alpha_weight = recipe[ALPHA]
     for lane in range(LANES):
         alpha = np.float32(channel(colors[lane], 3)) / np.float32(255)
         tile[X + lane] *= alpha

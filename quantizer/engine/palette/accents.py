@@ -19,47 +19,37 @@ _FAR = 0.11
 """How far from every entry an accent lies, black and white being 1 apart."""
 _TIGHT, _CORE, _SURROUND = 0.2, 0.36, 0.6
 """Three radii around an accent, as parts of its distance from the palette."""
-_APART, _ALONE = 0.4, 0.85
-"""Of the pixels within one radius, the share that lie within the next smaller: for a group, and for a lone one.
-The tail of a gradient is neither."""
+_ALONE = 0.85
+"""Of the pixels within one radius, the share that lie within the next smaller. The tail of a gradient has less."""
 _BLEND_LEVELS = 20
 _HUE_EMPHASIS = np.array([1, 1.8, 1.2, 1], np.float32)
 """It is a wrong hue that makes a lost accent glaring, so all distances here stretch a and b."""
 _CHEAP = 0.35
-"""A lone accent takes any entry whose pixels then move less than this part of the accent's own distance."""
+"""An accent takes any entry whose pixels then move less than this part of the accent's own distance."""
 _MOST_HARM, _NO_HARM = 1.5, 0.85
-"""For `Centroids.try_pin`: what a lone accent with a cheap entry may cost, and what any other must gain."""
+"""For `Centroids.try_pin`: what an accent with a cheap entry may cost, and what any other must gain."""
 _MOST_ACCENTS, _MOST_CHEAP, _PROBES, _MAIN_ENTRIES = 8, 4, 32, 16
 
 
 def keep_accents(centroids: Centroids, histogram: Histogram) -> None:
     stretch = _HUE_EMPHASIS if centroids.space.curved else np.ones(4, np.float32)
-    kept = cheap_ones = 0
-    only_lone = False
-    while kept < min(_MOST_ACCENTS, len(centroids.positions) // 2):
-        # Groups that are not quite alone may not use up the turns of those that are.
-        accent = _strongest_accent(centroids, histogram, stretch, only_lone or kept >= len(centroids.positions) // 4)
-        if accent is None or centroids.protected.all():
+    cheap_ones = 0
+    for _ in range(min(_MOST_ACCENTS, len(centroids.positions) // 2)):
+        position = _strongest_accent(centroids, histogram, stretch)
+        if position is None or centroids.protected.all():
             return
-        position, alone = accent
         stretched = centroids.positions * stretch
         gaps = pairwise_distances(stretched, stretched) + np.diag(np.full(len(stretched), np.inf))
         own_gap = ((stretched - position * stretch) ** 2).sum(axis=1).min()
-        cheap = (gaps.min(axis=1) <= _CHEAP**2 * own_gap) & ~centroids.protected & (alone and cheap_ones < _MOST_CHEAP)
+        cheap = (gaps.min(axis=1) <= _CHEAP**2 * own_gap) & ~centroids.protected & (cheap_ones < _MOST_CHEAP)
         entry = centroids.least_missed(~cheap if cheap.any() else centroids.protected, stretch)
-        if centroids.try_pin(entry, position, None, _MOST_HARM if cheap.any() else _NO_HARM):
-            centroids.protected[entry] = True
-            kept, cheap_ones = kept + 1, cheap_ones + int(cheap.any())
-        elif alone:
+        if not centroids.try_pin(entry, position, None, _MOST_HARM if cheap.any() else _NO_HARM):
             return
-        else:
-            only_lone = True
+        centroids.protected[entry] = True
+        cheap_ones += int(cheap.any())
 
 
-def _strongest_accent(
-    centroids: Centroids, histogram: Histogram, stretch: Floats, only_lone: bool
-) -> tuple[Floats, bool] | None:
-    """Its position, and whether it stands quite alone."""
+def _strongest_accent(centroids: Centroids, histogram: Histogram, stretch: Floats) -> Floats | None:
     bins, found = centroids.bins, centroids.run.partition
     nearby = np.flatnonzero(found.distances > ((1 - _SURROUND) * _FAR / stretch.max()) ** 2)
     positions, shares = bins.points.coordinates[:, nearby] * stretch[:, None], bins.shares[nearby]
@@ -74,7 +64,7 @@ def _strongest_accent(
     masses = np.zeros((3, len(probes)), np.float32)
     _weigh_around(np.ascontiguousarray(positions), shares, probes, distances, masses)
     apart = np.where(masses[:-1] >= _SMALLEST, masses[:-1] / masses[1:], 0).max(axis=0)
-    strengths = np.where(apart >= (_ALONE if only_lone else _APART), masses[1] * distances[probes], 0)
+    strengths = np.where(apart >= _ALONE, masses[1] * distances[probes], 0)
     for number in np.argsort(-strengths, kind="stable")[: np.count_nonzero(strengths)]:
         probe = probes[number]
         radius = _CORE**2 * distances[probe]
@@ -85,7 +75,7 @@ def _strongest_accent(
             continue
         if bins.opaque[nearby[members]].any():
             position[3] = centroids.space.alpha_weight
-        return position, bool(apart[number] >= _ALONE)
+        return np.asarray(position)
     return None
 
 

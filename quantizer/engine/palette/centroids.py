@@ -7,7 +7,7 @@ import numpy as np
 from quantizer.base.arrays import Flags, Floats, Packed
 from quantizer.base.job import Job
 from quantizer.clustering.lloyd import Pace, Run, lloyd
-from quantizer.clustering.points import Points, pairwise_distances
+from quantizer.clustering.points import Points, pairwise_distances, partition
 from quantizer.clustering.refinement import merge_costs, refine
 from quantizer.clustering.seeding import Random
 from quantizer.engine.color.packing import OPAQUE
@@ -45,6 +45,12 @@ class Centroids:
         """Let the free entries adjust to the pinned ones."""
         self.run = self.run.then(lloyd(self.bins.points, self.positions.copy(), _SETTLING, self._job, self.pinned))
         self.positions = self.run.centroids.copy()
+
+    def move_to(self, positions: Floats) -> None:
+        """For a search with aims of its own. Settling afterward would undo it."""
+        found = partition(self.bins.points, positions, self._job)
+        self.run = self.run.then(Run(positions, found, (positions,), (found.error,)))
+        self.positions = positions.copy()
 
     def favor_worst_served(self) -> None:
         """One badly served patch spoils a picture more than its squared error says, so weigh such colors up."""

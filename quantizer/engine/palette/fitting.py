@@ -21,7 +21,9 @@ from quantizer.engine.palette.accents import keep_accents
 from quantizer.engine.palette.centroids import Centroids, keep_opaque
 from quantizer.engine.palette.fills import keep_fills
 from quantizer.engine.palette.given_colors import best_of_palette, medoid_colors
+from quantizer.engine.palette.hues import keeps_hues
 from quantizer.engine.palette.seats import seat_inks
+from quantizer.engine.palette.trading import MOST_ENTRIES, trade_for_hues
 from quantizer.engine.survey.histogram import Bins, Histogram
 
 _FAST_PACE = Pace(max_iter=24, tolerance=3e-4, stride=1.7)
@@ -47,6 +49,8 @@ class Trace:
     winner: int
     path: tuple[Floats, ...]
     """The winner's centroids, from its start to the finished palette."""
+    free: Packed
+    """The palette's colors that no lock, fill or accent holds in place."""
 
 
 @dataclass(frozen=True)
@@ -95,25 +99,29 @@ def _fit_around(
     winner = min(range(len(runs)), key=lambda trial: runs[trial].error)
 
     centroids = Centroids(bins, histogram.space, runs[winner], fixed, job)
+    # A grown fit is one of dozens on a curve, which has to be quick.
+    trades = keeps_hues(histogram, settings) and k <= MOST_ENTRIES and smaller is None
     if len(fixed) == k:
         pass
     elif settings.space != "rgb":
         centroids.favor_worst_served()
-        # A grown fit is one of dozens on a curve, which has to be quick.
-        if len(centroids.positions) <= _SMALL_PALETTE and smaller is None:
+        if len(centroids.positions) <= _SMALL_PALETTE and smaller is None and (histogram.is_flat_art or not trades):
             centroids.search(_SMALL_PALETTE_BREATHS)
         _keep_what_matters(centroids, histogram, settings)
     elif settings.init == "split" and settings.effort == "fast":
         # The time that accents and fills would take goes to the error. Random starts stay as the textbook has them.
         centroids.search(_FEW_BREATHS)
     keep_opaque(centroids)
+    if trades:
+        trade_for_hues(centroids, histogram, settings, job)
 
     if settings.palette is not None:
         colors = best_of_palette(centroids, pack(settings.palette), len(fixed), k, job)
     else:
         colors = medoid_colors(centroids, histogram, len(fixed), job) if settings.from_image else centroids.colors()
         colors = _use_every_entry(colors, len(fixed), k, histogram, bins)
-    return Fitted(colors, Trace(bins, histogram.space, tuple(run.errors for run in runs), winner, centroids.run.path))
+    trials, free = tuple(run.errors for run in runs), np.setdiff1d(colors, centroids.colors()[centroids.is_pinned])
+    return Fitted(colors, Trace(bins, histogram.space, trials, winner, centroids.run.path, free))
 
 
 def _run_trials(bins: Bins, fixed: Floats, settings: Settings, k: int, smaller: Trace | None, job: Job) -> list[Run]:

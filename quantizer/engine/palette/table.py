@@ -49,10 +49,14 @@ def build_table(histogram: Histogram, settings: Settings, job: Job) -> ColorTabl
     swatches = [recolored.get(swatch.color, swatch) for swatch in plain]
     if recolored:
         swatches = follow_inks(plain, swatches)
+    return ColorTable(in_order(swatches, settings), histogram.space, trace)
+
+
+def in_order(swatches: list[Swatch], settings: Settings) -> tuple[Swatch, ...]:
     if settings.order in ("lightness", "hue") or settings.palette is None:
         order = "hue" if settings.order == "hue" else "lightness"
         swatches = [swatches[i] for i in sorted_order(pack(swatch.color for swatch in swatches), order)]
-    return ColorTable(tuple(swatches), histogram.space, trace)
+    return tuple(swatches)
 
 
 def _check_room(entries: int) -> None:

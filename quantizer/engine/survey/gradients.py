@@ -37,3 +37,19 @@ def on_gradient(data: Bytes, channels: int, width: int, height: int, x: int, y: 
             return True
         reach *= 4
     return False
+
+
+@helper
+def at_gradient_rim(data: Bytes, channels: int, width: int, height: int, x: int, y: int, color: np.uint32) -> bool:
+    """Whether the color drifts a little, and then further, to one side: the other may lie past the shape's edge."""
+    reach = 3
+    while reach <= 48:
+        for across, down in ((reach, 0), (-reach, 0), (0, reach), (0, -reach)):
+            if 0 <= x + 2 * across < width and 0 <= y + 2 * down < height:
+                near = pixel_at(data, channels, (y + down) * width + x + across)
+                if _is_soft_step(color, near):
+                    far = pixel_at(data, channels, (y + 2 * down) * width + x + 2 * across)
+                    if far != color and _is_soft_step(near, far):
+                        return True
+        reach *= 4
+    return False

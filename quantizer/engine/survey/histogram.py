@@ -20,8 +20,8 @@ _SAMPLE_SIZES = {"fast": 100_000, "best": 1_000_000}
 """Larger samples barely change a photo's palette."""
 _FLAT_ART = 0.15
 """The share of flat fills that photos seldom reach."""
-_CELL_MASKS = (0xFCFCFCFC, 0xFEFEFEFE, 0xFFFFFFFF)
-"""Cells of 6, 7 and 8 bits a channel."""
+_CELL_MASKS = (0xF0F0F0F0, 0xF8F8F8F8, 0xFCFCFCFC, 0xFEFEFEFE, 0xFFFFFFFF)
+"""Cells of 4 to 8 bits a channel."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +37,16 @@ class Bins:
     @property
     def opaque(self) -> Flags:
         return self.colors >= OPAQUE
+
+    def coarser(self, at_least: int, fewest_bits: int = 4) -> "Bins":
+        """The coarsest cells of which there are that many."""
+        changes = self.colors[1:] ^ self.colors[:-1]
+        for mask in _CELL_MASKS[fewest_bits - 4 :]:
+            if np.count_nonzero(changes & np.uint32(mask)) + 1 >= at_least:
+                break
+        rows, colors = np.empty((6, len(self.colors)), np.float32), np.empty_like(self.colors)
+        count = _merge_cells(self.colors, self.points.coordinates, self.points.weights, self.shares, mask, rows, colors)
+        return Bins(Points(rows[:4, :count].copy(), rows[4, :count]), rows[5, :count], colors[:count])
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,14 +77,7 @@ class Histogram:
         return bool(self.flat_shares.sum() > _FLAT_ART * self.shares.sum())
 
     def bins(self, at_least: int) -> Bins:
-        """The coarsest cells of which there are that many."""
-        for mask in _CELL_MASKS:
-            count = np.count_nonzero((self.colors[1:] ^ self.colors[:-1]) & np.uint32(mask)) + 1
-            if count >= at_least:
-                break
-        rows, colors = np.empty((6, len(self.colors)), np.float32), np.empty_like(self.colors)
-        count = _merge_cells(self.colors, self.points.coordinates, self.weights, self.shares, mask, rows, colors)
-        return Bins(Points(rows[:4, :count].copy(), rows[4, :count]), rows[5, :count], colors[:count])
+        return Bins(self.points, self.shares, self.colors).coarser(at_least, fewest_bits=6)
 
 
 @kernel

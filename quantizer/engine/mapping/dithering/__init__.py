@@ -16,6 +16,7 @@ def dither_frames(frames: Bytes, plain: Bytes, targets: Targets, settings: Setti
     dithered = np.empty_like(plain)
     if len(targets.colors) < 2:
         return plain.copy()
+    targets = Targets.of(targets.colors, targets.space.for_mixing(settings.dither_strength))
     spacing = measure_spacing(frames, targets)
     for number, pixels in enumerate(frames):
         frame = DitherFrame(read_only(pixels), plain[number], dithered[number], targets, *spacing)

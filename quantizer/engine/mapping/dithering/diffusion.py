@@ -1,4 +1,4 @@
-"""Floyd-Steinberg error diffusion, 64 rows at a time.
+"""Floyd-Steinberg error diffusion in linear light, 64 rows at a time.
 
 A pixel needs the errors to its left and above, so each row can run two pixels behind the one over it: a slanted
 front of 64 pixels that fills a tile. A band of 64 rows hands its last errors to the next band, which follows on
@@ -11,13 +11,14 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import helper, kernel
-from quantizer.base.jit.intrinsics import multiply_add, smaller
+from quantizer.base.jit.intrinsics import larger, multiply_add, smaller
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
-from quantizer.clustering.tile import LABEL, LANES, W, X, Y, Z, new_tile, squared_length
+from quantizer.clustering.tile import DISTANCE, LABEL, LANES, W, X, Y, Z, new_tile, squared_length
+from quantizer.engine.color.light import fill_with_light, from_light
 from quantizer.engine.color.packing import OPAQUE
-from quantizer.engine.color.spaces import fill_tile
-from quantizer.engine.mapping.dithering.frame import DitherFrame, find_allowed
+from quantizer.engine.color.search import find_allowed
+from quantizer.engine.mapping.dithering.frame import DitherFrame
 
 _LAG = 2
 _SLANT = _LAG * (LANES - 1)
@@ -25,32 +26,39 @@ _LEGS, _SHORTEST_LEG = 6, 2 * LANES
 """A band is crossed in legs, and may start one when the band above is a leg further on."""
 _MISS_LIMIT = 4.0
 """An entry passes on at most this many times its pixels' usual miss, or its gap to the next entry if that is
-more. Error that no nearby entry can pay off would otherwise pile up until it bought a speck of a remote color."""
+more. Error that no nearby entry can pay off would otherwise pile up until it bought a speck of a remote color.
+Error that it was handed is passed on whole, or the black around a white dot could not make up for it."""
 
 _ERROR_ROW = LANES + 16
-_LIMIT = 4 * LANES
-"""In the scratch of given colors, the row after the four coordinates."""
+_LIMIT, _CARRIED, _WANTED, _SCRATCH = 4 * LANES, 5 * LANES, 6 * LANES, 10 * LANES
+"""Rows of the scratch `given`, after the light and alpha of the entries given."""
 
 
 @helper
-def _add_carried_error(tile: Floats, front: Packed, last: Floats, second: Floats, third: Floats) -> None:
+def _add_carried_error(tile: Floats, given: Floats, front: Packed, last: Floats, second: Floats, third: Floats) -> None:
     """`last`, `second` and `third` are the errors of the past three steps; their lane 0 is the row above the band."""
+    for lane in range(LANES):
+        given[_CARRIED + lane] = 0
     for axis in range(4):
         one, two, three = last[axis * _ERROR_ROW :], second[axis * _ERROR_ROW :], third[axis * _ERROR_ROW :]
-        wanted = tile[axis * LANES :]
+        wanted, kept, squares = tile[axis * LANES :], given[_WANTED + axis * LANES :], given[_CARRIED:]
         for lane in range(LANES):
             above = multiply_add(two[lane], np.float32(5), multiply_add(one[lane], np.float32(3), three[lane]))
             share = np.float32(0 if (axis == 3) & (front[lane] >= OPAQUE) else 1 / 16)
-            wanted[lane] += multiply_add(one[lane + 1], np.float32(7), above) * share
+            carried = multiply_add(one[lane + 1], np.float32(7), above) * share
+            kept[lane] = wanted[lane] = wanted[lane] + carried
+            squares[lane] += carried * carried
 
 
 @helper
 def _leave_error(tile: Floats, given: Floats, strength: float, errors: Floats) -> None:
     for lane in range(LANES):
-        x, y = tile[X + lane] - given[X + lane], tile[Y + lane] - given[Y + lane]
-        z, w = tile[Z + lane] - given[Z + lane], tile[W + lane] - given[W + lane]
-        length = np.sqrt(squared_length(x, y, z, w) + np.float32(1e-20))
-        scale = smaller(given[_LIMIT + lane] / length, np.float32(strength))
+        x, y = given[_WANTED + X + lane] - given[X + lane], given[_WANTED + Y + lane] - given[Y + lane]
+        z, w = given[_WANTED + Z + lane] - given[Z + lane], given[_WANTED + W + lane] - given[W + lane]
+        limit = given[_LIMIT + lane]
+        within_limit = limit * limit / larger(tile[DISTANCE + lane], np.float32(1e-12))
+        as_handed = given[_CARRIED + lane] / (squared_length(x, y, z, w) + np.float32(1e-12))
+        scale = smaller(np.sqrt(larger(within_limit, as_handed)), np.float32(strength if limit else 0))
         errors[1 + lane], errors[1 + _ERROR_ROW + lane] = x * scale, y * scale
         errors[1 + 2 * _ERROR_ROW + lane], errors[1 + 3 * _ERROR_ROW + lane] = z * scale, w * scale
 
@@ -89,8 +97,9 @@ def _advance(
             # Held lanes borrow a color, which keeps the tile's bounding box tight.
             for lane in range(LANES):
                 filled[lane] = front[lane] if front[lane] else filler
-            fill_tile(filled, recipe, tile)
-            _add_carried_error(tile, filled, errors[step - 1 & 3], errors[step - 2 & 3], errors[step - 3 & 3])
+            fill_with_light(filled, recipe, tile)
+            _add_carried_error(tile, given, filled, errors[step - 1 & 3], errors[step - 2 & 3], errors[step - 3 & 3])
+            from_light(tile, recipe)
             find_allowed(tile, centroids, filled, lift)
             for lane in range(LANES):
                 if front[lane]:
@@ -110,8 +119,8 @@ def _advance(
 def diffuse(frame: DitherFrame, strength: float, job: Job) -> None:
     height, width = frame.plain.shape
     targets = frame.targets
-    entries = np.ascontiguousarray(np.vstack([targets.coordinates, frame.reach(_MISS_LIMIT)]).T)
-    palette = targets.coordinates, entries, targets.space.alpha_weight, frame.lift, targets.space.recipe
+    entries = np.ascontiguousarray(np.vstack([targets.space.light(targets.coordinates), frame.reach(_MISS_LIMIT)]).T)
+    palette = targets.coordinates, entries, targets.space.alpha_weight, targets.lift, targets.space.recipe
     steps = width + _SLANT + _LAG
     legs = [(start - _LAG, stop - _LAG) for start, stop in spans(steps, max(_SHORTEST_LEG, -(-steps // _LEGS)))]
     bands = spans(height, LANES)
@@ -123,7 +132,7 @@ def diffuse(frame: DitherFrame, strength: float, job: Job) -> None:
         try:
             pixels = frame.band(*bands[band])
             errors, fronts = np.zeros((4, 4 * _ERROR_ROW), np.float32), np.zeros((2, LANES), np.uint32)
-            scratch = errors, fronts, np.zeros(5 * LANES, np.float32), new_tile(len(targets.colors))
+            scratch = errors, fronts, np.zeros(_SCRATCH, np.float32), new_tile(len(targets.colors))
             for number, leg in enumerate(legs):
                 for _ in range(0 if band == 0 else 1 if number else 2):
                     finished_legs[band - 1].acquire()

@@ -6,14 +6,12 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import helper, kernel
-from quantizer.clustering.points import pairwise_distances
-from quantizer.clustering.tile import LANES, W, find_nearest
-from quantizer.engine.color.packing import OPAQUE, pack_run, some_pixels
+from quantizer.clustering.tile import LANES, W, X, Y, Z, new_tile, squared_length
+from quantizer.engine.color.closeness import close_limits, gaps_between
+from quantizer.engine.color.packing import pack_run, some_pixels
 from quantizer.engine.color.search import Targets
-from quantizer.engine.survey.gradients import on_gradient
-
-_LIFT = 4
-"""Whole ranges of alpha past opaque. From farther, float32's rounding would drown the differences of color."""
+from quantizer.engine.color.spaces import PERCEPTUAL, fill_tile, load_lanes
+from quantizer.engine.survey.gradients import at_gradient_rim, on_gradient
 
 
 @dataclass(frozen=True)
@@ -26,16 +24,12 @@ class DitherFrame:
     """The distance from each entry to the next different one."""
     misses: Floats
     """The usual distance between each entry and its pixels."""
+    spared: Floats
+    """(5, k): each entry in the perceptual space, and the squared distance within which its fills are held."""
 
     def reach(self, times_the_miss: float) -> Floats:
         """How far from each entry a dither may look for another. The gap alone is too short beside a near twin."""
         return np.maximum(self.gaps, times_the_miss * self.misses).astype(np.float32)
-
-    @property
-    def lift(self) -> np.float32:
-        """For `find_allowed`."""
-        colors = self.targets.colors
-        return np.float32(_LIFT * self.targets.space.alpha_weight * ((colors > 0) & (colors < OPAQUE)).any())
 
     def band(self, top: int, bottom: int) -> tuple[Packed, Bytes]:
         """Some rows' packed colors, zero for each pixel that is held, and their indices, undithered so far."""
@@ -45,29 +39,27 @@ class DitherFrame:
         cores = np.zeros((bottom - top + 3, stride), np.uint8)
         indices = self.dithered[top:bottom]
         indices[:] = self.plain[top:bottom]
-        _hold(self.pixels.reshape(-1), self.pixels.shape, top, indices, self.targets.colors, colors, cores)
+        palette = self.targets.colors, self.spared, PERCEPTUAL.recipe
+        scratch = cores, np.zeros(LANES, np.uint32), new_tile(0)
+        _hold(self.pixels.reshape(-1), self.pixels.shape, top, indices, *palette, colors, *scratch)
         return colors[2:-2], indices
 
 
-@helper
-def find_allowed(tile: Floats, centroids: Floats, colors: Packed, lift: float) -> None:
-    """The nearest entries, steering opaque pixels away from translucent ones, which they may not take."""
-    for lane in range(LANES):
-        tile[W + lane] += lift if colors[lane] >= OPAQUE else np.float32(0)
-    find_nearest(tile, centroids)
-    for lane in range(LANES):
-        tile[W + lane] -= lift if colors[lane] >= OPAQUE else np.float32(0)
-
-
-def measure_spacing(frames: Bytes, targets: Targets) -> tuple[Floats, Floats]:
-    """The `gaps` and `misses` of a frame."""
-    distances = pairwise_distances(targets.coordinates.T, targets.coordinates.T)
-    gaps = np.sqrt(np.where(distances > 0, distances, distances.max()).min(axis=1))
+def measure_spacing(frames: Bytes, targets: Targets) -> tuple[Floats, Floats, Floats]:
+    """The `gaps`, `misses` and `spared` of a frame."""
+    gaps, seen = gaps_between(targets.coordinates), PERCEPTUAL.coordinates(targets.colors)
     some = some_pixels(frames, 4093)
     labels = targets.nearest(some)
     misses = ((targets.space.coordinates(some) - targets.coordinates[:, labels]) ** 2).sum(axis=0)
     counts = np.maximum(np.bincount(labels, minlength=len(gaps)), 1)
-    return gaps, np.sqrt(np.bincount(labels, misses, len(gaps)) / counts)
+    return gaps, np.sqrt(np.bincount(labels, misses, len(gaps)) / counts), np.vstack([seen, close_limits(seen)])
+
+
+@helper
+def _is_close(tile: Floats, lane: int, spared: Floats, entry: int) -> bool:
+    x, y = tile[X + lane] - spared[0, entry], tile[Y + lane] - spared[1, entry]
+    z, w = tile[Z + lane] - spared[2, entry], tile[W + lane] - spared[3, entry]
+    return squared_length(x, y, z, w) <= spared[4, entry]  # type: ignore[no-any-return]
 
 
 @kernel
@@ -77,10 +69,17 @@ def _hold(
     top: int,
     indices: Bytes,
     palette: Packed,
+    spared: Floats,
+    recipe: Floats,
     colors: Packed,
     cores: Bytes,
+    lanes: Packed,
+    tile: Floats,
 ) -> None:
-    """A pixel is held if the palette has its very color, or it is in a flat 3×3 patch that is no gradient's band."""
+    """A pixel is held if the palette has its very color, or one close to it and the pixel is in a fill.
+
+    A fill is a flat 3×3 patch that is no gradient's band.
+    """
     height, width, channels = shape
     for row in range(len(colors)):
         y = min(max(top + row - 2, 0), height - 1)
@@ -99,8 +98,18 @@ def _hold(
         for x in range(width):
             patch = above[x] | above[x + 1] | above[x + 2] | level[x] | level[x + 1] | level[x + 2]
             in_patch[x] = patch | below[x] | below[x + 1] | below[x + 2]
-        for x in range(width):
-            if here[x] == palette[own[x]] or (
-                in_patch[x] and not on_gradient(data, channels, width, height, x, top + row, here[x])
-            ):
-                here[x] = 0
+        for first in range(0, width, LANES):
+            used = min(LANES, width - first)
+            converted = False
+            for lane in range(used):
+                x = first + lane
+                if here[x] == palette[own[x]]:
+                    here[x] = 0
+                elif in_patch[x]:
+                    if not converted:
+                        load_lanes(here[first:], used, lanes)
+                        fill_tile(lanes, recipe, tile)
+                        converted = True
+                    place = data, channels, width, height, x, top + row, here[x]
+                    if _is_close(tile, lane, spared, own[x]) and not (on_gradient(*place) or at_gradient_rim(*place)):
+                        here[x] = 0

@@ -13,10 +13,11 @@ _SPREAD = 1.5
 
 @functools.cache
 def bayer() -> Floats:
+    """16×16: in linear light, one white dot in 64 is already a gray of 34."""
     ranks = np.zeros((1, 1))
-    while len(ranks) < 8:
+    while len(ranks) < 16:
         ranks = np.block([[4 * ranks, 4 * ranks + 2], [4 * ranks + 3, 4 * ranks + 1]])
-    return np.tile((ranks + 0.5) / ranks.size, (SIDE // 8, SIDE // 8)).astype(np.float32)
+    return np.tile((ranks + 0.5) / ranks.size, (SIDE // 16, SIDE // 16)).astype(np.float32)
 
 
 @functools.cache

@@ -16,6 +16,7 @@ from quantizer.engine.mapping.edges import EdgeCleaner, clean_without_inks
 from quantizer.engine.mapping.measuring import CHUNK, add_up, measure, measure_span
 from quantizer.engine.mapping.nearest import NearestMapper
 from quantizer.engine.mapping.regions import calm_regions
+from quantizer.engine.mapping.regions.refitting import refitted
 from quantizer.engine.palette.table import ColorTable
 from quantizer.engine.survey.flat_art.ink_map import Band
 from quantizer.engine.survey.flat_art.mixing import lengths, to_mixes
@@ -46,7 +47,10 @@ def map_pixels(
     if not settings.calms_regions:
         return _map_each_pixel(frames, reference, table, settings, flat_art, job)
     plain = _map_each_pixel(frames, reference, table, settings, flat_art, job.part(0, 0.1))
-    indices, table = calm_regions(frames, plain.indices, table, plain.targets, settings, job.part(0.1, 1))
+    indices = calm_regions(frames, plain.indices, plain.targets, settings, job.part(0.1, 1))
+    # Edge pixels that change sides must not pull an ink off its value.
+    if not (flat_art and flat_art.artwork.is_all_inks):
+        table = refitted(table, frames, plain.indices, indices, settings)
     shown = pack(swatch.color for swatch in table.swatches)[plain.owners]
     wcss, counts = measure(reference, indices, shown, job.quiet())
     return replace(plain, table=table, indices=indices, counts=counts, wcss=wcss, is_simplified=settings.simplify > 0)

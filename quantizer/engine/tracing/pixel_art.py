@@ -2,18 +2,19 @@
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats, Integers
+from quantizer.base.arrays import Bytes, Packed
+from quantizer.engine.color.packing import pack
+from quantizer.engine.survey.flat_art.pixel_art import has_hard_edges
 from quantizer.engine.tracing.borders import Borders
-from quantizer.engine.tracing.inks import on_axes
 
 _SAMPLE = 20_000
 _MOST_COLORS, _COLORS_PER_EDGE = 32, 0.05
 """Pixel art uses its colors again and again. In a photo or a JPEG most edge pixels have their own."""
-_MOST_BLENDED = 0.2
-"""The share of edges with a pixel mixed from both sides. Shading in pixel art makes a few; anti-aliasing, most."""
-_MIX_TOLERANCE = 1.5
-_SPRITE_SIDE, _SHORT_BORDER = 128, 16
+_SMALL_SIDE, _SHORT_BORDER = 320, 16
 """Hard-edged art that is larger than this, and whose borders are longer on average, is a scan or a rendering."""
+_ON_GRID = 0.9
+"""With this share of its edges on a coarser grid, art was enlarged, even if a smooth caption was added since."""
+_JUDGED_PIXELS = 1 << 21
 
 
 def is_pixel_art(pixels: Bytes, borders: Borders) -> bool:
@@ -22,31 +23,22 @@ def is_pixel_art(pixels: Bytes, borders: Borders) -> bool:
     if not inner.any():
         return False
     x, y, heading = borders.steps[inner][:: 1 + np.count_nonzero(inner) // _SAMPLE].T
-    upright = heading & 1
-    line = _across_edges(pixels, x - (heading == 2), y - (heading == 3), upright)
-    colors = len(np.unique(np.concatenate(line[1:3]), axis=0))
-    if colors > _MOST_COLORS + _COLORS_PER_EDGE * len(x) or _blended_share(line) > _MOST_BLENDED:
+    edge_colors = np.unique(_packed(pixels[y - (heading == 3), x - (heading == 2)]))
+    if len(edge_colors) > _MOST_COLORS + _COLORS_PER_EDGE * len(x):
         return False
-    if max(borders.size) <= _SPRITE_SIDE or inner.sum() <= _SHORT_BORDER * np.count_nonzero(~borders.is_frame):
+    is_dotted = inner.sum() <= _SHORT_BORDER * np.count_nonzero(~borders.is_frame)
+    lines = x[heading % 2 == 1], y[heading % 2 == 0]
+    on_grid = max(sum(np.bincount(part % size, minlength=1).max() for part in lines) for size in (2, 3, 5))
+    if is_dotted and on_grid > _ON_GRID * len(x):
         return True
-    grid = np.concatenate([np.diff(np.unique(x[upright == 1])), np.diff(np.unique(y[upright == 0]))])
-    return not len(grid) or bool(grid.min() > 1)
+    grid = np.concatenate([np.diff(np.unique(part)) for part in lines])
+    if not (max(borders.size) <= _SMALL_SIDE or is_dotted or (grid > 1).all()):
+        return False
+    rows = 1 + _JUDGED_PIXELS // borders.size[0]
+    top = max(int(np.median(y)) - rows // 2, 0)
+    return has_hard_edges(_packed(pixels[top : top + rows]).reshape(-1, borders.size[0]))
 
 
-def _across_edges(pixels: Bytes, x: Integers, y: Integers, upright: Integers) -> list[Floats]:
-    """The colors of the two pixels on each side of some edges. (x, y) is the one just east or south."""
-    height, width = pixels.shape[:2]
-    return [
-        on_axes(pixels[np.clip(y + way * (1 - upright), 0, height - 1), np.clip(x + way * upright, 0, width - 1)])
-        for way in range(-2, 2)
-    ]
-
-
-def _blended_share(line: list[Floats]) -> float:
-    blended = np.zeros(len(line[0]), bool)
-    for before, middle, after in (line[:3], line[1:]):
-        way, offset = after - before, middle - before
-        share = (way * offset).sum(axis=1) / np.maximum((way**2).sum(axis=1), 1e-9)
-        miss = np.linalg.norm(offset - share[:, None] * way, axis=1)
-        blended |= (share > 0.02) & (share < 0.98) & (miss < _MIX_TOLERANCE)
-    return float(blended.mean())
+def _packed(pixels: Bytes) -> Packed:
+    colors = pixels.reshape(-1, pixels.shape[-1])
+    return pack(np.pad(colors, ((0, 0), (0, 4 - colors.shape[1])), constant_values=255))

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 from scipy import ndimage
 
-from quantizer import quantize
+from quantizer import open_picture, quantize
 from quantizer.base import parallel
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings, Swatch
@@ -13,6 +13,7 @@ from quantizer.engine.color.spaces import PERCEPTUAL
 from quantizer.engine.mapping.regions.simplifying import simplify
 from quantizer.engine.pipeline import Pipeline
 from tests.pictures import case, rgba, shown, texture, wcss
+from tests.support import CASES, DATA, needs_data
 
 
 def grainy(height=300, width=400, grain=14):
@@ -32,7 +33,16 @@ def smallest_island(indices):
 def test_each_step_of_simplify_shortens_the_outlines():
     lengths = [outline(quantize(grainy(), 6, simplify=amount).indices) for amount in (0, 0.1, 0.25, 0.5, 1)]
     assert all(np.diff(lengths) < 0)
-    assert lengths[3] < lengths[0] / 2
+    assert lengths[-1] < lengths[0] / 4
+
+
+@needs_data
+def test_half_way_halves_the_outlines_of_photos():
+    photos = [open_picture(path).pixels for path in sorted((DATA / "kodak").glob("*.png"))[1::4]]
+    lengths = np.array(
+        [[outline(quantize(photo, 6, simplify=amount).indices) for amount in (0, 0.5)] for photo in photos]
+    )
+    assert (lengths[:, 1] / lengths[:, 0]).mean() <= 0.5
 
 
 def test_a_thin_line_with_contrast_outlasts_the_grain():
@@ -70,6 +80,11 @@ def test_the_palette_is_refitted_but_locks_and_fills_stay():
 @pytest.mark.parametrize("options", [{"palette": ["#222", "#777", "#a98", "#ddd"]}, {"k": 4, "from_image": True}])
 def test_given_colors_are_not_refitted(options):
     assert np.array_equal(quantize(grainy(), simplify=1, **options).palette, quantize(grainy(), **options).palette)
+
+
+def test_the_inks_of_flat_art_are_not_refitted():
+    logo = open_picture(CASES / "jpeg-logo-halo.jpg").pixels
+    assert np.array_equal(quantize(logo, 4, min_area=400).palette, quantize(logo, 4).palette)
 
 
 def test_replacing_a_color_moves_no_border():

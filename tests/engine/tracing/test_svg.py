@@ -13,7 +13,7 @@ import resvg_py
 from PIL import Image
 from scipy import ndimage
 
-from quantizer import quantize, save_result
+from quantizer import open_picture, quantize, save_result
 from quantizer.base.errors import TooManyShapes
 from quantizer.base.job import Job
 from quantizer.base.settings import Blend, Swatch
@@ -22,7 +22,8 @@ from quantizer.engine.color.packing import as_colors
 from quantizer.engine.tracing import trace
 from quantizer.files.output_formats import encode_shapes
 from quantizer.files.picture import Picture
-from tests.pictures import premultiplied, rgba, texture
+from tests.pictures import premultiplied, texture
+from tests.support import CASES
 
 INKS = np.array(
     [(20, 33, 61, 255), (229, 56, 59, 255), (252, 191, 73, 255), (255, 255, 255, 255), (0, 0, 0, 0)], np.uint8
@@ -132,6 +133,13 @@ def test_pixel_art_is_exact_squares(render, enlarged):
     assert np.array_equal(render(svg, 3 * len(indices)), INKS[indices].repeat(3, 0).repeat(3, 1))
 
 
+def test_enlarged_pixel_art_stays_square_beside_a_smooth_emblem():
+    pixels, indices = (np.tile(part, (3, 3, 1)[: part.ndim]) for part in drawn(np.where(DISC, RED, WHITE)))
+    indices[SIDE:] = np.random.default_rng(0).integers(0, 4, (SIDE, SIDE * 3 // 2)).repeat(2, 0).repeat(2, 1)
+    pixels[SIDE:] = INKS[indices[SIDE:]]
+    assert trace(pixels, indices, SWATCHES, Job()).squares
+
+
 def test_large_art_without_anti_aliasing_is_smooth():
     indices = np.where(DISC, RED, WHITE).astype(np.uint8)
     assert len(written(trace(INKS[indices], indices, SWATCHES, Job()))) < 1000
@@ -146,6 +154,14 @@ def test_any_labels_give_whole_outlines_near_their_pixels(shape, seed):
         assert (abs(outline.points[:, 2].real - shape[1] / 2) < shape[1] / 2 + 2).all()
         assert (abs(outline.points[:, 2].imag - shape[0] / 2) < shape[0] / 2 + 2).all()
         assert np.isfinite(outline.points).all()
+
+
+@pytest.mark.parametrize(("name", "k"), [("jpeg-logo-halo.jpg", 4), ("logo-halo.png", 16)])
+def test_a_logo_becomes_four_inks_in_a_small_file(tmp_path, name, k):
+    save_result(quantize(open_picture(CASES / name).pixels, k), tmp_path / "logo.svg")
+    svg = (tmp_path / "logo.svg").read_bytes()
+    assert len(fills(svg)) == 4
+    assert len(svg) < 12_000
 
 
 def test_a_poster_shows_its_regions(render, tmp_path):
@@ -212,4 +228,4 @@ def test_too_many_shapes_are_refused(kind):
     if kind == "dots":
         indices = (np.indices((400, 400)) % 2).prod(axis=0).astype(np.uint8)
     with pytest.raises(TooManyShapes, match=r"30,000 shapes.*Simplify"):
-        trace(rgba(INKS[indices]), indices, SWATCHES, Job())
+        trace(INKS[indices], indices, SWATCHES, Job())

@@ -5,14 +5,10 @@ from quantizer.base.job import Job
 from quantizer.base.settings import Settings
 from quantizer.engine.color.search import Targets
 from quantizer.engine.mapping.regions.islands import dissolve_islands
-from quantizer.engine.mapping.regions.refitting import refitted
 from quantizer.engine.mapping.regions.simplifying import simplify
-from quantizer.engine.palette.table import ColorTable
 
 
-def calm_regions(
-    frames: Bytes, given: Bytes, table: ColorTable, targets: Targets, settings: Settings, job: Job
-) -> tuple[Bytes, ColorTable]:
+def calm_regions(frames: Bytes, given: Bytes, targets: Targets, settings: Settings, job: Job) -> Bytes:
     """`given` and the answer number the source colors, so replacing or merging swatches moves no border."""
     indices = given.copy()
     for number, (pixels, labels) in enumerate(zip(frames, indices, strict=True)):
@@ -20,4 +16,4 @@ def calm_regions(
         if settings.simplify:
             labels[:] = simplify(pixels, labels, targets, settings, part.part(0, 0.7))
         dissolve_islands(pixels, labels, targets, settings.min_area, part.part(0.7, 1))
-    return indices, refitted(table, frames, given, indices, settings)
+    return indices

@@ -20,7 +20,7 @@ def refitted(table: ColorTable, frames: Bytes, before: Bytes, after: Bytes, sett
     The sources stay, so that the same regions come back when the palette is edited by hand.
     """
     are_given = settings.swatches is not None or settings.palette is not None or settings.from_image
-    # Edge pixels that leave a blend must not pull an ink off its value.
+    # A blend would be left behind by its inks.
     if are_given or any(swatch.blend for swatch in table.swatches):
         return table
     count = min(_SAMPLE, before.size)

@@ -31,9 +31,11 @@ _WINDOW = np.array(
 )
 """Each neighbor's vote. It is round, so that outlines favor no direction, and its sum fits a byte."""
 _REACH, _ALL_VOTES = len(_WINDOW) // 2, int(_WINDOW.sum())
+_DOWNS, _ACROSSES = map(np.ascontiguousarray, np.nonzero(_WINDOW))
+_VOTES = _WINDOW[_DOWNS, _ACROSSES]
 _EDGE_VOTES = _ALL_VOTES // 6
 """With these on both sides, a band is a pixel or two wide."""
-_PRICES = {0: 0.0, 0.1: 0.08, 0.25: 0.27, 0.5: 0.92, 0.75: 2.2, 1: 5.5}
+_PRICES = {0: 0.0, 0.1: 0.08, 0.25: 0.24, 0.5: 0.74, 0.75: 2.0, 1: 5.5}
 """For each `simplify`: what a pixel pays to differ from all its neighbors, in squared steps between entries."""
 _PRICED_SIDE = 627
 """The side of a square picture at which those prices hold. In a larger one a pixel is less, and pays more."""
@@ -153,8 +155,8 @@ def _loss(colors: Floats, at: int, entries: Floats, palette: Packed, given: int,
         return np.inf
     change = np.float32(0)
     for axis in range(4):
-        new, old = entries[entry, axis], entries[given, axis]
-        change += (new - old) * (new + old - colors[axis, at] - colors[axis, at])
+        new, old, color = entries[entry, axis], entries[given, axis], colors[axis, np.uint64(at)]
+        change += (new - old) * (new + old - color - color)
     return abs(change)  # type: ignore[return-value]
 
 
@@ -185,6 +187,18 @@ def _count_support(labels: Bytes, y: int, support: Bytes) -> None:
             vote, others = _WINDOW[down, across], labels[y + down, across:]
             for x in range(len(support) if vote else 0):
                 support[x] += vote if others[x] == middle[x] else np.uint8(0)
+
+
+@helper
+def _count_votes(labels: Bytes, y: int, x: int, votes: Integers, rivals: Bytes) -> int:
+    """Lists the window's entries in `rivals` from its second place on, and gives the length of that list."""
+    count = np.uint64(1)
+    for tap in range(len(_DOWNS)):
+        entry = labels[np.uint64(y + _DOWNS[tap]), np.uint64(x + _ACROSSES[tap])]
+        rivals[count] = entry
+        count += np.uint64(votes[entry] == 0)
+        votes[entry] += _VOTES[tap]
+    return np.int64(count)  # type: ignore[return-value]
 
 
 @kernel
@@ -219,13 +233,8 @@ def _settle(
                     continue
                 if support[x] == judged[y, x]:
                     continue
-                rivals[0], count = given[y, x], 1
-                for down in range(len(_WINDOW)):
-                    others = labels[y + down, x:]
-                    for across in range(len(_WINDOW)):
-                        rivals[np.uint64(count)] = others[across]
-                        count += votes[others[across]] == 0
-                        votes[others[across]] += _WINDOW[down, across]
+                rivals[0] = given[y, x]
+                count = _count_votes(labels, y, x, votes, rivals)
                 least, waived = np.inf, 0.0
                 if is_fine:
                     waived = _edge_loss(colors, y * width + x, entries, palette, rivals[:count], votes)

@@ -12,8 +12,8 @@ _MOST_COLORS, _COLORS_PER_EDGE = 32, 0.05
 """Pixel art uses its colors again and again. In a photo or a JPEG most edge pixels have their own."""
 _SMALL_SIDE, _SHORT_BORDER = 320, 16
 """Hard-edged art that is larger than this, and whose borders are longer on average, is a scan or a rendering."""
-_ON_GRID = 0.9
-"""With this share of its edges on a coarser grid, art was enlarged, even if a smooth caption was added since."""
+_BLOCKY = 0.8
+"""With this share of edges between blocks of one color, art was enlarged, even if it has a smooth caption."""
 _JUDGED_PIXELS = 1 << 21
 
 
@@ -23,20 +23,25 @@ def is_pixel_art(pixels: Bytes, borders: Borders) -> bool:
     if not inner.any():
         return False
     x, y, heading = borders.steps[inner][:: 1 + np.count_nonzero(inner) // _SAMPLE].T
-    edge_colors = np.unique(_packed(pixels[y - (heading == 3), x - (heading == 2)]))
-    if len(edge_colors) > _MOST_COLORS + _COLORS_PER_EDGE * len(x):
+    upright, (width, height) = heading % 2, borders.size
+    row, column = y - (heading == 3), x - (heading == 2)
+    beyond, before, after, farther = (
+        _packed(
+            pixels[np.clip(row + way * (1 - upright), 0, height - 1), np.clip(column + way * upright, 0, width - 1)]
+        )
+        for way in range(-2, 2)
+    )
+    if len(np.unique(after)) > _MOST_COLORS + _COLORS_PER_EDGE * len(x):
         return False
     is_dotted = inner.sum() <= _SHORT_BORDER * np.count_nonzero(~borders.is_frame)
-    lines = x[heading % 2 == 1], y[heading % 2 == 0]
-    on_grid = max(sum(np.bincount(part % size, minlength=1).max() for part in lines) for size in (2, 3, 5))
-    if is_dotted and on_grid > _ON_GRID * len(x):
+    if is_dotted and ((beyond == before) & (after == farther)).mean() > _BLOCKY:
         return True
-    grid = np.concatenate([np.diff(np.unique(part)) for part in lines])
-    if not (max(borders.size) <= _SMALL_SIDE or is_dotted or (grid > 1).all()):
+    grid = np.concatenate([np.diff(np.unique(x[upright == 1])), np.diff(np.unique(y[upright == 0]))])
+    if not (max(width, height) <= _SMALL_SIDE or is_dotted or (grid > 1).all()):
         return False
-    rows = 1 + _JUDGED_PIXELS // borders.size[0]
+    rows = 1 + _JUDGED_PIXELS // width
     top = max(int(np.median(y)) - rows // 2, 0)
-    return has_hard_edges(_packed(pixels[top : top + rows]).reshape(-1, borders.size[0]))
+    return has_hard_edges(_packed(pixels[top : top + rows]).reshape(-1, width))
 
 
 def _packed(pixels: Bytes) -> Packed:

@@ -12,7 +12,7 @@ _MOST_COLORS, _COLORS_PER_EDGE = 32, 0.05
 """Pixel art uses its colors again and again. In a photo or a JPEG most edge pixels have their own."""
 _SMALL_SIDE, _SHORT_BORDER = 320, 16
 """Hard-edged art that is larger than this, and whose borders are longer on average, is a scan or a rendering."""
-_BLOCKY = 0.8
+_BLOCKY = 0.7
 """With this share of edges between blocks of one color, art was enlarged, even if it has a smooth caption."""
 _JUDGED_PIXELS = 1 << 21
 

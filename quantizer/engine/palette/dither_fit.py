@@ -50,7 +50,7 @@ def fit_to_dither(table: ColorTable, histogram: Histogram, settings: Settings, j
     def mixtures(cells: int) -> Mixtures:
         bins = fitted_to.coarser(cells)
         stakes = hue_stakes(bins, len(before), histogram, settings).weights
-        return Mixtures(bins, _HUES * bins.points.weights.sum() * stakes, table.space, settings.dither_strength)
+        return Mixtures(bins, _HUES * bins.points.weights.sum() * stakes, table.space, settings)
 
     after = _moved(before, free, mixtures(max(_FEWEST_CELLS, _CELLS_PER_ENTRY * len(before))), settings, job)
     if settings.palette is not None or settings.from_image:

@@ -10,6 +10,7 @@ import numpy as np
 
 from quantizer.base.arrays import Flags, Floats, Packed
 from quantizer.base.jit import helper, kernel
+from quantizer.base.settings import Settings
 from quantizer.clustering.tile import LABEL, LANES, W, X, Y, Z, load_points, new_tile
 from quantizer.engine.color.light import from_light
 from quantizer.engine.color.search import Targets, find_allowed
@@ -18,8 +19,9 @@ from quantizer.engine.survey.histogram import Bins
 
 _DOTS = 8
 """In a run. More foresee sparse dots better, and take longer."""
-_GRAIN = np.array([0.2, 0.03, 0.03])
-"""How much grain counts beside the miss from afar, on each axis. Less pushes entries farther out, and adds noise."""
+_DIFFUSED_GRAIN, _PATTERN_GRAIN = np.array([0.2, 0.08, 0.08]), np.array([0.4, 0.25, 0.25])
+"""How much grain counts beside the miss from afar, on each axis. Less pushes entries farther out, and adds
+colored noise. A pattern hides it less well than diffusion does."""
 _GLARING, _MOST_GLARE = 3.0, 30.0
 """A cell weighs √(1 + miss / (glaring × the typical miss)), up to a limit: one bad patch spoils a picture."""
 
@@ -116,8 +118,11 @@ class Forecast:
 
 
 class Mixtures:
-    def __init__(self, bins: Bins, hue_weights: Floats, space: Space, strength: float) -> None:
-        self.space, self._strength = space.for_mixing(strength), strength
+    """`hue_weights` are added to the cells' own, on a and b alone."""
+
+    def __init__(self, bins: Bins, hue_weights: Floats, space: Space, settings: Settings) -> None:
+        self.space, self._strength = space.for_mixing(settings.dither_strength), settings.dither_strength
+        self._grain = _DIFFUSED_GRAIN if settings.dither == "diffusion" else _PATTERN_GRAIN
         self._colors = space.colors(bins.points.coordinates.T)
         coordinates = self.space.coordinates(self._colors)
         stakes = np.array([bins.points.weights, hue_weights], np.float32)
@@ -140,6 +145,6 @@ class Mixtures:
             totals.astype(np.float64), [_PULL_WEIGHT, _MIDDLE, _WEIGHT, _MISS, _ERROR]
         )
         positions = targets.coordinates[:3].T
-        steps = (pulls + _GRAIN * (middles - weights * positions)) / (pull_weights + _GRAIN * weights + 1e-30)
-        grain = _GRAIN * (weights * positions - 2 * middles) * positions
+        steps = (pulls + self._grain * (middles - weights * positions)) / (pull_weights + self._grain * weights + 1e-30)
+        grain = self._grain * (weights * positions - 2 * middles) * positions
         return Forecast(float(errors.sum() + grain.sum()), float(misses.sum() / weights.sum()) + 1e-12, steps)

@@ -33,11 +33,11 @@ from quantizer.engine.survey.histogram import Histogram
 
 MOST_ENTRIES = 64
 """With more, no hue is lost, and a few trades change too little to be worth their time."""
-_HUES_AT_K = {8: 0.008, 16: 0.0115, 32: 0.007, 64: 0.002}
+_HUES_AT_K = {8: 0.0066, 16: 0.0115, 32: 0.007, 64: 0.0007}
 """The stakes, times the root of the error. More keeps fainter hues, with coarser shading."""
 _TRADES, _STEPS, _STRIDE = 24, 2, 1.3
 """More trades and steps find a slightly better palette, for a quarter of a millisecond a trade."""
-_CELLS_PER_ENTRY, _FEWEST_CELLS = 30, 1200
+_CELLS_PER_ENTRY, _FEWEST_CELLS = 50, 1200
 _HOPELESS = 3
 """An entry missed this many times as much as the new one gains is not worth trying without."""
 _RESPITE = 0.2

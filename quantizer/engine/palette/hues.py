@@ -18,7 +18,7 @@ _FAMILIES = 24
 
 # One figure for each ring: dull, tinted, vivid, brilliant. The dull ring keeps a gray from turning vivid.
 _RING_STARTS = (0.037, 0.085, 0.2)
-_WORTH = np.array([[7], [2.8], [1], [3.5]])
+_WORTH = np.array([[7], [3.3], [1], [3.5]])
 _SMALLEST = np.array([[0.004], [0.009], [0.0011], [0.0011]])
 """A family with this share of the picture has half its stake. Less would spend entries on specks."""
 _LARGEST = np.array([[0.01], [0.015], [1], [1]])

@@ -33,7 +33,7 @@ from quantizer.engine.survey.histogram import Histogram
 
 MOST_ENTRIES = 64
 """With more, no hue is lost, and a few trades change too little to be worth their time."""
-_HUES_AT_K = {8: 0.0066, 16: 0.0115, 32: 0.007, 64: 0.0007}
+_HUES_AT_K = {8: 0.0066, 16: 0.0125, 32: 0.007, 64: 0.0007}
 """The stakes, times the root of the error. More keeps fainter hues, with coarser shading."""
 _TRADES, _STEPS, _STRIDE = 24, 2, 1.3
 """More trades and steps find a slightly better palette, for a quarter of a millisecond a trade."""
@@ -158,7 +158,10 @@ def trade_for_hues(centroids: Centroids, histogram: Histogram, settings: Setting
     points, hues = bins.points, hue_stakes(bins, k, histogram, settings)
     scale = np.interp(k, list(_HUES_AT_K), list(_HUES_AT_K.values()))
     scale *= np.sqrt(centroids.run.error * points.weights.sum(dtype=np.float64))
-    stakes = np.array([points.weights, scale * hues.weights, hues.let_pass**2], np.float32)
+    # Calm areas count for more here than in K-means, or their shades would be the first to go, and skies would band.
+    weights = points.weights * np.sqrt(points.weights / bins.shares)
+    weights *= points.weights.sum(dtype=np.float64) / weights.sum(dtype=np.float64)
+    stakes = np.array([weights, scale * hues.weights, hues.let_pass**2], np.float32)
     judge, spared = _Judge(points.coordinates, stakes, free), np.where(free, 0, np.inf)
     best = judge.settled(np.ascontiguousarray(centroids.positions.T, np.float32))
     for trade in range(1, _TRADES + 1):

@@ -37,17 +37,19 @@ _LIMIT, _CARRIED, _WANTED, _SCRATCH = 4 * LANES, 5 * LANES, 6 * LANES, 10 * LANE
 @helper
 def _add_carried_error(tile: Floats, given: Floats, front: Packed, last: Floats, second: Floats, third: Floats) -> None:
     """`last`, `second` and `third` are the errors of the past three steps; their lane 0 is the row above the band."""
-    for lane in range(LANES):
-        given[_CARRIED + lane] = 0
     for axis in range(4):
         one, two, three = last[axis * _ERROR_ROW :], second[axis * _ERROR_ROW :], third[axis * _ERROR_ROW :]
-        wanted, kept, squares = tile[axis * LANES :], given[_WANTED + axis * LANES :], given[_CARRIED:]
+        carried = given[_WANTED + axis * LANES :]
         for lane in range(LANES):
             above = multiply_add(two[lane], np.float32(5), multiply_add(one[lane], np.float32(3), three[lane]))
             share = np.float32(0 if (axis == 3) & (front[lane] >= OPAQUE) else 1 / 16)
-            carried = multiply_add(one[lane + 1], np.float32(7), above) * share
-            kept[lane] = wanted[lane] = wanted[lane] + carried
-            squares[lane] += carried * carried
+            carried[lane] = multiply_add(one[lane + 1], np.float32(7), above) * share
+    # Loops of their own, since one that writes to many arrays is not vectorized.
+    for lane in range(LANES):
+        x, y = given[_WANTED + X + lane], given[_WANTED + Y + lane]
+        given[_CARRIED + lane] = squared_length(x, y, given[_WANTED + Z + lane], given[_WANTED + W + lane])
+    for i in range(4 * LANES):
+        given[_WANTED + i] = tile[i] = tile[i] + given[_WANTED + i]
 
 
 @helper
@@ -58,7 +60,7 @@ def _leave_error(tile: Floats, given: Floats, strength: float, errors: Floats) -
         limit = given[_LIMIT + lane]
         within_limit = limit * limit / larger(tile[DISTANCE + lane], np.float32(1e-12))
         as_handed = given[_CARRIED + lane] / (squared_length(x, y, z, w) + np.float32(1e-12))
-        scale = smaller(np.sqrt(larger(within_limit, as_handed)), np.float32(strength if limit else 0))
+        scale = smaller(np.sqrt(larger(within_limit, as_handed)), np.float32(strength) * np.float32(limit > 0))
         errors[1 + lane], errors[1 + _ERROR_ROW + lane] = x * scale, y * scale
         errors[1 + 2 * _ERROR_ROW + lane], errors[1 + 3 * _ERROR_ROW + lane] = z * scale, w * scale
 

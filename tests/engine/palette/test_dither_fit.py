@@ -6,6 +6,8 @@ import pytest
 from quantizer import quantize
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings, Swatch
+from quantizer.engine.color.packing import pack
+from quantizer.engine.color.spaces import PERCEPTUAL
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.shared_palette import SharedPalette
 from tests.pictures import case, distinct, from_afar, rgba, shown, texture
@@ -14,8 +16,12 @@ PHOTO = texture(128, 160, spread=55)
 every_dither = pytest.mark.parametrize("dither", ["diffusion", "ordered", "blue-noise"])
 
 
+def seen_from_afar(pixels):
+    return PERCEPTUAL.coordinates(pack(rgba(np.rint(from_afar(pixels, 8)).astype(np.uint8))))
+
+
 def miss_from_afar(result):
-    return ((from_afar(shown(result), 8) - from_afar(PHOTO, 8)) ** 2).mean()
+    return ((seen_from_afar(shown(result).reshape(128, 160, 4)) - seen_from_afar(PHOTO)) ** 2).mean()
 
 
 def colors(result):
@@ -23,7 +29,7 @@ def colors(result):
 
 
 @every_dither
-@pytest.mark.parametrize("options", [{}, {"space": "mahalanobis"}, {"from_image": True}])
+@pytest.mark.parametrize("options", [{}, {"space": "mahalanobis"}])
 def test_mixtures_match_better_than_those_of_the_plain_palette(dither, options):
     plain = quantize(PHOTO, 8, **options).palette
     unfitted = quantize(PHOTO, palette=plain, dither=dither, space=options.get("space", "perceptual"))
@@ -52,10 +58,11 @@ def test_the_rgb_space_and_a_whole_palette_stay():
     assert np.array_equal(quantize(PHOTO, palette=plain, dither="diffusion").palette, plain)
 
 
-def test_colors_from_the_picture_are_still_from_the_picture():
-    assert colors(quantize(PHOTO, 8, from_image=True, dither="diffusion")) <= set(
-        map(tuple, rgba(PHOTO).reshape(-1, 4))
-    )
+def test_colors_from_the_picture_are_swapped_for_others_from_it_that_mix_better():
+    result = quantize(PHOTO, 8, from_image=True, dither="diffusion")
+    assert colors(result) <= set(map(tuple, rgba(PHOTO).reshape(-1, 4)))
+    unfitted = quantize(PHOTO, palette=quantize(PHOTO, 8, from_image=True).palette, dither="diffusion")
+    assert miss_from_afar(result) < 0.8 * miss_from_afar(unfitted)
 
 
 @pytest.mark.parametrize("count", [24, 3000])
@@ -88,7 +95,7 @@ def test_a_shared_palette_is_fitted_to_the_dither_too():
         shared = SharedPalette(Settings(k=8, dither=dither), 1)
         shared.add(*shared.look_at(PHOTO[None], Job()))
         result = Pipeline(PHOTO[None]).run(Settings(k=8, dither="diffusion"), Job(), shared.table(Job()))
-        return ((from_afar(shown(result)[0], 8) - from_afar(PHOTO, 8)) ** 2).mean()
+        return miss_from_afar(result)
 
     assert miss("diffusion") < 0.8 * miss("none")
 

@@ -46,9 +46,12 @@ class HueStakes:
 
 
 def keeps_hues(histogram: Histogram, settings: Settings) -> bool:
-    """Art that is all inks has had its hues seated, and what is left are edge colors."""
+    """Art that is all inks has had its hues seated, and what is left are edge colors.
+
+    Painted emphasis says outright what matters, and hues would take back the shades that it asks for.
+    """
     all_inks = histogram.artwork is not None and histogram.artwork.is_all_inks
-    return settings.space == "perceptual" and settings.keep_accents and not all_inks
+    return settings.space == "perceptual" and settings.keep_accents and not (all_inks or settings.importance)
 
 
 def hue_stakes(bins: Bins, k: int, histogram: Histogram, settings: Settings) -> HueStakes:
@@ -71,9 +74,6 @@ def hue_stakes(bins: Bins, k: int, histogram: Histogram, settings: Settings) -> 
     worth[1] *= min(1, k / _ROOM_FOR_TINTS) ** 2
     per_miss = np.where(rings == 1, vividness / chroma, 1) / np.maximum(chroma, _LEAST_CHROMA)
     weights = worth.ravel()[families] * shares * per_miss**2
-    if settings.importance:
-        # The user has said what matters, so a hue outside the painted part counts as little as its pixels do.
-        weights *= np.minimum(relative, 1)
     return HueStakes(weights, _LET_PASS[rings] + _LET_PASS_OF_CHROMA[rings] * chroma)
 
 

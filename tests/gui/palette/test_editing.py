@@ -157,7 +157,7 @@ def test_the_brush_gives_an_area_more_of_the_palette_until_erased_or_cleared(use
         return wcss(texture(120, 160)[area], user.result[area])
 
     user.click("Emphasis")
-    user.find("Brush size").setValue(10)
+    user.find("Brush size").setValue(round(5 * user.window.views.viewport.scale))  # As high as the area.
     emphasized = stroke()
     assert emphasized < 0.8 * wcss(texture(120, 160)[area], plain[area])
     user.click("Erase")

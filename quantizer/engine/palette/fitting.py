@@ -100,9 +100,12 @@ def _fit_around(
 
     centroids = Centroids(bins, histogram.space, runs[winner], fixed, job)
     # A grown fit is one of dozens on a curve, which has to be quick.
-    trades = keeps_hues(histogram, settings) and k <= MOST_ENTRIES and smaller is None
-    if len(fixed) == k:
-        pass
+    inked = histogram.artwork if histogram.artwork and histogram.artwork.is_all_inks else None
+    trades = keeps_hues(histogram, settings) and k <= MOST_ENTRIES and smaller is None and not inked
+    if inked:
+        # The inks are seated, and `with_blends` searches for the blends.
+        if settings.keep_accents and len(inked.rest):
+            keep_accents(centroids, histogram)
     elif settings.space != "rgb":
         centroids.favor_worst_served()
         if len(centroids.positions) <= _SMALL_PALETTE and smaller is None and (histogram.is_flat_art or not trades):

@@ -9,11 +9,12 @@ from quantizer.base.arrays import Bytes, Flags, Floats, Packed
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.engine.survey.flat_art.noise import Noise
+from quantizer.engine.survey.flat_art.probing import colors_at
 from quantizer.engine.survey.flat_art.restoring import relight, restore
 from quantizer.engine.survey.flat_art.unmixing import NO_INK, Inks, Unmixing, ink_like
-from quantizer.engine.survey.flat_art.window import MARGIN, load_window
+from quantizer.engine.survey.flat_art.window import MARGIN, is_solid, load_window
 
-_BLOCK_HEIGHT, _BLOCK_WIDTH = 192, 512
+_BLOCK_HEIGHT, _BLOCK_WIDTH = 192, 256
 """Larger blocks waste less on margins; smaller ones stay in the cache, and are more often all one color."""
 
 
@@ -78,11 +79,12 @@ def map_inks(frames: Bytes, inks: Inks, noise: Noise, job: Job) -> InkMap:
         start = (number * height + top) * width
         edges, all_inked = [(np.empty(0, np.uint32), np.empty((0, 4), np.uint8))], True
         for left, right in spans(width, _BLOCK_WIDTH):
-            pixels, is_solid = load_window(frames[number], top, left, bottom - top, right - left)
+            area = frames[number], top, left, bottom - top, right - left
             block = np.empty((bottom - top, right - left), np.uint8)
-            if is_solid and not noise.lighting:
-                block[:] = ink_like(pixels[0, 0], inks)
+            if not noise.lighting and min(block.shape) > 2 and is_solid(*area):
+                block[:] = ink_like(colors_at(frames, np.array([start + left]))[0, 0], inks)
             else:
+                pixels = load_window(*area)
                 if noise.lighting:
                     across, down = _from_middle(left, pixels.shape[1], width), _from_middle(top, len(pixels), height)
                     relight(pixels, noise.lighting.gains(across, down[:, None]))

@@ -53,7 +53,7 @@ def _overview(frames: Bytes, lighting: Lighting | None) -> tuple[Packed, Flags]:
         across = (starts % width)[:, None, None] + np.arange(wide)
         relight(colors, lighting.gains(2 * across / width - 1, 2 * down / height - 1))
     colors = as_mosaic(colors, tall, wide) if tiles else colors.reshape(height, width)
-    pixels, _ = load_window(unpack(colors.reshape(-1)).reshape(*colors.shape, 4), 0, 0, *colors.shape)
+    pixels = load_window(unpack(colors.reshape(-1)).reshape(*colors.shape, 4), 0, 0, *colors.shape)
     seam = _SEAM if tiles else 1
 
     def away(count: int, size: int, tile: int) -> Flags:

@@ -139,6 +139,8 @@ def restore(pixels: Packed, grain: float, blurred_chroma: bool) -> Packed:
         restored, planes = pixels.copy(), np.zeros((11, (_STRIP + 2 * _REACH + 1) * width), np.float32)
         for top in range(0, len(pixels) - 2 * _REACH, _STRIP):
             source, target = (rows[top : top + _STRIP + 2 * _REACH + 1].reshape(-1) for rows in (pixels, restored))
+            if source.min() == source.max():
+                continue
             if smooths:
                 _smooth_grain(source, width, _GRAIN_REACH * grain, planes, target)
             else:

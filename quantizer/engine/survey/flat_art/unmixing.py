@@ -290,6 +290,7 @@ def _find_strokes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells:
             continue
         corner = cell // across * CELL * width + cell % across * CELL
         afar, strongest = _around(cells.insides, cell, across), np.float32(0)
+        last, last_way, top, contrast = -CELL * CELL, mix_at(inks.mixes, np.int64(0)), corner, np.float32(0)
         for i in range(CELL * CELL if afar else 0):
             at = corner + i // CELL * width + i % CELL
             if planes.inside[at] != NO_INK:
@@ -302,7 +303,11 @@ def _find_strokes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells:
             way = minus(mix, ground)
             if dot(way, way) <= inks.tolerance * inks.tolerance or not _is_peak(pixels, at, width, mix, way):
                 continue
-            top, contrast = _strongest_near(pixels, at, width, ground, way, planes.inside)
+            # The next peak of a stroke has the same answer, and the search is slow.
+            again = abs(i % CELL - last % CELL) <= _NEAR >= i // CELL - last // CELL
+            if not (again and dot(way, last_way) > 0.98 * np.sqrt(dot(way, way) * dot(last_way, last_way))):
+                top, contrast = _strongest_near(pixels, at, width, ground, way, planes.inside)
+                last, last_way = i, way
             if np.sqrt(dot(way, way)) <= inks.tolerance + inks.ringing * contrast:
                 continue
             found = _ink_of_stroke(pixels[top], mix_at(inks.mixes, ink), mix_at(inks.mixes, partner), inks)

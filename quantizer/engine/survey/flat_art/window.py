@@ -21,11 +21,10 @@ def _mirrored(place: int, size: int) -> int:
 
 
 @kernel
-def _load(data: Bytes, shape: tuple[int, int, int], top: int, left: int, pixels: Packed) -> bool:
+def _load(data: Bytes, shape: tuple[int, int, int], top: int, left: int, pixels: Packed) -> None:
     height, width, channels = shape
     rows, columns = pixels.shape
     first, last = max(-left, 0), min(columns, width - left)
-    differences = np.uint32(0)
     for row in range(rows):
         line, start = pixels[row], _mirrored(top + row, height) * width
         pack_run(data, channels, start + left + first, last - first, line[first:])
@@ -33,17 +32,33 @@ def _load(data: Bytes, shape: tuple[int, int, int], top: int, left: int, pixels:
             line[column] = pixel_at(data, channels, start + _mirrored(left + column, width))
         for column in range(last, columns):
             line[column] = pixel_at(data, channels, start + _mirrored(left + column, width))
-        corner = pixels[0, 0]
-        for column in range(columns):
-            differences = np.uint32(differences | line[column] ^ corner)
-    return bool(differences == 0)
+
+
+@kernel
+def _is_solid(data: Bytes, shape: tuple[int, int, int], top: int, bottom: int, left: int, right: int) -> bool:
+    _, width, channels = shape
+    first, length = data[(top * width + left) * channels :], (right - left) * channels
+    for row in range(top, bottom):
+        # The first row is compared with itself, one pixel on.
+        line, differences = data[(row * width + left + (row == top)) * channels :], np.uint8(0)
+        for i in range(length - channels * (row == top)):
+            differences |= line[i] ^ first[i]
+        if differences:
+            return False
+    return True
+
+
+def is_solid(frame: Bytes, top: int, left: int, height: int, width: int) -> bool:
+    """Whether the block is all one color."""
+    return _is_solid(read_only(frame).reshape(-1), frame.shape, top, top + height, left, left + width)
 
 
 def padded(length: int) -> int:
     return -(-length // CELL) * CELL + 2 * MARGIN
 
 
-def load_window(frame: Bytes, top: int, left: int, height: int, width: int) -> tuple[Packed, bool]:
-    """The block's packed colors, in whole cells and with the margin, and whether they are all the same."""
+def load_window(frame: Bytes, top: int, left: int, height: int, width: int) -> Packed:
+    """The block's packed colors, in whole cells and with the margin."""
     pixels = np.empty((padded(height), padded(width)), np.uint32)
-    return pixels, _load(read_only(frame).reshape(-1), frame.shape, top - MARGIN, left - MARGIN, pixels)
+    _load(read_only(frame).reshape(-1), frame.shape, top - MARGIN, left - MARGIN, pixels)
+    return pixels

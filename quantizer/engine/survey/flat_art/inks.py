@@ -20,6 +20,7 @@ _SOFTEST, _PURE, _LARGE = 0.75, 0.75, 600
 _EXACT = 0.3
 """An ink is its commonest color if this much of its largest patch has that color; otherwise its mean."""
 _SMALLEST_NARROW, _NARROW_TRIES = 4, 48
+_ROUNDING = 1.2
 _REACHED = 0.6
 """A stroke that gets this far toward an ink is that ink, drawn thin."""
 _TAPER = 20
@@ -45,7 +46,13 @@ def find_inks(blocks: Blocks, trusted: Flags, noise: Noise, has_clear: bool) -> 
     # More noise and more pixels both bring more peaks by chance.
     fewest = 1 + int(noise.ripple > 1) + 2 * (noise.grain > 0) + int(trusted.size > 60_000)
     thin = _thin_inks(peaks[trusted[peaks[:, 2]]], blocks.pixels.shape[1], solid, noise, fewest)
-    return _as_inks(_with_narrow_inks(patches, trusted, unmixing, solid, thin, noise), noise)
+    colors = _with_narrow_inks(patches, trusted, unmixing, solid, np.array(list(thin), np.uint32), noise)
+    mixes, kept = to_mixes(colors), np.ones(len(colors), bool)
+    # A few strokes may turn out to be the blend of an ink that was found after them.
+    for number, strokes in enumerate(thin.values(), len(solid.colors)):
+        kept[number] = False
+        kept[number] = strokes >= _FEWEST_FAINT or _off_blends(mixes[number], mixes[kept], mixes[kept]) > noise.tolerance
+    return _as_inks(colors[kept], noise)
 
 
 def _as_inks(colors: Packed, noise: Noise) -> Inks:
@@ -103,8 +110,8 @@ def _is_on_an_edge(mix: Floats, core: float, inks: Floats, noise: Noise) -> bool
     )
 
 
-def _thin_inks(peaks: Packed, width: int, solid: Inks, noise: Noise, fewest: int) -> Packed:
-    """Those that strokes peak toward."""
+def _thin_inks(peaks: Packed, width: int, solid: Inks, noise: Noise, fewest: int) -> dict[int, int]:
+    """Those that strokes peak toward, each with the number of its strokes."""
     tops, grounds = to_mixes(peaks[:, 0]), solid.mixes[peaks[:, 1]]
     heights = lengths(tops - grounds)
     allowed = noise.tolerance + (0.03 + _STROKE_RINGING * noise.ringing) * heights
@@ -128,7 +135,7 @@ def _thin_inks(peaks: Packed, width: int, solid: Inks, noise: Noise, fewest: int
 
     left = heights > max(_FAINTEST_STROKE, 2.5 * noise.tolerance)
     strike_off(solid.mixes)
-    colors, inks = list[int](), solid.mixes
+    strokes, inks = dict[int, int](), solid.mixes
     for _ in range(MOST_INKS - _MOST_SOLID):
         tried = np.flatnonzero(left)
         if not len(tried):
@@ -146,10 +153,10 @@ def _thin_inks(peaks: Packed, width: int, solid: Inks, noise: Noise, fewest: int
         elif _off_blends(end[0], (ground + _TENTHS * (inks - ground)).reshape(-1, 4), inks) <= noise.tolerance + 4:
             needed = _FEWEST_FAINT // 2
         if len(members) >= needed:
-            colors.append(int(color[0]))
+            strokes[int(color[0])] = len(members)
             inks = np.vstack([inks, end])
             strike_off(end)
-    return np.array(colors, np.uint32)
+    return strokes
 
 
 def _telling(strongest_first: Integers, noise: Noise) -> Integers:
@@ -169,6 +176,8 @@ def _with_narrow_inks(
     rough = set(range(len(solid.colors), len(colors))) if noise.ripple >= _OVERSHOOT else set()
     left = trusted[patches.places] & (patches.softness <= _SOFTEST) & ((patches.purity >= _PURE) | (not noise.is_clean))
     left &= lengths(patches.means[:, None] - solid.mixes).min(axis=1) > doubts
+    # A renderer's blends are exact, and JPEG's chroma is least sure in narrow places.
+    least_off = _ROUNDING if noise.is_clean else noise.tolerance * (1 + 0.4 * noise.blurred_chroma)
     for _ in range(_NARROW_TRIES):
         if not left.any():
             break
@@ -176,19 +185,17 @@ def _with_narrow_inks(
         mean = patches.means[first]
         same = left & (lengths(patches.means - mean) <= 1.2 * noise.tolerance)
         left &= ~same
-        if patches.sizes[same].sum() < _SMALLEST_NARROW:
+        if patches.sizes[same].sum() < (_SMALLEST_NARROW // 2 if noise.is_clean else _SMALLEST_NARROW):
             continue
         inks = to_mixes(np.array(colors, np.uint32))
         numbers, off_mixtures = unmixing.surroundings(int(patches.places[first]), mean)
-        if not len(numbers) or off_mixtures <= 0.5 * noise.tolerance + 2:
+        if not len(numbers) or (off_mixtures <= 0.5 * noise.tolerance + 2 and not noise.is_clean):
             continue
         around, gaps = solid.mixes[numbers], lengths(inks - mean)
         nearest = int(gaps.argmin())
         if nearest in rough and gaps[nearest] <= noise.tolerance + noise.ringing * lengths(around - mean).max():
             colors[nearest] = _color_of(patches, same, noise)
             rough.remove(nearest)
-        elif gaps[nearest] > doubts[first] and _off_blends(mean, around, inks) > noise.tolerance * (
-            1 + 0.4 * noise.blurred_chroma
-        ):
+        elif gaps[nearest] > doubts[first] and _off_blends(mean, around, inks) > least_off:
             colors.append(_color_of(patches, same, noise))
     return np.array(colors, np.uint32)

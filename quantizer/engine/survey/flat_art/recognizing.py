@@ -7,13 +7,13 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Flags, Packed
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask
+from quantizer.clustering.points import pairwise_distances
 from quantizer.engine.color.packing import unpack
 from quantizer.engine.survey.distinct_colors import ENOUGH, DistinctColors
 from quantizer.engine.survey.flat_art.artwork import Artwork, describe, describe_hard_edged, parts_of_shading
 from quantizer.engine.survey.flat_art.ink_map import InkMap, map_inks
 from quantizer.engine.survey.flat_art.inks import find_inks
 from quantizer.engine.survey.flat_art.lighting import Lighting, find_lighting
-from quantizer.engine.survey.flat_art.mixing import lengths
 from quantizer.engine.survey.flat_art.noise import Noise, measure_noise
 from quantizer.engine.survey.flat_art.patches import Blocks
 from quantizer.engine.survey.flat_art.pixel_art import has_hard_edges
@@ -25,11 +25,16 @@ from quantizer.engine.survey.flat_art.window import MARGIN, load_window
 _SMALLEST_SIDE = 8
 _MOST_DRIFT = 0.2
 """Photos drift nearly everywhere."""
+_RINGING_WIDTH = 8
+"""Pixels. So does JPEG beside an edge, which is most of a small picture."""
+_SMALLEST_SHEET = 160
 _LEAST_EXACT = 0.12
 _MOST_REST = 0.15
 """Noise is forgiven only if inks then explain all but this much of what is not the ground."""
 _SEAM = 4
-_CROWD = 5
+_MOST_ADRIFT, _LEAST_ON_INK = 0.08, 0.66
+"""Photos have more than 0.11 and less than 0.57; few drawings have either."""
+_JUDGED = 5000
 _MOST_HARD_INKS = 32
 """Pixel art with more colors is shaded, and K-means serves it better than a choice among them."""
 
@@ -63,22 +68,29 @@ def _overview(frames: Bytes, lighting: Lighting | None) -> tuple[Packed, Flags]:
     return pixels, away(len(pixels), len(colors), tall)[:, None] & away(pixels.shape[1], colors.shape[1], wide)
 
 
-def _is_crowded(inks: Inks) -> bool:
-    """Whether these are only stations along a gradient, which a wide tolerance cuts into steps."""
-    gaps = lengths(inks.mixes[:, None] - inks.mixes) + np.diag(np.full(len(inks.colors), np.inf))
-    crowded = np.count_nonzero(gaps.min(axis=1) < 1.6 * inks.tolerance)
-    return bool(crowded >= max(_CROWD, 0.55 * len(inks.colors)))
+def _is_shaded(blocks: Blocks, trusted: Flags, inks: Inks) -> bool:
+    """A wide tolerance cuts any photo into steps. But its calm colors fill the space between them, and inks' do not."""
+    places = np.flatnonzero(trusted)
+    places = places[:: 1 + len(places) // _JUDGED]
+    distances = pairwise_distances(blocks.means[places], inks.mixes)
+    nearest, misses = distances.argmin(axis=1), np.sqrt(distances.min(axis=1)) / inks.tolerance
+    ground = np.bincount(nearest[misses < 0.5], minlength=1).argmax()
+    subject = (nearest != ground) | (misses > 1)
+    calm = misses[subject & (blocks.spreads.reshape(-1)[places] < 0.5 * inks.tolerance)]
+    adrift, on_ink = np.count_nonzero(calm > 0.6), np.count_nonzero(calm < 0.35)
+    return bool(adrift > _MOST_ADRIFT * np.count_nonzero(subject) and on_ink < _LEAST_ON_INK * len(calm))
 
 
 def survey_flat_art(frames: Bytes, distinct: DistinctColors, mask: Mask | None, job: Job) -> FlatArt | None:
     """None for a photo."""
     if min(frames.shape[1:3]) < _SMALLEST_SIDE:
         return None
-    probes = probe(frames)
-    may_be_noisy, may_be_clean = probes.drift <= _MOST_DRIFT, probes.exact >= _LEAST_EXACT
+    probes, side = probe(frames), max(frames.shape[1:3])
+    most_drift = _MOST_DRIFT + _RINGING_WIDTH / max(side, 48)
+    may_be_noisy, may_be_clean = probes.drift <= most_drift, probes.exact >= _LEAST_EXACT
     if not (may_be_noisy or may_be_clean):
         return None
-    lighting = None if may_be_clean else find_lighting(probes)
+    lighting = None if may_be_clean or side < _SMALLEST_SHEET else find_lighting(probes)
     pixels, trusted = _overview(frames, lighting)
     blocks = Blocks.of(pixels)
     measured = measure_noise(blocks, trusted, lighting)
@@ -87,8 +99,9 @@ def survey_flat_art(frames: Bytes, distinct: DistinctColors, mask: Mask | None, 
         return FlatArt(describe_hard_edged(frames, distinct.colors, mask), None, distinct) if few else None
     for noise in dict.fromkeys([measured] * may_be_noisy + [Noise()] * may_be_clean):
         restored = restore(pixels, noise.grain, noise.blurred_chroma)
-        inks = find_inks(blocks if restored is pixels else Blocks.of(restored), trusted, noise, distinct.has_clear)
-        if not len(inks.colors) or (not noise.is_clean and _is_crowded(inks)):
+        seen = blocks if restored is pixels else Blocks.of(restored)
+        inks = find_inks(seen, trusted, noise, distinct.has_clear)
+        if not len(inks.colors) or (not noise.is_clean and _is_shaded(seen, trusted, inks)):
             continue
         ink_map = map_inks(frames, inks, noise, job)
         if not all(band.all_inked for band in ink_map.bands):

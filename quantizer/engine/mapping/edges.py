@@ -13,6 +13,7 @@ from quantizer.base.parallel import map_chunks
 from quantizer.engine.color.packing import pack, some_pixels
 from quantizer.engine.color.search import Targets
 from quantizer.engine.palette.table import ColorTable
+from quantizer.engine.survey.flat_art.artwork import Artwork
 from quantizer.engine.survey.flat_art.ink_map import Band, InkMap, map_inks
 from quantizer.engine.survey.flat_art.mixing import (
     between,
@@ -20,6 +21,7 @@ from quantizer.engine.survey.flat_art.mixing import (
     mix_at,
     most_tint,
     most_tint_of,
+    project,
     squared_gap,
     to_mixes,
 )
@@ -34,6 +36,8 @@ _AMPLE = 0.3
 picture is on its way to a press or a cutter, where that would be a rim of a third ink."""
 _MUCH_NEARER = 0.5
 """A pixel that its inks explain badly takes its nearest entry if that is this much nearer."""
+_THIN, _FAINTEST = 0.7, 0.25
+"""An ink with this part of its area in edges is a line, and is kept if it has this share of an entry."""
 _CLOSE = 6.0
 """Levels. An ink that is farther from its entry is dithered."""
 
@@ -80,13 +84,16 @@ def _paint(own: Bytes, entries: Bytes, indices: Bytes) -> None:
 class EdgeCleaner:
     """For one picture and one table, from any thread. Entries are numbered by source, as `targets` are."""
 
-    def __init__(self, frames: Bytes, ink_map: InkMap, table: ColorTable, targets: Targets, owners: Bytes) -> None:
+    def __init__(
+        self, frames: Bytes, ink_map: InkMap, artwork: Artwork, table: ColorTable, targets: Targets, owners: Bytes
+    ) -> None:
         self._frames, self._ink_map, self._targets = frames, ink_map, targets
         swatches = [table.swatches[owner] for owner in owners]
         self._shown, self._sources = to_mixes(pack(swatch.color for swatch in swatches)), to_mixes(targets.colors)
         plain = np.flatnonzero([not swatch.blend for swatch in swatches])
         inks = ink_map.inks
         self._seats = plain[Targets.of(targets.colors[plain], table.space).nearest(inks.colors)].astype(np.uint8)
+        self._keep_lines_visible(artwork, plain)
         self._is_seat = np.isin(owners, owners[self._seats])
         self._served = lengths(self._sources[self._seats] - inks.mixes) <= max(_CLOSE, inks.tolerance)
         smooth = len(plain) < len(swatches) or (~self._is_seat).mean() >= _AMPLE
@@ -94,6 +101,17 @@ class EdgeCleaner:
         self._unchanged = lengths(self._shown - self._sources) == 0
         self._may_blend = (usable > 0) & self._unchanged
         self._pair_numbers, self._by_share = self._table_of_edges(usable.astype(np.uint8))
+
+    def _keep_lines_visible(self, artwork: Artwork, offered: Integers) -> None:
+        """An ink with no inside that would vanish into its ground goes to the entry that it is a faint line of."""
+        edges, mixes = artwork.edges.sum(axis=2), self._ink_map.inks.mixes
+        for ink in np.flatnonzero(edges.sum(axis=1) > _THIN * artwork.areas):
+            ground = (edges[ink] * (np.arange(len(mixes)) != ink)).argmax()
+            if self._seats[ink] == self._seats[ground]:
+                along, off = project(mixes[ink], mixes[ground], self._sources[offered])
+                off[(along < _FAINTEST) | (offered == self._seats[ground])] = np.inf
+                if off.min() < 0.3 * lengths(mixes[ink] - mixes[ground]):
+                    self._seats[ink] = offered[off.argmin()]
 
     def _table_of_edges(self, usable: Bytes) -> tuple[Integers, Bytes]:
         meeting = self._ink_map.meeting

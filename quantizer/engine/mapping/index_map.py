@@ -67,7 +67,7 @@ def _map_each_pixel(
     if flat_art and np.array_equal(shown, targets.colors) and np.isin(flat_art.distinct.colors, shown).all():
         ink_map = None  # The palette has every color of the picture.
     forced = settings.edges == "clean" and not (flat_art and flat_art.artwork.is_all_inks)
-    cleaner = EdgeCleaner(frames, ink_map, table, targets, owners) if ink_map else None
+    cleaner = EdgeCleaner(frames, ink_map, flat_art.artwork, table, targets, owners) if flat_art and ink_map else None
     if forced:
         map_chunks(lambda span: mapper.map_span(*span), spans(indices.size, CHUNK), job.quiet())
         clean_without_inks(frames, targets, indices, job.quiet())

@@ -30,6 +30,8 @@ from quantizer.engine.survey.flat_art.mixing import (
 
 _MOST_EDGES, _MOST_REST = 512, 128
 """Kinds of edge pixel, and of other pixels, that the spare entries are chosen for."""
+_MOST_MOVED = 64
+"""With more spare entries than this, every edge has enough."""
 _HIDING_CONTRAST = 120.0
 """Levels: an edge of this contrast hides half of its error."""
 _NOT_ALLOWED = 1e6
@@ -88,7 +90,9 @@ def with_blends(
     if not (len(spare) and len(edges.colors)):
         return [Swatch.plain(color) for color in as_colors(unpack(colors))]
     others = np.concatenate([edges.colors, artwork.rest[:: 1 + len(artwork.rest) // _MOST_REST]])
-    sites = np.concatenate([held, spare, np.setdiff1d(others, colors)[: len(others) * may_move]])
+    sites = np.concatenate(
+        [held, spare, np.setdiff1d(others, colors)[: len(others) * (may_move and len(spare) <= _MOST_MOVED)]]
+    )
     costs = _costs(sites, edges, artwork, space)
     chosen = np.concatenate([np.arange(len(held)), swap_sites(costs, len(held), len(spare), job.quiet())])
     colors, entries = sites[chosen], costs[chosen].argmin(axis=0)

@@ -8,7 +8,7 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Flags, Floats, Integers, Packed
 from quantizer.base.settings import Mask
 from quantizer.engine.survey.flat_art.ink_map import InkMap
-from quantizer.engine.survey.flat_art.mixing import lengths, to_mixes
+from quantizer.engine.survey.flat_art.mixing import lengths, project, to_mixes
 from quantizer.engine.survey.flat_art.noise import Noise
 from quantizer.engine.survey.flat_art.probing import colors_at
 from quantizer.engine.survey.flat_art.unmixing import MOST_INKS, NO_INK
@@ -91,6 +91,13 @@ def parts_of_shading(ink_map: InkMap) -> Flags:
     return shading[: len(areas)]
 
 
+def _is_beyond_noise(colors: Packed, ink_map: InkMap) -> Flags:
+    """Whether they are a detail that deserves an entry, and not just the worst of the ringing."""
+    starts, ends = ink_map.inks.mixes[np.array(np.nonzero(np.triu(ink_map.meeting | ink_map.meeting.T)))]
+    misses = project(to_mixes(colors)[:, None], starts, ends)[1]
+    return np.asarray(misses.min(axis=1, initial=np.inf) > 2.5 * ink_map.inks.tolerance)
+
+
 def describe(frames: Bytes, ink_map: InkMap, mask: Mask | None) -> Artwork:
     own, count, grid = ink_map.own, len(ink_map.inks.colors), _grid(frames.shape)
     inks = own.reshape(-1)[grid]
@@ -99,6 +106,8 @@ def describe(frames: Bytes, ink_map: InkMap, mask: Mask | None) -> Artwork:
     ink, partner, share, is_odd = np.concatenate([band.mixes[::step] for band in ink_map.bands]).T.astype(np.int64)
     edges = np.bincount((ink * count + partner) * SHARES + share * SHARES // 256, 1 - is_odd, count * count * SHARES)
     odd = np.concatenate([band.places[::step] for band in ink_map.bands])[is_odd > 0]
+    if not ink_map.noise.is_clean:
+        odd = odd[_is_beyond_noise(colors_at(frames, odd)[:, 0], ink_map)] if len(odd) <= _MOST_REST else odd
     rest = np.concatenate([grid[inks == NO_INK], odd[:: max(1, own.size // grid.size // step)]])
     return Artwork(
         ink_map.inks.colors,

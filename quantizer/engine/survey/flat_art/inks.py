@@ -51,7 +51,9 @@ def find_inks(blocks: Blocks, trusted: Flags, noise: Noise, has_clear: bool) -> 
     # A few strokes may turn out to be the blend of an ink that was found after them.
     for number, strokes in enumerate(thin.values(), len(solid.colors)):
         kept[number] = False
-        kept[number] = strokes >= _FEWEST_FAINT or _off_blends(mixes[number], mixes[kept], mixes[kept]) > noise.tolerance
+        kept[number] = (
+            strokes >= _FEWEST_FAINT or _off_blends(mixes[number], mixes[kept], mixes[kept]) > noise.tolerance
+        )
     return _as_inks(colors[kept], noise)
 
 

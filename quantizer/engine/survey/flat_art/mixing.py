@@ -19,7 +19,7 @@ _RED, _GREEN, _BLUE = 0.299, 0.587, 0.114
 _BLUENESS, _REDNESS = 0.45, 0.57
 """Four fifths of JPEG's own scales, because JPEG and scanners keep chroma less well than luma."""
 _ALPHA = 0.5
-_ROUNDING, _TINT = 1.5, 0.07
+_ROUNDING, _TINT = 1.5, 0.045
 
 
 def to_mixes(colors: Packed) -> Floats:

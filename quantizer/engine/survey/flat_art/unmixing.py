@@ -32,7 +32,8 @@ _WIDEST_EDGE = 3.0
 """A mix that is more than this many steps from both its inks is a gradient."""
 _BUSY = 0.2
 """With more unexplained pixels than this in and around a cell, it is part of a photo or a gradient."""
-_FAINTEST_CREST, _FAINTEST_LINE = 0.27, 0.45
+_WIDEST_LINE = 1.3
+_FAINTEST_CREST, _FAINTEST_LINE = 0.24, 0.4
 """A line keeps its middle pixel if that has the first share of the ink, and the line's whole width the second."""
 
 
@@ -324,23 +325,38 @@ def _find_strokes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells:
 
 
 @helper
-def _is_crest(pixels: Packed, at: int, width: int, ground: Mix, line: Mix, share: float) -> bool:
-    """Whether this is the middle of a line that covers no pixel by half, and so would vanish."""
+def _share_at(pixels: Packed, at: int, ground: Mix, line: Mix) -> float:
     way = minus(line, ground)
-    scale = np.float32(1) / dot(way, way)
+    return dot(minus(mix_of(pixels[at]), ground), way) / dot(way, way)
+
+
+@helper
+def _line_width(pixels: Packed, at: int, offset: int, ground: Mix, line: Mix) -> tuple[float, bool]:
+    """Of a line that lies within this pixel and one neighbor, or else 0; and whether this pixel has more of it."""
+    own = _share_at(pixels, at, ground, line)
+    before, after = _share_at(pixels, at - offset, ground, line), _share_at(pixels, at + offset, ground, line)
+    beyond = _share_at(pixels, at + (2 * offset if after > before else -2 * offset), ground, line)
+    narrow = max(abs(min(before, after)), abs(beyond)) < np.float32(0.5) * min(own, np.float32(0.5))
+    return (own + max(before, after)) * np.float32(narrow), before < own >= after
+
+
+@helper
+def _changes_sides(pixels: Packed, at: int, width: int, own: Mix, other: Mix, share: float) -> bool:
+    """A line about a pixel wide keeps just its middle pixel. By shares alone it would vanish or double in places."""
     for offset in (1, width):
-        before = dot(minus(mix_of(pixels[at - offset]), ground), way) * scale
-        after = dot(minus(mix_of(pixels[at + offset]), ground), way) * scale
-        own = dot(minus(mix_of(pixels[at]), ground), way) * scale
-        beyond = dot(minus(mix_of(pixels[at + (2 * offset if after > before else -2 * offset)]), ground), way) * scale
-        narrow = max(abs(min(before, after)), abs(beyond)) < 0.5 * share
-        if before < own >= after and narrow and share + max(before, after) >= _FAINTEST_LINE:
+        thickness, is_middle = _line_width(pixels, at, offset, own, other)
+        if is_middle and thickness >= _FAINTEST_LINE:
             along = width + 1 - offset
-            one = dot(minus(mix_of(pixels[at - along]), ground), way) * scale
-            other = dot(minus(mix_of(pixels[at + along]), ground), way) * scale
-            # The tip of a thick shape is no line.
-            if max(one, other) < 0.6 or min(one, other) > 0.5 * share:
+            one = two = np.float32(0)
+            for beside in (at - offset, at, at + offset):
+                one = max(one, _share_at(pixels, beside - along, own, other))
+                two = max(two, _share_at(pixels, beside + along, own, other))
+            # The tip of a thick shape is no line: nothing goes on beyond it.
+            if max(one, two) < 0.6 or min(one, two) > 0.5 * share:
                 return True
+        thickness, is_middle = _line_width(pixels, at, offset, other, own)
+        if not is_middle and 1 < thickness < _WIDEST_LINE:
+            return True
     return False
 
 
@@ -395,7 +411,7 @@ def _find_mixes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: C
                 odd = np.sqrt(squared_gap(mix, nearest)) > inks.tolerance + (0.05 + inks.ringing) * contrast
             odd |= np.sqrt(squared_gap(mix, own)) > inks.tolerance + _WIDEST_EDGE * slope
             cells.unexplained[cell] += odd
-            if share >= _FAINTEST_CREST and not odd and _is_crest(pixels, at, width, own, other, share):
+            if share >= _FAINTEST_CREST and not odd and _changes_sides(pixels, at, width, own, other, share):
                 ink, partner, share = partner, ink, 1 - share
             planes.ink[at], planes.partner[at], planes.odd[at] = ink, partner, odd
             planes.share[at] = np.uint8(share * 255 + 0.5)

@@ -56,4 +56,6 @@ class SharedPalette:
             histogram = replace(histogram, artwork=artwork)
         if settings.k == "auto":
             settings = settings.but(k=auto_k(histogram, artwork, settings, job))
-        return fit_to_dither(build_table(histogram, settings, job), histogram, settings, job.quiet())
+        table = fit_to_dither(build_table(histogram, settings, job), histogram, settings, job.quiet())
+        # The fit belongs to no one picture, so none has to use every entry.
+        return replace(table, trace=None)

@@ -17,11 +17,11 @@ from quantizer.engine.survey.flat_art.artwork import Artwork
 from quantizer.engine.survey.flat_art.ink_map import Band, InkMap, map_inks
 from quantizer.engine.survey.flat_art.mixing import (
     between,
+    drawn_faintly,
     lengths,
     mix_at,
     most_tint,
     most_tint_of,
-    project,
     squared_gap,
     to_mixes,
 )
@@ -36,8 +36,6 @@ _AMPLE = 0.3
 picture is on its way to a press or a cutter, where that would be a rim of a third ink."""
 _MUCH_NEARER = 0.5
 """A pixel that its inks explain badly takes its nearest entry if that is this much nearer."""
-_THIN, _FAINTEST = 0.7, 0.25
-"""An ink with this part of its area in edges is a line, and is kept if it has this share of an entry."""
 _CLOSE = 6.0
 """Levels. An ink that is farther from its entry is dithered."""
 
@@ -104,14 +102,12 @@ class EdgeCleaner:
 
     def _keep_lines_visible(self, artwork: Artwork, offered: Integers) -> None:
         """An ink with no inside that would vanish into its ground goes to the entry that it is a faint line of."""
-        edges, mixes = artwork.edges.sum(axis=2), self._ink_map.inks.mixes
-        for ink in np.flatnonzero(edges.sum(axis=1) > _THIN * artwork.areas):
-            ground = (edges[ink] * (np.arange(len(mixes)) != ink)).argmax()
-            if self._seats[ink] == self._seats[ground]:
-                along, off = project(mixes[ink], mixes[ground], self._sources[offered])
-                off[(along < _FAINTEST) | (offered == self._seats[ground])] = np.inf
-                if off.min() < 0.3 * lengths(mixes[ink] - mixes[ground]):
-                    self._seats[ink] = offered[off.argmin()]
+        mixes = self._ink_map.inks.mixes
+        for ink, mix in enumerate(mixes):
+            ground = artwork.ground_of_line(ink)
+            if ground is not None and self._seats[ink] == self._seats[ground]:
+                darker = drawn_faintly(mix, mixes[ground], self._sources[offered])
+                self._seats[ink] = self._seats[ink] if darker is None else offered[darker]
 
     def _table_of_edges(self, usable: Bytes) -> tuple[Integers, Bytes]:
         meeting = self._ink_map.meeting

@@ -8,7 +8,7 @@ from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import Space
 from quantizer.engine.survey.flat_art.artwork import Artwork
-from quantizer.engine.survey.flat_art.mixing import lengths, to_mixes
+from quantizer.engine.survey.flat_art.mixing import drawn_faintly, lengths, to_mixes
 
 _AREA_POWER = 0.25
 """An ink matters less than in step with its area: a small logo is not a thousandth of its page."""
@@ -17,6 +17,8 @@ _LOST_SHAPE, _ANY_SHAPE = 2.0, 0.04
 again as a change of this size (black to white being 1), since even a faint card is missed."""
 _ANOTHER_COLOR = 0.15
 """A larger change than this makes an ink another color, and costs more than in step."""
+_FAINT_LINE = 0.1
+"""Gray lines lose little when they are drawn in black."""
 _TWIN_LEVELS, _TWIN_AREA = 12.0, 0.001
 """A speck this like a larger ink, which it does not touch, is that ink. Screenshots have many."""
 
@@ -57,6 +59,11 @@ class _Merging:
         self._distances = np.sqrt(pairwise_distances(inks, space.positions(seats)))
         self._distances[(artwork.colors >= OPAQUE)[:, None] & (seats < OPAQUE)] = 1e3
         self._weights = (artwork.areas + 1e-7) ** _AREA_POWER
+        mixes = to_mixes(artwork.colors)
+        for ink, mix in enumerate(mixes):
+            ground = artwork.ground_of_line(ink)
+            if ground is not None and drawn_faintly(mix, mixes[ground], np.delete(mixes, ink, axis=0)) is not None:
+                self._weights[ink] *= _FAINT_LINE
         touching = artwork.contacts / np.maximum(artwork.contacts.sum(axis=1), 1e-9)[:, None]
         lost = self._weights[:, None] * touching * _LOST_SHAPE * (np.sqrt(pairwise_distances(inks, inks)) + _ANY_SHAPE)
         # A shape is lost once, and it is the smaller one's.

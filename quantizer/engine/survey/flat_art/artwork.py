@@ -17,6 +17,7 @@ from quantizer.engine.survey.sampling import weight_by_emphasis
 SHARES = 64
 _COUNTED, _MOST_REST = 100_000, 4096
 _MOSTLY, _GROUND = 0.35, 0.05
+_THIN = 0.7
 _NEARLY_NOTHING = 0.03
 """Of all that is not the ground."""
 
@@ -39,6 +40,11 @@ class Artwork:
     @property
     def rest_share(self) -> float:
         return self.rest_area / max(1 - float(self.areas.max()), 1e-9)
+
+    def ground_of_line(self, ink: int) -> int | None:
+        """The ink that this one is drawn on, if it is only lines with no inside."""
+        edges = self.edges[ink].sum(axis=1)
+        return int((edges * (np.arange(len(edges)) != ink)).argmax()) if edges.sum() > _THIN * self.areas[ink] else None
 
     @property
     def is_all_inks(self) -> bool:

@@ -9,10 +9,13 @@ from quantizer.engine.survey.flat_art.noise import Noise
 from quantizer.engine.survey.flat_art.patches import Blocks, Patches, find_patches
 from quantizer.engine.survey.flat_art.unmixing import MOST_INKS, Inks, Unmixing
 
-_CALM, _RADIUS, _SAME = 0.6, 0.55, 0.8
+_CALM, _RADIUS, _SAME = 0.7, 0.55, 0.8
 """As parts of the tolerance: a calm block's spread, a patch's range, and the gap between two patches of one ink."""
-_BLEEDING, _SOFT_BLEEDING = 9.0, 36.0
+_BLEEDING, _SOFT_BLEEDING = 8.0, 30.0
 """Times the ripple: how far off a patch with no core may be, and the more for a soft border. It falls with size."""
+_PURE_GAP = 0.6
+_CHROMA_DOUBT = 0.15
+"""JPEG gets a narrow patch's chroma wrong by this part of its contrast."""
 _MOST_SOLID = 48
 """A picture with this many is shaded, and has no inks to speak of."""
 _SOFTEST, _PURE, _LARGE = 0.75, 0.75, 600
@@ -69,7 +72,7 @@ def _off_blends(mix: Floats, starts: Floats, ends: Floats) -> float:
 def _doubts(patches: Patches, noise: Noise) -> Floats:
     """How far each patch may be from the ink that it belongs to."""
     bleeding = noise.ripple * (_BLEEDING + _SOFT_BLEEDING * patches.softness)
-    return _SAME * noise.tolerance + bleeding / np.sqrt(patches.cores + 3)
+    return _RADIUS * noise.tolerance + bleeding / np.sqrt(patches.cores + 3)
 
 
 def _color_of(patches: Patches, same: Flags, noise: Noise) -> int:
@@ -78,6 +81,10 @@ def _color_of(patches: Patches, same: Flags, noise: Noise) -> int:
     if patches.purity[first] >= _EXACT + 4 * noise.ripple / patches.sizes[first]:
         return color
     mean = np.average(patches.means[same], axis=0, weights=patches.depths[same])
+    extremes = np.array([OPAQUE, 0xFFFFFFFF], np.uint32)
+    if (gaps := lengths(to_mixes(extremes) - mean)).min() < _PURE_GAP * noise.tolerance:
+        # Noise is clipped at black and white, so their means fall short.
+        return int(extremes[gaps.argmin()])
     return int(to_colors(mean[None])[0]) | (OPAQUE if color >= OPAQUE else 0)
 
 
@@ -85,7 +92,7 @@ def _solid_inks(patches: Patches, noise: Noise, has_clear: bool) -> Packed:
     """Those that are somewhere three pixels thick."""
     pure, doubts = patches.purity >= _PURE, _doubts(patches, noise)
     left = (patches.cores > 0) & (patches.softness <= _SOFTEST) & (pure | (not noise.is_clean))
-    left |= pure & (patches.cores > _LARGE)
+    left |= (patches.cores > _LARGE) & pure if noise.is_clean else patches.cores > _LARGE / 10
     colors = [0] * has_clear
     if has_clear:
         left &= lengths(patches.means) > doubts
@@ -178,8 +185,6 @@ def _with_narrow_inks(
     rough = set(range(len(solid.colors), len(colors))) if noise.ripple >= _OVERSHOOT else set()
     left = trusted[patches.places] & (patches.softness <= _SOFTEST) & ((patches.purity >= _PURE) | (not noise.is_clean))
     left &= lengths(patches.means[:, None] - solid.mixes).min(axis=1) > doubts
-    # A renderer's blends are exact, and JPEG's chroma is least sure in narrow places.
-    least_off = _ROUNDING if noise.is_clean else noise.tolerance * (1 + 0.4 * noise.blurred_chroma)
     for _ in range(_NARROW_TRIES):
         if not left.any():
             break
@@ -191,13 +196,18 @@ def _with_narrow_inks(
             continue
         inks = to_mixes(np.array(colors, np.uint32))
         numbers, off_mixtures = unmixing.surroundings(int(patches.places[first]), mean)
-        if not len(numbers) or (off_mixtures <= 0.5 * noise.tolerance + 2 and not noise.is_clean):
+        if not len(numbers):
             continue
         around, gaps = solid.mixes[numbers], lengths(inks - mean)
-        nearest = int(gaps.argmin())
+        nearest, unsure = int(gaps.argmin()), _ROUNDING
+        if not noise.is_clean:
+            unsure = max(2 * _ROUNDING, noise.tolerance * np.sqrt(_SMALLEST_NARROW / patches.sizes[same].sum()))
+            unsure += noise.blurred_chroma * _CHROMA_DOUBT * lengths((around - mean)[:, 1:3]).max()
+            if off_mixtures <= 0.6 * unsure:
+                continue
         if nearest in rough and gaps[nearest] <= noise.tolerance + noise.ringing * lengths(around - mean).max():
             colors[nearest] = _color_of(patches, same, noise)
             rough.remove(nearest)
-        elif gaps[nearest] > doubts[first] and _off_blends(mean, around, inks) > least_off:
+        elif gaps[nearest] > doubts[first] and _off_blends(mean, around, inks) > unsure:
             colors.append(_color_of(patches, same, noise))
     return np.array(colors, np.uint32)

@@ -19,6 +19,7 @@ _RED, _GREEN, _BLUE = 0.299, 0.587, 0.114
 _BLUENESS, _REDNESS = 0.45, 0.57
 """Four fifths of JPEG's own scales, because JPEG and scanners keep chroma less well than luma."""
 _ALPHA = 0.5
+_FAINTEST = 0.25
 _ROUNDING, _TINT = 1.5, 0.045
 
 
@@ -96,6 +97,13 @@ def most_tint(length: Any) -> Any:
 
 
 most_tint_of = helper(most_tint)
+
+
+def drawn_faintly(line: Floats, ground: Floats, inks: Floats) -> int | None:
+    """Which of these inks a line on this ground could be a thinner line of."""
+    along, off = project(line, ground, inks)
+    off[(along < _FAINTEST) | (along >= 1)] = np.inf
+    return int(off.argmin()) if off.min() < _FAINTEST * lengths(line - ground) else None
 
 
 @helper

@@ -356,7 +356,10 @@ def _changes_sides(pixels: Packed, at: int, width: int, own: Mix, other: Mix, sh
                 return True
         thickness, is_middle = _line_width(pixels, at, offset, other, own)
         if not is_middle and 1 < thickness < _WIDEST_LINE:
-            return True
+            # Only across the line: along a slanted one, two pixels in a row are its step.
+            across, is_middle = _line_width(pixels, at, width + 1 - offset, other, own)
+            if not (is_middle and 0 < across < thickness):
+                return True
     return False
 
 

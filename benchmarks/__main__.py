@@ -10,6 +10,8 @@ from benchmarks.corpus import Corpus
 PARTS = {
     "photos": "quality.photos",
     "design": "quality.design",
+    "flat-art": "flat_art.edges",
+    "flat-art-cost": "flat_art.cost",
     "posters": "posters.simplifying",
     "poster-speed": "posters.speed",
     "tracing": "posters.tracing",

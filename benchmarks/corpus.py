@@ -43,6 +43,12 @@ class Corpus:
             raise SystemExit(f"There are no pictures in {folder}.")
         return paths
 
+    def drawings(self) -> list[Path]:
+        paths = sorted((self.root / "vector").glob("*.svg"))
+        if not paths:
+            raise SystemExit(f"There are no drawings in {self.root / 'vector'}.")
+        return paths
+
     def large(self) -> list[Bytes]:
         """The two largest photos, after the smaller of them at 2 megapixels."""
         paths = sorted(self.paths("large"), key=lambda path: path.stat().st_size)[-2:]

@@ -35,6 +35,7 @@ def simplifying(corpus: Corpus) -> None:
     """Tuned on the odd-numbered photos."""
     header("photos", "simplify", "outline: mean, worst", "color error: mean, worst", "median islands")
     paths = corpus.paths("kodak")
+    paths = corpus.drawings()
     for name, half in (("tuned on", paths[::2]), ("held out", paths[1::2])):
         figures = np.array([[_poster(pixels, amount) for amount in _AMOUNTS] for pixels in map(load, half)])
         for number, amount in enumerate(_AMOUNTS):
@@ -74,9 +75,7 @@ def _tracings(drawing: Drawing, pixels: Bytes) -> list[tuple[float, int, float]]
 def tracing(corpus: Corpus) -> None:
     """Tuned on every other drawing, from the first."""
     header("drawings", "input", "tracer", "outline error: mean, median", "bytes", "fills for each ink")
-    paths = sorted((corpus.root / "vector").glob("*.svg"))
-    if not paths:
-        raise SystemExit(f"There are no drawings in {corpus.root / 'vector'}.")
+    paths = corpus.drawings()
     for name, half in (("tuned on", paths[::2]), ("held out", paths[1::2])):
         drawings = [Drawing.of(path.read_text("utf-8")) for path in half]
         for kind, options in _INPUTS.items():

@@ -96,6 +96,7 @@ class EdgeCleaner:
         self._served = lengths(self._sources[self._seats] - inks.mixes) <= max(_CLOSE, inks.tolerance)
         smooth = len(plain) < len(swatches) or (~self._is_seat).mean() >= _AMPLE
         usable = np.where(self._is_seat, smooth, 1 + np.array([swatch.recolored for swatch in swatches]))
+        usable *= not table.only_inks
         self._unchanged = lengths(self._shown - self._sources) == 0
         self._may_blend = (usable > 0) & self._unchanged
         self._pair_numbers, self._by_share = self._table_of_edges(usable.astype(np.uint8))

@@ -19,6 +19,8 @@ class ColorTable:
     swatches: tuple[Swatch, ...]
     space: Space
     trace: Trace | None = None
+    only_inks: bool = False
+    """Whether no entry is spare. In a shared palette, an ink that this picture lacks is still no blend."""
 
 
 def build_table(histogram: Histogram, settings: Settings, job: Job) -> ColorTable:
@@ -49,7 +51,11 @@ def build_table(histogram: Histogram, settings: Settings, job: Job) -> ColorTabl
     swatches = [recolored.get(swatch.color, swatch) for swatch in plain]
     if recolored:
         swatches = follow_inks(plain, swatches)
-    return ColorTable(in_order(swatches, settings), histogram.space, trace)
+    artwork = histogram.artwork
+    only_inks = bool(trace and artwork and artwork.is_all_inks and len(swatches) <= len(artwork.colors))
+    return ColorTable(
+        in_order(swatches, settings), histogram.space, trace, only_inks and not any(s.blend for s in plain)
+    )
 
 
 def in_order(swatches: list[Swatch], settings: Settings) -> tuple[Swatch, ...]:

@@ -126,7 +126,7 @@ class Controls(QWidget):
         self._all = described(QCheckBox("All"), "Sample all pixels", "Choose the colors from every pixel. Slower.")
         self._all.toggled.connect(lambda on: self._controller.change("Change Sample", sample="all" if on else None))
         form.addRow("Sample", row(self._sample, self._all))
-        form.addRow(self._switch("keep_accents", "Keep accents", "Give small, distinct details their own color."))
+        form.addRow(self._switch("keep_accents", "Keep accents", "Give small details and rare hues their own color."))
         form.addRow(
             self._switch("keep_flats", "Keep flat colors exact", "Fills, white and black keep their hex codes.")
         )

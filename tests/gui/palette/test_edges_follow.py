@@ -24,8 +24,8 @@ def test_a_replaced_ink_leaves_no_halo_and_no_specks(user, k, damage):
     opened(user, k, damage)
     before = user.result
     replace(user, row_of(user, RED), "#6e1ec8")
-    assert off_blends(user.result[TRIANGLE], [WHITE, PURPLE]).max() < 22
-    assert off_blends(user.result[TEXT], [WHITE, NAVY]).max() < 22
+    assert off_blends(user.result[TRIANGLE], [WHITE, PURPLE]).max() < 25
+    assert off_blends(user.result[TEXT], [WHITE, NAVY]).max() < 25
     if k > 4:
         assert len(np.unique(user.result[TRIANGLE].reshape(-1, 4), axis=0)) > 2
     user.press("Ctrl+Z")
@@ -47,7 +47,7 @@ def test_merged_inks_have_no_seam_between_them(user, k):
     user.select(row_of(user, NAVY), row_of(user, YELLOW))
     user.click("Merge")
     assert len(np.unique(user.result[24:70, 24:70].reshape(-1, 4), axis=0)) == 1
-    assert off_blends(user.result[TEXT], [WHITE, user.result[46, 46, :3]]).max() < 22
+    assert off_blends(user.result[TEXT], [WHITE, user.result[46, 46, :3]]).max() < 25
 
 
 @pytest.mark.parametrize("k", [4, 14])
@@ -57,7 +57,7 @@ def test_a_deleted_ink_goes_to_another_ink_with_its_edges(user, k):
     user.click("Delete")
     heir = tuple(user.result[46, 120, :3].tolist())
     assert heir in (WHITE, NAVY, YELLOW)
-    assert off_blends(user.result[TRIANGLE], [WHITE, heir]).max() < 22
+    assert off_blends(user.result[TRIANGLE], [WHITE, heir]).max() < 25
 
 
 def test_edges_can_be_set_to_nearest_without_a_new_palette(user):

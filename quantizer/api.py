@@ -68,7 +68,11 @@ def quantize(pixels: ArrayLike, k: int | str = _DEFAULT_K, **options: Any) -> Re
     if isinstance(options.get("palette"), str | os.PathLike):
         from quantizer.files.palettes import read_palette
 
-        options["palette"] = read_palette(Path(options["palette"])).colors
+        path = Path(options["palette"])
+        palette = read_palette(path)
+        options["palette"] = palette.colors
+        for note in palette.notes:
+            warnings.warn(f"{path.name}: {note}", stacklevel=2)
     if "matte" in options:
         options.setdefault("transparency", "flatten")
     if k is not _DEFAULT_K:

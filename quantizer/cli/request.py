@@ -3,6 +3,7 @@
 import argparse
 import dataclasses
 import os
+from collections.abc import Callable
 from pathlib import Path
 
 from quantizer.base.colors import Color
@@ -13,7 +14,7 @@ from quantizer.files.reading import open_mask
 from quantizer.workflow.naming import Task, plan_tasks
 
 
-def settings_from(arguments: argparse.Namespace) -> Settings:
+def settings_from(arguments: argparse.Namespace, say: Callable[[str], None]) -> Settings:
     given = {field.name: getattr(arguments, field.name, None) for field in dataclasses.fields(Settings)}
     options = {name: value for name, value in given.items() if value is not None}
     if arguments.max_bytes and arguments.shared_palette:
@@ -23,13 +24,13 @@ def settings_from(arguments: argparse.Namespace) -> Settings:
     if arguments.matte is not None:
         options.setdefault("transparency", "flatten")
     if arguments.palette is not None:
-        options["palette"] = _palette(arguments.palette)
+        options["palette"] = _palette(arguments.palette, say)
     if arguments.importance is not None:
         options["importance"] = Mask(open_mask(arguments.importance))
     return Settings(**options)
 
 
-def _palette(name: str) -> tuple[Color, ...]:
+def _palette(name: str, say: Callable[[str], None]) -> tuple[Color, ...]:
     from quantizer.files.palettes import BUILT_IN_PALETTES, read_palette
 
     key = name.lower().replace(" ", "-")
@@ -37,7 +38,10 @@ def _palette(name: str) -> tuple[Color, ...]:
         return BUILT_IN_PALETTES[key].colors
     if not os.path.exists(name) and not Path(name).suffix:
         raise FileError(f"{name} is neither a file nor a built-in palette: {', '.join(BUILT_IN_PALETTES)}.")
-    return read_palette(Path(name)).colors
+    palette = read_palette(Path(name))
+    for note in palette.notes:
+        say(f"{Path(name).name}: {note}")
+    return palette.colors
 
 
 def names_a_file(output: str | None) -> bool:

@@ -74,15 +74,19 @@ def _cancelled_by_signals(job: Job) -> Iterator[None]:
             signal.signal(number, handler)
 
 
+def _say(message: str) -> None:
+    print(message.translate(_CONTROL_CHARACTERS), file=sys.stderr)
+
+
 def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
     tune_pillow()
     try:
-        settings = settings_from(arguments)
+        settings = settings_from(arguments, _say)
         tasks, output_format = tasks_from(arguments)
     except SettingsError as error:
         parser.error(str(error))
     except FileError as error:
-        print(str(error).translate(_CONTROL_CHARACTERS), file=sys.stderr)
+        _say(str(error))
         return 1
 
     # numba's many objects live as long as we do; searching them for garbage slows both start and exit.

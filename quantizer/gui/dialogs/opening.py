@@ -9,9 +9,10 @@ from PySide6.QtCore import QMimeData, QObject
 from PySide6.QtGui import QColorSpace, QImage
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
+from quantizer.base.errors import FileError
 from quantizer.base.job import Job
 from quantizer.base.locations import resource
-from quantizer.files.palettes import PALETTE_SUFFIXES
+from quantizer.files.palettes import PALETTE_SUFFIXES, parse_palette_text
 from quantizer.files.picture import Picture
 from quantizer.files.reading import decode_picture, open_picture
 from quantizer.gui.controller import Controller, Opener
@@ -110,14 +111,23 @@ class Opening(QObject):
         elif offer.hasImage() and isinstance(image := offer.imageData(), QImage) and not image.isNull():
             self._open("the picture", lambda keep, job: _picture_from(image))
         elif offer.hasUrls():
-            self._controller.failed.emit(
-                "That is a web address. Save the picture to a file first, or copy the picture."
-            )
+            self._take_link(offer.urls()[0].toString())
         elif offer.text().strip():
             self._palette.import_text(offer.text())
         else:
             return False
         return True
+
+    def _take_link(self, link: str) -> None:
+        """Palette sites spell the colors out in their links. Nothing is fetched."""
+        try:
+            palette = parse_palette_text(link)
+        except FileError:
+            self._controller.failed.emit(
+                "That is a web address with no colors in it. Save the picture or palette to a file first, or copy it."
+            )
+        else:
+            self._palette.use(palette)
 
     def _open(self, name: str, opener: Opener) -> None:
         self._saving.after_asking(lambda: self._controller.open(name, opener))

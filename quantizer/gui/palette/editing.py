@@ -131,6 +131,8 @@ class PaletteCommands(QObject):
         self._controller.change(
             "Use Palette", palette=palette.colors, k=k, from_image=False, order="natural", recolors=()
         )
+        if palette.notes:
+            self._controller.explained.emit(" ".join(palette.notes))
         extra = len(set(settings.lock) - set(palette.colors))
         locks = f", and {extra} locked" if extra else ""
         if k:

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 _OPTIONS = (
     *("init", "trials", "seed", "sample", "space", "effort", "keep_accents", "keep_flats", "edges"),
     *("dither", "dither_strength", "lock", "palette", "from_image", "importance", "transparency", "matte"),
-    *("simplify", "min_area"),
+    *("simplify", "min_area", "width", "height", "resample"),
 )
 
 
@@ -45,6 +45,8 @@ class Result:
     wcss: float
     _origin: "tuple[Reduction, bool] | None" = field(default=None, repr=False)
     """For tracing: the run, and whether it was dithered."""
+    _scale: float = field(default=1, repr=False)
+    """Its size against that of the pixels that it was made from."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +72,7 @@ def quantize(pixels: ArrayLike, k: int | str = _DEFAULT_K, **options: Any) -> Re
 
         path = Path(options["palette"])
         palette = read_palette(path)
-        options["palette"] = palette.colors
+        options["palette"], options["names"] = palette.colors, palette.names
         for note in palette.notes:
             warnings.warn(f"{path.name}: {note}", stacklevel=2)
     if "matte" in options:
@@ -79,7 +81,8 @@ def quantize(pixels: ArrayLike, k: int | str = _DEFAULT_K, **options: Any) -> Re
         options["k"] = k
     settings = Settings(**options)
     reduction = Pipeline(frames).run(settings, Job())
-    return Result(reduction.palette, reduction.indices[0], reduction.wcss, (reduction, settings.dithers))
+    scale = max(reduction.indices.shape[1:]) / max(frames.shape[1:3])
+    return Result(reduction.palette, reduction.indices[0], reduction.wcss, (reduction, settings.dithers), scale)
 
 
 def open_picture(path: str | os.PathLike[str], *, keep_profile: bool = False) -> OpenedPicture:
@@ -104,17 +107,26 @@ def save_result(
     from quantizer.files.atomic import write_file
     from quantizer.files.output_formats import encode, encode_shapes, format_for
     from quantizer.files.picture import Picture
-    from quantizer.workflow.export import check_alpha_fits
+    from quantizer.files.writers.svg_labels import labeled
+    from quantizer.workflow.export import at_size, check_alpha_fits
 
     target = Path(path)
     output_format = format_for(target)
     check_alpha_fits(result.palette, output_format, target)
     picture = source._picture if source else Picture(np.zeros((1, 1, 1, 3), np.uint8), target.name)
+    picture = at_size(picture, result._scale)
     if output_format.is_traced:
-        data = encode_shapes(result.palette, _traced(result, target), picture, Job())
+        data = labeled(encode_shapes(result.palette, _traced(result, target), picture, Job()), _names(result))
     else:
         data = encode(result.palette, result.indices[None], output_format, picture)
     write_file(target, data, force)
+
+
+def _names(result: Result) -> list[str]:
+    """The caller may have changed colors since."""
+    swatches = result._origin[0].table.swatches if result._origin else ()
+    names = {(place, swatch.color): swatch.name for place, swatch in enumerate(swatches)}
+    return [names.get(entry, "") for entry in enumerate(as_colors(result.palette))]
 
 
 def _traced(result: Result, target: Path) -> Shapes:

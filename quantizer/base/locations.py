@@ -20,3 +20,7 @@ def cache_folder() -> Path:
 
 def log_file() -> Path:
     return platformdirs.user_log_path("quantizer", appauthor=False) / "quantizer.log"
+
+
+def kept_work_folder() -> Path:
+    return platformdirs.user_data_path("quantizer", appauthor=False) / "kept-work"

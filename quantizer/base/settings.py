@@ -2,7 +2,7 @@
 
 import numbers
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
 
 from quantizer.base.checks import MAX_SEED, one_of, whole_number
@@ -14,12 +14,15 @@ if TYPE_CHECKING:
 
 MIN_COLORS, MAX_COLORS, DEFAULT_COLORS = 2, 256, 16
 MAX_PALETTE_COLORS = 65_536
+MAX_PIXELS = 250_000_000
+"""In all frames of a resized picture: as many as can be opened again."""
 STARTS = ("split", "kmeans++", "random")
 SPACES = ("perceptual", "rgb", "mahalanobis")
 EFFORTS = ("fast", "best")
 DITHERS = ("none", "diffusion", "ordered", "blue-noise")
 TRANSPARENCIES = ("keep", "binary", "flatten")
 EDGES = ("auto", "clean", "nearest")
+RESAMPLES = ("smooth", "nearest")
 ORDERS = ("natural", "use", "lightness", "hue")
 
 
@@ -49,10 +52,25 @@ class Swatch:
     recolored: bool = False
     blend: Blend | None = None
     """Set if its color follows two others'."""
+    name: str = field(default="", compare=False)
+    """What the imported palette calls its color. Each run looks it up anew."""
 
     @staticmethod
     def plain(color: Color) -> "Swatch":
         return Swatch(color, (color,))
+
+
+@dataclass(frozen=True)
+class Edits:
+    """Merges, deletions and a dragged order, which outlast a change of settings."""
+
+    swatches: tuple[Swatch, ...]
+    """The palette after the last edit."""
+    deleted: tuple[Color, ...] = ()
+    is_ordered: bool = False
+    """Whether the order was set by hand."""
+    refits: bool = False
+    """Whether the swatches that no edit touched are out of date. If not, K only adds to them or takes away."""
 
 
 @dataclass(frozen=True)
@@ -70,7 +88,12 @@ class Settings:
     from_image: bool = False
     lock: tuple[Color, ...] = ()
     palette: tuple[Color, ...] | None = None
+    names: tuple[str, ...] = ()
+    """Empty, or one for each color of `palette`."""
     importance: Mask | None = None
+    width: int | None = None
+    height: int | None = None
+    resample: str = RESAMPLES[0]
     edges: str = EDGES[0]
     dither: str = DITHERS[0]
     dither_strength: float = 0.85
@@ -84,6 +107,7 @@ class Settings:
     """Replaced colors, which a new fit keeps as it keeps locks."""
     swatches: tuple[Swatch, ...] | None = None
     """A palette finished by hand. While it is set nothing is fitted or sorted."""
+    edits: Edits | None = None
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
@@ -98,6 +122,7 @@ class Settings:
             "simplify": _fraction("simplify", self.simplify),
             "min_area": whole_number("min_area", self.min_area, 0),
             "transparency": one_of("transparency", self.transparency, TRANSPARENCIES),
+            "resample": one_of("resample", self.resample, RESAMPLES),
             "order": one_of("order", self.order, ORDERS),
             "lock": tuple(dict.fromkeys(visible(color) for color in _colors("lock", self.lock))),
             "matte": _color("matte", self.matte),
@@ -108,6 +133,9 @@ class Settings:
             checked["sample"] = whole_number("sample", self.sample, 1)
         if self.palette is not None:
             checked["palette"] = _colors("palette", self.palette)
+        for name in ("width", "height"):
+            if getattr(self, name) is not None:
+                checked[name] = whole_number(name, getattr(self, name), 1, MAX_PIXELS)
         for name in ("keep_accents", "keep_flats", "from_image"):
             if getattr(self, name) not in (True, False):
                 raise SettingsError(f"{name} must be True or False, not {getattr(self, name)!r}.")
@@ -118,6 +146,8 @@ class Settings:
     def _check_together(self) -> None:
         if self.matte[3] != 255:
             raise SettingsError("The matte color must be opaque.")
+        if self.names and len(self.names) != len(self.palette or ()):
+            raise SettingsError(f"{len(self.names):,} names do not match a palette of {len(self.palette or ()):,}.")
         if self.palette is not None:
             if not 1 <= len(self.palette) <= MAX_PALETTE_COLORS:
                 raise SettingsError(
@@ -178,7 +208,24 @@ class Settings:
         sources = [swatch.sources[0] for swatch in self.recolors]
         return tuple(dict.fromkeys([color for color in self.lock if color not in shown] + sources))
 
+    def size_for(self, shape: tuple[int, ...]) -> tuple[int, int]:
+        """The result's width and height, for frames of this shape."""
+        count, height, width = shape[:3]
+        scales = [wanted / own for wanted, own in ((self.width, width), (self.height, height)) if wanted]
+        if not scales:
+            return width, height
+        width, height = (max(1, round(side * min(scales))) for side in (width, height))
+        if count * width * height > MAX_PIXELS:
+            frames = f" in each of {count:,} frames" if count > 1 else ""
+            raise SettingsError(
+                f"{width:,} × {height:,} pixels{frames} is too large: the limit is {MAX_PIXELS // 1_000_000} "
+                "megapixels in all. Ask for a smaller size."
+            )
+        return width, height
+
     def but(self, **changes: Any) -> "Settings":
+        if "palette" in changes:
+            changes.setdefault("names", ())
         return replace(self, **changes)
 
 

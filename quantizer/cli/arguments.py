@@ -6,7 +6,17 @@ from collections.abc import Callable
 from pathlib import Path
 
 from quantizer import __version__
-from quantizer.base.settings import DEFAULT_COLORS, DITHERS, EDGES, EFFORTS, SPACES, STARTS, TRANSPARENCIES, Settings
+from quantizer.base.settings import (
+    DEFAULT_COLORS,
+    DITHERS,
+    EDGES,
+    EFFORTS,
+    RESAMPLES,
+    SPACES,
+    STARTS,
+    TRANSPARENCIES,
+    Settings,
+)
 
 FORMAT_KEYS = ("png", "gif", "webp", "tiff", "bmp", "svg")
 
@@ -38,8 +48,17 @@ def build_parser() -> argparse.ArgumentParser:
         epilog="Exit status: 0 done, 1 a file failed, 2 wrong usage.",
         allow_abbrev=False,
     )
-    parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="pictures, or folders of them")
+    parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="pictures, folders of them, or projects")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
+
+    parser.add_argument(
+        "--settings", type=Path, metavar="PROJECT", help="use a project's settings and locks; other flags override them"
+    )
+
+    add = parser.add_argument_group("size").add_argument
+    add("--width", type=int, metavar="N", help="fit the picture in this many pixels across, keeping its proportions")
+    add("--height", type=int, metavar="N", help="and in this many down")
+    add("--resample", choices=RESAMPLES, help=f"nearest keeps pixel art crisp (default {Settings.resample})")
 
     add = parser.add_argument_group("palette").add_argument
     add(
@@ -112,6 +131,7 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="FOLDER",
         help="also write one transparent PNG for each color; with SVG, one SVG",
     )
+    add("--save-project", type=Path, metavar="FILE", help="also write a .quantizer project, for the window")
     add("--force", action="store_true", help="replace existing files")
     add("--json", action="store_true", help="print one line of JSON for each input")
     return parser

@@ -14,12 +14,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from quantizer.base import units
-from quantizer.base.colors import Color, to_hex
+from quantizer.base.colors import to_hex
 from quantizer.base.errors import Cancelled, FileError, SettingsError
 from quantizer.base.job import Job
-from quantizer.cli.request import names_a_file, settings_from, tasks_from
+from quantizer.base.settings import Swatch
+from quantizer.cli.request import names_a_file, request_from
 from quantizer.files.atomic import write_file
 from quantizer.files.host import tune_pillow
+from quantizer.workflow import export
 
 if TYPE_CHECKING:
     from quantizer.workflow.batch import Outcome
@@ -81,8 +83,7 @@ def _say(message: str) -> None:
 def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
     tune_pillow()
     try:
-        settings = settings_from(arguments, _say)
-        tasks, output_format = tasks_from(arguments)
+        request = request_from(arguments, _say)
     except SettingsError as error:
         parser.error(str(error))
     except FileError as error:
@@ -96,15 +97,25 @@ def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
     gc.freeze()
     gc.enable()
 
-    options = arguments.shared_palette, arguments.force, arguments.keep_profile, arguments.max_bytes
-    recipe = Recipe(settings, output_format, *options, arguments.separations, not names_a_file(arguments.output))
+    recipe = Recipe(
+        request.settings,
+        request.output_format,
+        arguments.shared_palette,
+        arguments.force,
+        request.keep_profile,
+        arguments.max_bytes,
+        arguments.separations,
+        not names_a_file(arguments.output),
+        request.overrides,
+        arguments.save_project,
+    )
     failed = False
-    palette: tuple[Color, ...] = ()
+    palette: tuple[Swatch, ...] = ()
     with contextlib.closing(_Terminal()) as terminal:
         job = Job(terminal.show_progress)
         try:
             with _cancelled_by_signals(job):
-                for outcome in run_batch(tasks, recipe, job):
+                for outcome in run_batch(request.tasks, recipe, job):
                     _report(outcome, terminal, arguments.json)
                     failed, palette = failed or bool(outcome.error), outcome.palette or palette
             if arguments.save_palette and palette:
@@ -131,7 +142,7 @@ def _report(outcome: "Outcome", terminal: _Terminal, as_json: bool) -> None:
             {
                 "input": str(source),
                 "output": str(target),
-                "palette": [to_hex(color) for color in outcome.palette],
+                "palette": [to_hex(swatch.color) for swatch in outcome.palette],
                 "wcss": outcome.wcss,
                 # JSON has no infinity.
                 "psnr": outcome.psnr if math.isfinite(outcome.psnr) else None,
@@ -140,14 +151,14 @@ def _report(outcome: "Outcome", terminal: _Terminal, as_json: bool) -> None:
         )
     else:
         size = f"{units.file_size(outcome.bytes_after)} ({units.change(outcome.bytes_before, outcome.bytes_after)})"
-        colors = units.counted(len(outcome.palette), "color")
+        colors = export.color_count(outcome.palette)
         terminal.say(f"{target}: {colors}, {size}, WCSS {units.large_number(outcome.wcss)}")
 
 
-def _save_palette(colors: tuple[Color, ...], path: Path, force: bool, terminal: _Terminal) -> None:
-    from quantizer.files.palettes import Palette, encode_palette, palette_losses
+def _save_palette(swatches: tuple[Swatch, ...], path: Path, force: bool, terminal: _Terminal) -> None:
+    from quantizer.files.palettes import encode_palette, palette_losses
 
-    palette = Palette(colors)
+    palette = export.as_palette(swatches)
     write_file(path, encode_palette(palette, path), force)
     for loss in palette_losses(palette, path):
         terminal.say(loss)

@@ -4,12 +4,15 @@ from dataclasses import replace
 
 from quantizer.base.arrays import Bytes
 from quantizer.base.job import Job
-from quantizer.base.settings import Settings
+from quantizer.base.settings import Edits, Settings, Swatch
 from quantizer.engine.mapping.index_map import IndexMap, dither, map_pixels
 from quantizer.engine.palette.auto import auto_k
+from quantizer.engine.palette.carrying import carry_edits
 from quantizer.engine.palette.dither_fit import fit_to_dither
+from quantizer.engine.palette.naming import with_names
 from quantizer.engine.palette.table import ColorTable, build_table
 from quantizer.engine.prepare.emphasis import check_mask
+from quantizer.engine.prepare.resizing import resize
 from quantizer.engine.prepare.transparency import apply_transparency
 from quantizer.engine.result import Reduction, to_reduction
 from quantizer.engine.stages import StageCache
@@ -38,17 +41,24 @@ class Pipeline:
         pixels = self.prepare(settings, job)
         if not shared:
             self.survey(settings, job.part(0, 0.1))
+        by_use = settings.order == "use" and settings.swatches is None and not shared
+        if settings.edits and settings.swatches is None and not shared:
+            by_use = by_use and not settings.edits.is_ordered
+            settings = settings.but(swatches=self._edited_palette(settings.edits, settings, job.part(0.1, 0.5)))
         table = shared or self.dither_palette(settings, job.part(0.1, 0.5))
         mapped = self.map(table, settings, job.part(0.5, 0.7))
         mapped = dither(pixels, mapped, settings, job.part(0.7, 1))
-        by_use = settings.order == "use" and settings.swatches is None and not shared
-        return to_reduction(mapped, by_use, job.quiet())
+        return to_reduction(replace(mapped, table=with_names(mapped.table, settings)), by_use, job.quiet())
 
     def reference(self, settings: Settings, job: Job) -> Bytes:
         """The picture as the user wants it, which the result is measured against."""
 
+        def resized() -> Bytes:
+            return resize(self._frames, *settings.size_for(self._frames.shape), settings.resample, job.quiet())
+
         def work() -> Bytes:
-            return apply_transparency(self._frames, settings.transparency, settings.matte, job.quiet())
+            frames = self._cache.get("resize", settings, resized)
+            return apply_transparency(frames, settings.transparency, settings.matte, job.quiet())
 
         return self._cache.get("reference", settings, work)
 
@@ -96,6 +106,16 @@ class Pipeline:
             return fit_to_dither(table, self.survey(settings, job.quiet()), settings, job.part(0.8, 1))
 
         return self._cache.get("dither_palette", settings, work, also=table)
+
+    def _edited_palette(self, edits: Edits, settings: Settings, job: Job) -> tuple[Swatch, ...]:
+        def fit(around: Settings) -> tuple[Swatch, ...]:
+            return self.dither_palette(around, job).swatches
+
+        def work() -> tuple[Swatch, ...]:
+            has_clear = self.survey(settings, job.quiet()).distinct.has_clear
+            return carry_edits(edits, self.resolve_auto(settings, job.quiet()), has_clear, fit)
+
+        return self._cache.get("edits", settings, work)
 
     def map(self, table: ColorTable, settings: Settings, job: Job) -> IndexMap:
         """Undithered."""

@@ -8,8 +8,9 @@ from quantizer.base.settings import Settings
 
 Value = TypeVar("Value")
 
-_ALPHA = ("transparency", "matte")
-_PREPARE = (*_ALPHA, "cuts_soft_edges")
+_SIZE = ("width", "height", "resample")
+_REFERENCE = (*_SIZE, "transparency", "matte")
+_PREPARE = (*_REFERENCE, "cuts_soft_edges")
 _SURVEY = (*_PREPARE, "sample", "effort", "seed", "space", "importance")
 _DITHER = ("dither", "dither_strength")
 
@@ -20,13 +21,15 @@ def _all_but(*harmless: str) -> tuple[str, ...]:
 
 
 DEPENDS_ON = {
-    "reference": _ALPHA,
+    "resize": _SIZE,
+    "reference": _REFERENCE,
     "prepare": _PREPARE,
     "histogram": _SURVEY,
     "flat_art": (*_PREPARE, "importance"),
     "survey": (*_SURVEY, "seats_inks"),
     "palette": _all_but("edges", "simplify", "min_area", *_DITHER),
     "dither_palette": (*_DITHER, "dithers"),
+    "edits": (*_all_but("edges", "simplify", "min_area"), "dithers"),
     "map": _all_but(*_DITHER),
 }
 """Attributes of `Settings`."""

@@ -9,7 +9,9 @@ from quantizer import __version__
 
 def main(argv: Sequence[str] | None = None) -> int:
     parser = argparse.ArgumentParser(prog="quantizer", description="Reduce a picture to K colors.", allow_abbrev=False)
-    parser.add_argument("images", nargs="*", type=Path, metavar="IMAGE", help="a picture to open; several make a batch")
+    parser.add_argument(
+        "images", nargs="*", type=Path, metavar="IMAGE", help="a picture or project to open; several make a batch"
+    )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
     images = parser.parse_args(argv).images
 

@@ -50,7 +50,10 @@ _POPUPS = {
     ),
 }
 _MENU_BAR = {
-    "&File": ("open", "recent", "sample", _GAP, "save", "export_palette", "separations", "batch", _GAP, "quit"),
+    "&File": (
+        *("open", "recent", "sample", "afresh", _GAP),
+        *("save", "save_project", "export_palette", "separations", "batch", _GAP, "quit"),
+    ),
     "&Edit": ("undo", "redo", _GAP, "copy", "paste", _GAP, "auto", "fit_size", _GAP, "cancel"),
     "&Palette": ("add_color", "eyedropper", "brush", _GAP, *_POPUPS["swatch"], "sort_menu", _GAP, "import_menu"),
     "&View": ("side", "wipe", "difference", _GAP, "zoom_in", "zoom_out", "fit", "actual", _GAP, *Drawer.names),
@@ -132,6 +135,12 @@ def _table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
         "open": Command("Open…", files.open_by_dialog, "Ctrl+O", "Open a picture."),
         "sample": Command("Open the Sample", files.open_sample),
         "save": Command("Save…", saving.save, "Ctrl+S", "Save the result as it is shown.", has_picture),
+        "save_project": Command("Save Project…", saving.save_project, "Ctrl+Shift+S", enabled=has_picture),
+        "afresh": Command(
+            "Start Afresh",
+            lambda: controller.edit(Document.start_afresh),
+            enabled=lambda: controller.document and controller.document.step != controller.document.fresh,
+        ),
         "export_palette": Command("Export Palette…", palette.export, "Ctrl+E", enabled=has_result),
         "separations": Command("Export Separations…", saving.export_separations, enabled=has_result),
         "batch": Command("Batch…", files.start_batch, "Ctrl+B"),

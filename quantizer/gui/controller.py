@@ -14,21 +14,19 @@ from quantizer.base.arrays import Bytes
 from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings, Swatch
-from quantizer.files.output_formats import FORMATS, OutputFormat, encode_shapes
+from quantizer.files.output_formats import OutputFormat
 from quantizer.files.picture import Picture
 from quantizer.gui.canvas.figures import traced_figure
 from quantizer.gui.canvas.layers import Layer, original_layer, result_layer
 from quantizer.gui.kit.worker import Worker
 from quantizer.workflow import export
-from quantizer.workflow.document import Document, without_hand_work
+from quantizer.workflow.document import Document, Step
+from quantizer.workflow.opening import Opened
+from quantizer.workflow.projects import finished_palette
 
 if TYPE_CHECKING:
     from quantizer.engine.pipeline import Pipeline
     from quantizer.engine.result import Reduction
-
-Opener = Callable[[bool, Job], Picture]
-"""Reads a picture, keeping its profile or not."""
-_REFITTED = "The palette was fitted afresh, without your merges, deletions or order. Undo brings them back."
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,8 +48,15 @@ class Shown:
     @property
     def swatches(self) -> tuple[Swatch, ...]:
         """As the document knows them: a format may have changed the alpha of what is on the screen."""
-        finished = self.settings.swatches or ()
-        return finished + self.result.table.swatches[len(finished) :]
+        return finished_palette(self.settings, self.result)
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.settings.size_for(self.picture.frames.shape)
+
+    @property
+    def has_inks(self) -> bool:
+        return not self.result.wcss or self.pipeline.fork().flat_art(self.held_settings, Job()) is not None
 
     @property
     def held_settings(self) -> Settings:
@@ -77,10 +82,9 @@ class Controller(QObject):
         self.encoded: bytes | None = None
         self.is_unsavable = False
         """Whether the format has refused what is shown."""
-        self.output_format = FORMATS["png"]
         self.keep_profile = False
+        """How the document's picture was read."""
         self.frame = 0
-        self._opener: Opener | None = None
         self.opening, self.computing, self.searching, self.sizing = (Worker(self) for _ in range(4))
         self._preloading = Worker(self)
         self.opening.failed.connect(self._open_failed)
@@ -90,8 +94,16 @@ class Controller(QObject):
         self.sizing.failed.connect(self._refused)
 
     @property
+    def step(self) -> Step:
+        return self.document.step if self.document else Step()
+
+    @property
     def settings(self) -> Settings:
-        return self.document.settings if self.document else Settings()
+        return self.step.settings
+
+    @property
+    def output_format(self) -> OutputFormat:
+        return self.step.output_format
 
     @property
     def is_current(self) -> bool:
@@ -107,42 +119,42 @@ class Controller(QObject):
 
         self._preloading.run("Preparing", work, lambda _: None)
 
-    def open(self, name: str, opener: Opener, then: Callable[[], object] | None = None) -> None:
+    def open(self, name: str, opener: Callable[[Job], Opened], then: Callable[[Opened], object]) -> None:
         """The open picture stays as it is until the new one has been read."""
-        keep = self.keep_profile
 
-        def adopt(picture: Picture) -> None:
-            self.document, self.frame = Document(picture, without_hand_work(self.settings), keep), 0
-            if then:
-                then()
+        def work(job: Job) -> tuple[Opened, Layer]:
+            opened = opener(job.part(0, 0.8))
+            return opened, original_layer(opened.document.picture, 0, job)
 
-        self._read(f"Opening {name}", opener, keep, adopt)
+        def arrived(answer: tuple[Opened, Layer]) -> None:
+            self.document, self.frame = answer[0].document, answer[0].frame
+            self._adopt(answer[1], lambda: then(answer[0]))
+
+        self.opening.run(f"Opening {name}", work, arrived)
 
     def set_keep_profile(self, keep: bool) -> None:
-        document = self.document
-        if document and self._opener:
+        """The picture is decoded again from the bytes that were opened, never from the disk."""
+        if not (document := self.document):
+            return
 
-            def adopt(picture: Picture) -> None:
-                if keep != document.keep_profile:
-                    document.switch_profile(keep, picture)
-                document.picture, self.keep_profile, self.frame = picture, keep, 0
-
-            self._read("Reading the picture again", self._opener, keep, adopt)
-
-    def _read(self, title: str, opener: Opener, keep_profile: bool, adopt: Callable[[Picture], None]) -> None:
         def work(job: Job) -> tuple[Picture, Layer]:
-            picture = opener(keep_profile, job.part(0, 0.8))
+            picture = document.source.picture(keep, job.part(0, 0.8))
             return picture, original_layer(picture, 0, job)
 
         def arrived(answer: tuple[Picture, Layer]) -> None:
-            self.shown, self.first_layer, self._opener = None, answer[1], opener
-            adopt(answer[0])
-            self.opened.emit()
-            self.result_changed.emit()
-            self._explain_refit()
-            self._recompute()
+            if keep != document.keep_profile:
+                document.switch_profile(keep, answer[0])
+            document.picture = answer[0]
+            self._adopt(answer[1], lambda: self.explained.emit(document.take_remark()))
 
-        self.opening.run(title, work, arrived)
+        self.opening.run("Changing the profile", work, arrived)
+
+    def _adopt(self, first_layer: Layer, announce: Callable[[], object]) -> None:
+        self.shown, self.first_layer, self.keep_profile = None, first_layer, self.step.keep_profile
+        self.opened.emit()
+        announce()
+        self.result_changed.emit()
+        self._recompute()
 
     def _open_failed(self, message: str) -> None:
         self._stop_reading()
@@ -157,34 +169,27 @@ class Controller(QObject):
     def edit(self, change: Callable[[Document], object]) -> None:
         if not self.document:
             return
-        before = self.settings
+        before = self.step
         try:
             change(self.document)
         except SettingsError as error:
             self.settings_changed.emit()
             self.explained.emit(str(error))
             return
-        self._explain_refit()
+        self.explained.emit(self.document.take_remark())
         if self.document.keep_profile != self.keep_profile:
             self.set_keep_profile(self.document.keep_profile)
-        elif self.settings != before or not (self.shown or self.computing.current):
+        elif self.step != before or not (self.shown or self.computing.current):
             self._recompute()
-
-    def _explain_refit(self) -> None:
-        self.explained.emit(_REFITTED if self.document and self.document.just_lost_edits else "")
+        else:
+            self.settings_changed.emit()
 
     def change(self, name: str, gesture: object = None, **changes: Any) -> None:
         self.edit(lambda document: document.change(name, gesture, **changes))
 
     def set_format(self, output_format: OutputFormat) -> None:
         if output_format != self.output_format:
-            document, before, self.output_format = self.document, self.output_format, output_format
-            if document and export.outgrows_swatches(document.picture, before, output_format, self.settings):
-                document.refit("Change Format")
-                self._explain_refit()
-            elif self.is_unsavable:
-                self.explained.emit("")
-            self._recompute()
+            self.edit(lambda document: document.set_format(output_format))
 
     def set_frame(self, frame: int) -> None:
         self.frame = frame
@@ -230,8 +235,7 @@ class Controller(QObject):
 
     def _return_to_shown(self) -> None:
         if self.document and self.shown:
-            self.document.return_to(self.shown.settings)
-            self.output_format = self.shown.output_format
+            self.document.return_to(self.shown.settings, self.shown.output_format)
             self.settings_changed.emit()
             self._encode()
 
@@ -243,7 +247,7 @@ class Controller(QObject):
             # A moment for the repaint, and for the next step of a slider to make this pointless.
             job.sleep(0.05)
             if shown.layer.figure and frame == shown.frame:
-                yield encode_shapes(shown.result.palette, shown.layer.figure.shapes, shown.picture, job)
+                yield export.encode_traced(shown.result, shown.layer.figure.shapes, shown.picture, job)
             else:
                 yield export.encode_result(shown.result, shown.picture, shown.output_format, frame, job)
 

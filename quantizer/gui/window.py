@@ -8,6 +8,7 @@ from quantizer.gui.canvas.tools import Tools
 from quantizer.gui.canvas.views import Views
 from quantizer.gui.commands import Commands, Parts
 from quantizer.gui.controller import Controller
+from quantizer.gui.dialogs.keeping import Keeper
 from quantizer.gui.dialogs.messages import tell
 from quantizer.gui.dialogs.opening import Opening, copy_of
 from quantizer.gui.dialogs.saving import Saving
@@ -31,7 +32,7 @@ _SHORTEST_FRAME_MS, _DEFAULT_FRAME_MS = 10, 100
 class MainWindow(QMainWindow):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
-        self._preferences, self._may_close = preferences, False
+        self._preferences = preferences
         controller = self.controller = Controller(self)
         self.views, self.controls, self.palette_panel = (
             Views(controller),
@@ -40,9 +41,10 @@ class MainWindow(QMainWindow):
         )
         self.tools, self.banner, self.drawer = Tools(controller, self.views), Banner(), Drawer(controller)
         self.player = Player("Frame", 1, loops=True, is_ready=lambda: not self.views.rendering.current)
-        self.saving = Saving(self, controller, preferences)
+        self.keeper = Keeper(self, controller, preferences)
+        self.saving = Saving(self, controller, self.keeper, preferences)
         self.palette_commands = PaletteCommands(self, controller, self.palette_panel.grid, preferences)
-        self.files = Opening(self, controller, self.saving, self.palette_commands, preferences)
+        self.files = Opening(self, controller, self.keeper, self.palette_commands, preferences)
         self._writers = self.saving.writing, self.palette_commands.working
         slow = *self._writers, controller.opening, controller.searching, controller.computing, self.saving.copying
         self.status = Status(controller, slow, self.cancel)
@@ -74,6 +76,9 @@ class MainWindow(QMainWindow):
         controller.opened.connect(self._opened)
         controller.failed.connect(lambda message: tell(self, message))
         controller.explained.connect(lambda message: self.banner.set_note("explanation", message))
+        self.files.noted.connect(lambda note: self.banner.set_note("restored", note))
+        controller.settings_changed.connect(self._withdraw_restored_note)
+        self.keeper.troubled.connect(lambda trouble: self.banner.set_note("keeping", trouble))
         self.saving.reported.connect(self.status.say)
         self.palette_commands.reported.connect(self.status.say)
         self.player.moved.connect(controller.set_frame)
@@ -81,6 +86,10 @@ class MainWindow(QMainWindow):
         grid.itemSelectionChanged.connect(lambda: self.drawer.select_swatches(grid.selected_rows()))
         for pane in (self.views.left, self.views.right):
             pane.hovered.connect(self.palette_panel.point_at)
+
+    def _withdraw_restored_note(self) -> None:
+        if self.controller.document and self.controller.document.undo_name:
+            self.banner.set_note("restored", "")
 
     def _restore(self) -> None:
         preferences = self._preferences
@@ -109,7 +118,7 @@ class MainWindow(QMainWindow):
         self.banner.clear()
         self.banner.set_note("picture", " ".join(picture.notes))
         durations = [time if time > _SHORTEST_FRAME_MS else _DEFAULT_FRAME_MS for time in picture.durations]
-        self.player.set_steps(durations or [_DEFAULT_FRAME_MS], 0)
+        self.player.set_steps(durations or [_DEFAULT_FRAME_MS], self.controller.frame)
         self.player.setVisible(len(picture.frames) > 1)
         self.views.right.setFocus()
 
@@ -137,7 +146,7 @@ class MainWindow(QMainWindow):
         if busy := next((writer for writer in self._writers if writer.current), None):
             # A file that is being written is finished first; if that fails, the window stays.
             busy.when_done(self.close)
-        elif self._may_close or not (self.controller.document and self.controller.document.has_unsaved_edits):
+        elif self.keeper.may_leave():
             self._remember()
             self.hide()
             workers = self.findChildren(Worker)
@@ -146,9 +155,3 @@ class MainWindow(QMainWindow):
             for worker in workers:
                 worker.close()
             event.accept()
-        else:
-            self.saving.after_asking(self._close_anyway)
-
-    def _close_anyway(self) -> None:
-        self._may_close = True
-        QTimer.singleShot(0, self, self.close)

@@ -2,27 +2,29 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 
-from quantizer.base.colors import Color
 from quantizer.base.errors import FileError, SettingsError
 from quantizer.base.job import Job
 from quantizer.base.parallel import core_count
-from quantizer.base.settings import MAX_COLORS, Settings
-from quantizer.engine.color.packing import as_colors
+from quantizer.base.settings import MAX_COLORS, Settings, Swatch
 from quantizer.engine.palette.table import ColorTable
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.shared_palette import SharedPalette
 from quantizer.files.atomic import write_file
-from quantizer.files.output_formats import OutputFormat
+from quantizer.files.output_formats import OutputFormat, format_for
 from quantizer.files.picture import Picture
+from quantizer.files.projects import Project, encode_project, is_project, read_project
 from quantizer.files.reading import open_picture
+from quantizer.files.source import Source, first_reading, read_source
 from quantizer.workflow import export
+from quantizer.workflow.document import Document, Step
 from quantizer.workflow.naming import Task
+from quantizer.workflow.projects import finished_palette, project_picture, restored_settings
 
 Answer = TypeVar("Answer")
 
@@ -41,6 +43,9 @@ class Recipe:
     max_bytes: int | None = None
     separations: Path | None = None
     make_folders: bool = True
+    overrides: Mapping[str, Any] = field(default_factory=dict)
+    """What to change of a project, which brings its own settings."""
+    save_project: Path | None = None
 
 
 @dataclass(frozen=True)
@@ -48,11 +53,13 @@ class Outcome:
     task: Task
     error: str | None = None
     notes: tuple[str, ...] = ()
-    palette: tuple[Color, ...] = ()
+    palette: tuple[Swatch, ...] = ()
     wcss: float = 0.0
     psnr: float = 0.0
     bytes_before: int = 0
     bytes_after: int = 0
+    is_skipped: bool = False
+    """Whether the error is only that the result exists."""
 
 
 def run_batch(tasks: Sequence[Task], recipe: Recipe, job: Job) -> Iterator[Outcome]:
@@ -65,7 +72,7 @@ def run_batch(tasks: Sequence[Task], recipe: Recipe, job: Job) -> Iterator[Outco
 
     def work(task: Task, job: Job) -> Outcome:
         try:
-            return _convert(task, recipe, settings, shared, job)
+            return _convert(task, recipe, shared, job)
         except FileError as error:
             return Outcome(task, str(error))
         except SettingsError as error:
@@ -92,16 +99,51 @@ def _in_order(work: Callable[[Task, Job], Answer], tasks: Sequence[Task], job: J
                 job.report((number + 1) / len(tasks))
 
 
-def _open(task: Task, recipe: Recipe, job: Job) -> tuple[Picture, list[str]]:
+def _open(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Picture, list[str]]:
+    """A picture is treated as a project that has the recipe's settings."""
     job.check()
     if os.path.isdir(task.source):
         raise FileError(f"The folder {task.source} has no pictures in it.")
-    picture = open_picture(task.source, recipe.keep_profile, job)
+    if is_project(task.source):
+        return _open_project(task, recipe, job)
+    if recipe.save_project:
+        source = read_source(task.source)
+        picture = first_reading(source, recipe.keep_profile, job)
+    else:
+        source, picture = (
+            Source(task.source.name, None, task.source),
+            open_picture(task.source, recipe.keep_profile, job),
+        )
+    notes = [*picture.notes, *export.format_notes(picture, recipe.output_format, recipe.settings, "the first frame")]
+    if not recipe.output_format.animates:
+        picture = replace(picture, frames=picture.frames[:1])
+    return Project(source, recipe.settings, recipe.output_format, recipe.keep_profile), picture, notes
+
+
+def _open_project(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Picture, list[str]]:
+    """The same steps that the window would take to open it and make the changes."""
+    if recipe.shared_palette:
+        raise FileError(f"{task.source.name} is a project, which has its own palette and cannot share one.")
+    project, output_format = read_project(task.source), format_for(task.target)
+    picture = project_picture(project, task.source.name, job)
+    settings = restored_settings(project, Pipeline(picture.frames), job.quiet())
+    document = Document(project.source, picture, Step(settings, project.output_format, project.keep_profile))
+    if recipe.keep_profile and not project.keep_profile:
+        picture = project.source.picture(True, job.quiet())
+        document.switch_profile(True, picture)
+    document.set_format(output_format)
+    document.change("", **recipe.overrides)
     notes = [
         *picture.notes,
-        *export.format_notes(picture, recipe.output_format, recipe.settings, "the first frame"),
+        *export.format_notes(picture, output_format, document.settings, f"frame {project.frame + 1}"),
     ]
-    return (picture if recipe.output_format.animates else replace(picture, frames=picture.frames[:1])), notes
+    if settings.edits and not document.settings.edits:
+        notes.append("Its merges, deletions and order do not apply to these other colors.")
+    return (
+        Project(project.source, document.settings, output_format, document.keep_profile, project.frame),
+        picture,
+        notes,
+    )
 
 
 def _shared_table(tasks: Sequence[Task], recipe: Recipe, settings: Settings, job: Job) -> ColorTable | None:
@@ -109,7 +151,7 @@ def _shared_table(tasks: Sequence[Task], recipe: Recipe, settings: Settings, job
 
     def look(task: Task, job: Job) -> Callable[[], None]:
         try:
-            seen = palette.look_at(_open(task, recipe, job.quiet())[0].frames, job.quiet())
+            seen = palette.look_at(_open(task, recipe, job.quiet())[1].frames, job.quiet())
         except (FileError, SettingsError, MemoryError):
             return lambda: None  # It fails again when its turn comes, and is reported then.
         return lambda: palette.add(*seen)
@@ -119,28 +161,34 @@ def _shared_table(tasks: Sequence[Task], recipe: Recipe, settings: Settings, job
     return palette.table(job.quiet())
 
 
-def _convert(task: Task, recipe: Recipe, settings: Settings, shared: ColorTable | None, job: Job) -> Outcome:
-    picture, notes = _open(task, recipe, job.part(0, 0.3))
+def _convert(task: Task, recipe: Recipe, shared: ColorTable | None, job: Job) -> Outcome:
+    project, picture, notes = _open(task, recipe, job.part(0, 0.3))
+    settings, output_format, frame = project.settings, project.output_format, project.frame
+    is_source = project.source.is_at(task.target)
     if not recipe.force and os.path.exists(task.target):
-        raise FileError(f"{task.target} already exists. Choose another name, or allow replacing it (--force).")
+        cause = "already exists, and is the source itself" if is_source else "already exists"
+        error = f"{task.target} {cause}. Choose another name, or allow replacing it (--force)."
+        return Outcome(task, error, is_skipped=True)
     pipeline = Pipeline(picture.frames)
     if recipe.max_bytes is not None:
-        most = MAX_COLORS if settings.k is None else pipeline.resolve_auto(settings, job.quiet()).most_colors
-        search = recipe.max_bytes, pipeline, picture, recipe.output_format, settings, job.quiet(), most
-        settings = settings.but(k=export.most_colors_within(*search))
+        held = export.settings_for(output_format, settings)
+        most = MAX_COLORS if held.k is None else pipeline.resolve_auto(held, job.quiet()).most_colors
+        search = recipe.max_bytes, pipeline, picture, output_format, held, job.quiet(), most, frame
+        settings = settings.but(k=export.most_colors_within(*search), swatches=None)
     if shared:
         # Finished, so that simplifying does not refit it to this one picture.
         settings = settings.but(swatches=shared.swatches)
-    result = pipeline.run(settings, job.part(0.3, 0.6), shared)
-    data = export.encode_result(result, picture, recipe.output_format, 0, job.part(0.6, 1))
+    result = pipeline.run(export.settings_for(output_format, settings), job.part(0.3, 0.6), shared)
+    data = export.encode_result(result, picture, output_format, frame, job.part(0.6, 1))
     if recipe.separations:
-        export.write_separations(
-            result, picture, recipe.output_format, 0, recipe.separations, recipe.force, job.quiet()
-        )
+        export.write_separations(result, picture, output_format, frame, recipe.separations, recipe.force, job.quiet())
     job.check()
     if recipe.make_folders:
         export.make_folder(task.target.parent)
+    if recipe.save_project:
+        project = replace(project, settings=settings, finished=finished_palette(settings, result))
+        write_file(recipe.save_project, encode_project(project), recipe.force)
     write_file(task.target, data, recipe.force)
-    notes += export.growth_note(picture, len(data))
+    notes += ["The source was replaced by its result."] * is_source + export.growth_note(picture, len(data))
     sizes = picture.file_size or 0, len(data)
-    return Outcome(task, None, tuple(notes), as_colors(result.palette), result.wcss, result.psnr, *sizes)
+    return Outcome(task, None, tuple(notes), result.table.swatches, result.wcss, result.psnr, *sizes)

@@ -1,71 +1,73 @@
-"""The open picture, its settings and their history. Every edit is a new `Settings`, so undo is exact."""
+"""The open picture, its settings and their history. Every edit is a new `Step`, so undo is exact."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
-from quantizer.base.settings import Settings
-from quantizer.files.picture import Picture
+import numpy as np
 
-_LEAVE_THE_PALETTE = {"edges", "dither", "dither_strength", "simplify", "min_area"}
-_HAND_WORK = ("lock", "recolors", "swatches", "importance")
+from quantizer.base import units
+from quantizer.base.colors import CLEAR
+from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings, visible
+from quantizer.files.output_formats import FORMATS, OutputFormat
+from quantizer.files.picture import Picture
+from quantizer.files.source import Source
+from quantizer.workflow import export
+from quantizer.workflow.revising import refitted, revised
+
 _MOST_STEPS = 200
 """A brush stroke's step holds a whole mask."""
+_EDITS_DROPPED = "These are other colors, so your merges, deletions and order do not apply. Undo brings them back."
 
 
 @dataclass(frozen=True)
 class Step:
-    name: str
-    settings: Settings
-    keep_profile: bool
+    """Everything that decides the result."""
+
+    settings: Settings = field(default_factory=Settings)
+    output_format: OutputFormat = FORMATS["png"]
+    keep_profile: bool = False
     """A step's colors mean something only in the numbers that the picture was read in."""
-    loose_edits: bool = False
-    """Whether its swatches hold work that a new fit would lose."""
-
-
-def without_hand_work(settings: Settings) -> Settings:
-    """What carries over to the next picture."""
-    return settings.but(**{name: getattr(Settings, name) for name in _HAND_WORK})
+    name: str = field(default="", compare=False)
+    edited_in: OutputFormat | None = field(default=None, compare=False)
+    """The format that was shown when the palette was finished."""
 
 
 class Document:
     """Knows steps, not what is in them: `palette_edits.py` makes those that edit swatches."""
 
-    def __init__(self, picture: Picture, settings: Settings, keep_profile: bool = False) -> None:
-        self.picture = picture
-        self._done, self._undone = [Step("", settings, keep_profile)], list[Step]()
-        self._saved = settings
+    def __init__(self, source: Source, picture: Picture, first: Step, fresh: Step | None = None) -> None:
+        self.source, self.picture = source, picture
+        self.fresh = fresh or first
+        """Where starting afresh leads."""
+        self._done, self._undone = [replace(first, edited_in=first.output_format)], list[Step]()
         self._gesture: object = None
+        self._remark = ""
+
+    @property
+    def step(self) -> Step:
+        return self._done[-1]
 
     @property
     def settings(self) -> Settings:
-        return self._done[-1].settings
+        return self.step.settings
 
     @property
     def keep_profile(self) -> bool:
-        return self._done[-1].keep_profile
-
-    @property
-    def just_lost_edits(self) -> bool:
-        """Whether the last step fitted afresh over merges, deletions or a dragged order."""
-        lost = len(self._done) > 1 and self._done[-2].loose_edits and self.settings.swatches is None
-        return lost and not self._undone
+        return self.step.keep_profile
 
     @property
     def undo_name(self) -> str | None:
-        return self._done[-1].name if len(self._done) > 1 else None
+        return self.step.name if len(self._done) > 1 else None
 
     @property
     def redo_name(self) -> str | None:
         return self._undone[-1].name if self._undone else None
 
-    @property
-    def has_unsaved_edits(self) -> bool:
-        return any(getattr(self.settings, name) for name in _HAND_WORK) and any(
-            getattr(self.settings, name) != getattr(self._saved, name) for name in _HAND_WORK
-        )
-
-    def mark_saved(self, settings: Settings) -> None:
-        self._saved = settings
+    def take_remark(self) -> str:
+        """What the user should know about the last change, once."""
+        remark, self._remark = self._remark, ""
+        return remark
 
     def undo(self) -> None:
         self._gesture = None
@@ -77,19 +79,20 @@ class Document:
         if self._undone:
             self._done.append(self._undone.pop())
 
-    def return_to(self, settings: Settings) -> None:
-        """Go back to settings whose result is still shown, after a run was cancelled or failed."""
-        if any(step.settings == settings for step in self._done):
-            while self.settings != settings:
+    def return_to(self, settings: Settings, output_format: OutputFormat) -> None:
+        """Go back to a step whose result is still shown, after a run was cancelled or failed."""
+        step = Step(settings, output_format, self.keep_profile, "Cancel", output_format)
+        if step in self._done:
+            while self.step != step:
                 self.undo()
-        elif any(step.settings == settings for step in self._undone):
-            while self.settings != settings:
+        elif step in self._undone:
+            while self.step != step:
                 self.redo()
         else:
-            self.push("Cancel", settings)
+            self.push_step(step)
 
     def return_to_profile(self, keep: bool) -> None:
-        """Take back an undo or a redo for which the picture could not be read again."""
+        """Take back an undo or a redo for which the picture was not read again."""
         while self.keep_profile != keep and any(step.keep_profile == keep for step in self._done + self._undone):
             if any(step.keep_profile == keep for step in self._undone):
                 self.redo()
@@ -98,35 +101,71 @@ class Document:
 
     def change(self, name: str, gesture: object = None, **changes: Any) -> None:
         """Set options. Changes with the same `gesture`, such as one drag of a slider, undo as one."""
-        if all(getattr(self.settings, field) == value for field, value in changes.items()):
-            return
-        if not changes.keys() <= _LEAVE_THE_PALETTE:
-            changes["swatches"] = None
-        self.push(name, self.settings.but(**changes), gesture)
+        settings = revised(self.settings, **changes)
+        settings.size_for(self.picture.frames.shape)
+        if "k" in changes:
+            settings = self._within_palette(settings)
+        if self.settings.edits and not settings.edits:
+            self._remark = _EDITS_DROPPED
+        self.push(name, settings, gesture)
 
-    def refit(self, name: str) -> None:
-        self.push(name, self.settings.but(swatches=None))
+    def _within_palette(self, settings: Settings) -> Settings:
+        """K cannot be more than an imported palette has to give."""
+        if settings.palette is None or not isinstance(settings.k, int):
+            return settings
+        held = export.settings_for(self.step.output_format, settings)
+        # Alpha below half is cut to clear, unless soft edges are kept.
+        cut = 1 if held.transparency == "keep" and not held.cuts_soft_edges else 128
+        has_clear = held.transparency != "flatten" and self._alphas[:cut].any()
+        colors = {*map(visible, settings.palette), *settings.fixed_colors, *[CLEAR] * int(has_clear)}
+        merged_away = sum(len(swatch.sources) - 1 for swatch in settings.edits.swatches) if settings.edits else 0
+        most = max(len(colors) - merged_away, MIN_COLORS)
+        if settings.k <= most:
+            return settings
+        self._remark = (
+            f"Your palette has only {units.counted(len(settings.palette), 'color')}. "
+            "For more, press Add Hex, or stop using the palette."
+        )
+        if settings.edits or len(settings.palette) >= MAX_COLORS:
+            return revised(self.settings, k=most)
+        return revised(self.settings, k=None)
+
+    @cached_property
+    def _alphas(self) -> np.ndarray:
+        """Whether the picture has each of the 256 levels of opacity."""
+        frames, found = self.picture.frames, np.zeros(256, bool)
+        found[frames[..., 3] if frames.shape[-1] == 4 else 255] = True
+        return found
+
+    def set_format(self, output_format: OutputFormat) -> None:
+        step = replace(self.step, name="Change Format", output_format=output_format)
+        if step.edited_in and export.outgrows_swatches(self._alphas, step.edited_in, output_format, step.settings):
+            step = replace(step, settings=refitted(step.settings), edited_in=output_format)
+        self.push_step(step)
 
     def switch_profile(self, keep: bool, picture: Picture) -> None:
         """`picture` was read the other way. Its numbers differ if either reading has a profile."""
-        differs = picture.profile or self.picture.profile
-        self.push("Change Profile", self.settings.but(swatches=None) if differs else self.settings, keep_profile=keep)
+        settings = self.settings
+        if picture.profile or self.picture.profile:
+            self._remark = _EDITS_DROPPED if settings.edits else ""
+            settings = settings.but(swatches=None, edits=None)
+        self.push_step(replace(self.step, name="Change Profile", settings=settings, keep_profile=keep))
 
-    def push(
-        self,
-        name: str,
-        settings: Settings,
-        gesture: object = None,
-        loose: bool = False,
-        keep_profile: bool | None = None,
-    ) -> None:
-        last = self._done[-1]
-        keep_profile = last.keep_profile if keep_profile is None else keep_profile
-        if (settings, keep_profile) == (last.settings, last.keep_profile):
+    def start_afresh(self) -> None:
+        self.push_step(replace(self.fresh, name="Start Afresh", edited_in=self.fresh.output_format))
+
+    def push(self, name: str, settings: Settings, gesture: object = None) -> None:
+        step = replace(self.step, name=name, settings=settings)
+        if settings.swatches and not self.settings.swatches:
+            step = replace(step, edited_in=step.output_format)
+        self.push_step(step, gesture)
+
+    def push_step(self, step: Step, gesture: object = None) -> None:
+        if step == self.step:
             return
         if gesture is not None and gesture == self._gesture:
             self._done.pop()
-        self._done.append(Step(name, settings, keep_profile, bool(settings.swatches) and (loose or last.loose_edits)))
+        self._done.append(step)
         del self._done[:-_MOST_STEPS]
         self._undone.clear()
         self._gesture = gesture

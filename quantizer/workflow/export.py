@@ -1,6 +1,8 @@
 """Where results meet file formats: what a format changes, a file of a given size, and separations."""
 
 import math
+import re
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -8,20 +10,24 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from quantizer.base import units
-from quantizer.base.arrays import Bytes
+from quantizer.base.arrays import Bytes, Flags
 from quantizer.base.colors import CLEAR, Color, to_hex
 from quantizer.base.errors import FileError, SettingsError, TooManyShapes
 from quantizer.base.job import Job
 from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings, Swatch
+from quantizer.base.shapes import Shapes
 from quantizer.files.atomic import write_file
 from quantizer.files.output_formats import FORMATS, OutputFormat, encode, encode_shapes
 from quantizer.files.picture import Picture
+from quantizer.files.writers.svg_labels import labeled
 
 if TYPE_CHECKING:
     from quantizer.engine.pipeline import Pipeline
     from quantizer.engine.result import Reduction
+    from quantizer.files.palettes import Palette
 
 _ALPHAS = ("none", "binary", "full")
+_LONGEST_NAME = 40
 _NEAR_MISS = 1.05
 """Size is not monotonic in K: above a K that misses the limit by less than this, a larger K may still fit."""
 _EXTRA_PIXELS, _FEWEST_EXTRA_TRIES = 30_000_000, 2
@@ -46,24 +52,34 @@ def settings_for(output_format: OutputFormat, settings: Settings) -> Settings:
     def held_swatch(swatch: Swatch) -> Swatch:
         return replace(swatch, color=held(swatch.color), sources=tuple(map(held, swatch.sources)))
 
-    palette = settings.palette
+    palette, edits = settings.palette, settings.edits
     return settings.but(
         transparency="flatten" if flatten else "binary",
         lock=tuple(map(held, settings.lock)),
         palette=tuple(map(held, palette)) if palette and any(color[3] < 255 for color in palette) else palette,
+        names=settings.names,
+        edits=edits and replace(edits, swatches=tuple(map(held_swatch, edits.swatches))),
         recolors=tuple(map(held_swatch, settings.recolors)),
         swatches=settings.swatches and tuple(map(held_swatch, settings.swatches)),
     )
 
 
-def outgrows_swatches(picture: Picture, before: OutputFormat, after: OutputFormat, settings: Settings) -> bool:
-    """Whether a palette that was finished for one format lacks the transparency that the next will keep."""
-    if not settings.swatches or picture.frames.shape[-1] == 3 or settings.transparency == "flatten":
+def outgrows_swatches(alphas: Flags, before: OutputFormat, after: OutputFormat, settings: Settings) -> bool:
+    """Whether a palette that was finished for one format lacks transparency that the next will keep.
+
+    `alphas` tells which of the 256 levels of opacity the picture has.
+    """
+    swatches = settings.swatches or (settings.edits and settings.edits.swatches)
+    if not swatches or settings.transparency == "flatten":
         return False
-    alphas = {source[3] for swatch in settings.swatches for source in swatch.sources} - {255}
-    held = "full" if alphas - {0} else "binary" if alphas else "none"
-    wanted = min(after.alpha, "full" if settings.transparency == "keep" else "binary", key=_ALPHAS.index)
-    return _ALPHAS.index(held) <= _ALPHAS.index(before.alpha) < _ALPHAS.index(wanted)
+
+    def rank(levels: Iterable[int]) -> int:
+        return max((_ALPHAS.index("binary" if level == 0 else "full") for level in levels if level < 255), default=0)
+
+    held = rank(source[3] for swatch in swatches for source in swatch.sources)
+    allowed = _ALPHAS.index("full" if settings.transparency == "keep" else "binary")
+    wanted = min(_ALPHAS.index(after.alpha), allowed, rank(np.flatnonzero(alphas).tolist()))
+    return held <= _ALPHAS.index(before.alpha) < wanted
 
 
 def format_notes(picture: Picture, output_format: OutputFormat, settings: Settings, frame: str) -> list[str]:
@@ -101,11 +117,44 @@ def check_alpha_fits(palette: Bytes, output_format: OutputFormat, path: Path) ->
         )
 
 
+def at_size(picture: Picture, scale: float) -> Picture:
+    """With the DPI at which a result of `scale` times the size prints as large as the picture did."""
+    if scale == 1 or not picture.dpi:
+        return picture
+    return replace(picture, dpi=(picture.dpi[0] * scale, picture.dpi[1] * scale))
+
+
+def _as_resized(picture: Picture, result: "Reduction") -> Picture:
+    return at_size(picture, max(result.indices.shape[1:]) / max(picture.frames.shape[1:3]))
+
+
+def color_count(swatches: Sequence[Swatch]) -> str:
+    has_clear = any(swatch.color[3] == 0 for swatch in swatches)
+    return units.counted(len(swatches), "color") + (f" ({len(swatches) - 1} + clear)" if has_clear else "")
+
+
+def as_palette(swatches: Sequence[Swatch]) -> "Palette":
+    from quantizer.files.palettes import Palette
+
+    names = tuple(swatch.name for swatch in swatches)
+    return Palette(tuple(swatch.color for swatch in swatches), names if any(names) else ())
+
+
+def encode_traced(result: "Reduction", shapes: Shapes, picture: Picture, job: Job) -> bytes:
+    drawing = encode_shapes(result.palette, shapes, _as_resized(picture, result), job)
+    return labeled(drawing, [swatch.name for swatch in result.table.swatches])
+
+
 def encode_result(result: "Reduction", picture: Picture, output_format: OutputFormat, frame: int, job: Job) -> bytes:
     if output_format.is_traced:
-        return encode_shapes(result.palette, result.traced(frame, job.part(0, 0.8)), picture, job)
+        return encode_traced(result, result.traced(frame, job.part(0, 0.8)), picture, job)
     indices = result.indices if output_format.animates else result.indices[frame : frame + 1]
-    return encode(result.palette, indices, output_format, picture, job)
+    return encode(result.palette, indices, output_format, _as_resized(picture, result), job)
+
+
+def encode_frame(palette: Bytes, indices: Bytes, result: "Reduction", picture: Picture, job: Job) -> bytes:
+    """A PNG of the result's size, from (1, height, width) indices."""
+    return encode(palette, indices, FORMATS["png"], _as_resized(picture, result), job)
 
 
 def encoded_size(result: "Reduction", picture: Picture, output_format: OutputFormat, frame: int, job: Job) -> float:
@@ -149,7 +198,9 @@ def most_colors_within(
         middle = min(max(round((low * high) ** 0.5), low + 1), high - 1)
         low, high = (middle, high) if size(middle) <= limit else (low, middle)
     far_misses = 0
-    tries = max(_FEWEST_EXTRA_TRIES, _EXTRA_PIXELS * picture.frames.shape[-1] // picture.frames.size)
+    tries = max(
+        _FEWEST_EXTRA_TRIES, _EXTRA_PIXELS // len(picture.frames) // math.prod(settings.size_for(picture.frames.shape))
+    )
     for k in range(high, min(high + tries + 1, most)):
         far_misses = far_misses + 1 if size(k) > _NEAR_MISS * limit else 0
         if far_misses > _FEWEST_EXTRA_TRIES + 1:
@@ -161,7 +212,7 @@ def most_colors_within(
         remedy = "raise Simplify" if output_format.is_traced else "turn dithering off"
         raise SettingsError(
             f"No {output_format.label} of this picture fits in {limit:,} bytes: the smallest, with {smallest} colors, "
-            f"has {size_text}. Allow more, {remedy}, or use a smaller picture."
+            f"has {size_text}. Allow more, {remedy}, or set a smaller width."
         )
     return max(fitting)
 
@@ -181,10 +232,15 @@ def _separations(
     stem, digits = Path(picture.name).stem, len(str(len(result.palette)))
     suffix = ".svg" if output_format.is_traced else ".png"
     return {
-        index: folder / f"{stem}-{index + 1:0{digits}}-{to_hex((red, green, blue, alpha))[1:]}{suffix}"
-        for index, (red, green, blue, alpha) in enumerate(result.palette.tolist())
-        if alpha and wanted[index]
+        index: folder / f"{stem}-{index + 1:0{digits}}-{_in_file_name(swatch)}{suffix}"
+        for index, swatch in enumerate(result.table.swatches)
+        if swatch.color[3] and wanted[index]
     }
+
+
+def _in_file_name(swatch: Swatch) -> str:
+    """Only the letters and digits of a name, which every disk takes."""
+    return "-".join([to_hex(swatch.color)[1:], *re.findall(r"[^\W_]+", swatch.name[:_LONGEST_NAME])])
 
 
 def taken_separations(
@@ -206,11 +262,11 @@ def write_separations(
     for number, index in enumerate(entries):
         job.report(number / len(entries))
         if shapes:
-            data = encode_shapes(result.palette, replace(shapes, outlines=(shapes.outlines[number],)), picture, job)
+            data = encode_traced(result, replace(shapes, outlines=(shapes.outlines[number],)), picture, job)
         else:
             inked = (result.indices[frame : frame + 1] == index).view(np.uint8)
             palette = np.array([CLEAR, result.palette[index]], np.uint8)
-            data = encode(palette, inked, FORMATS["png"], picture, job.quiet())
+            data = encode_frame(palette, inked, result, picture, job.quiet())
         write_file(paths[index], data, force)
     return len(entries)
 

@@ -2,7 +2,7 @@
 
 import itertools
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -36,7 +36,7 @@ def _pictures_below(folder: Path, output: Path | None) -> Iterator[Path]:
                 yield path
 
 
-def plan_tasks(inputs: Sequence[Path], folder: Path | None, suffix: str) -> list[Task]:
+def plan_tasks(inputs: Sequence[Path], folder: Path | None, suffix_for: Callable[[Path], str]) -> list[Task]:
     """One task for each picture, in the order given. No target is a source, or the target of another.
 
     In `folder` a result keeps its source's name, and its place below an input folder. Beside its source it is
@@ -56,6 +56,7 @@ def plan_tasks(inputs: Sequence[Path], folder: Path | None, suffix: str) -> list
     targets = {}
     for key, (source, parent) in sorted(places.items()):
         stem = source.stem + (MARK if _real(parent) == _real(source.parent) else "")
+        suffix = suffix_for(source)
         names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))
         target = next(path for name in names if _real(path := parent / (name + suffix)).casefold() not in taken)
         taken.add(_real(target).casefold())

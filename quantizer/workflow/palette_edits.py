@@ -9,17 +9,24 @@ from typing import Any
 
 from quantizer.base.colors import CLEAR, Color
 from quantizer.base.errors import SettingsError
-from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Swatch, visible
+from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Edits, Swatch, visible
 from quantizer.workflow.document import Document
+from quantizer.workflow.revising import revised
 
 
 def add_lock(document: Document, color: Color, shown: Sequence[Swatch]) -> None:
-    """Fit the rest around a new color. K grows if the locks would not fit."""
-    settings = document.settings
-    locks = tuple(dict.fromkeys([*settings.lock, visible(color)]))
-    roomy = settings.but(k=MAX_COLORS, lock=locks, swatches=None)
-    needed = len({*roomy.fixed_colors, *(CLEAR for swatch in shown if CLEAR in swatch.sources)})
-    document.change("Add Locked Color", lock=locks, k=needed if needed > settings.most_colors else settings.k)
+    """A new color gets an entry of its own, so that it pushes out none that is in use."""
+    settings, current = document.settings, _current(document, shown)
+    if present := [swatch for swatch in current if visible(swatch.color) == visible(color)]:
+        set_locked(document, present, True, shown)
+        return
+    if visible(color) in settings.lock:
+        return
+    # Colors that were added since the palette was shown are not in it yet.
+    entries = len(current) + len({*settings.lock} - {visible(swatch.color) for swatch in current})
+    is_full = entries >= settings.most_colors and not settings.uses_whole_palette
+    k = min(settings.most_colors + 1, MAX_COLORS) if is_full else settings.k
+    document.push("Add Locked Color", revised(settings, lock=(*settings.lock, visible(color)), k=k))
 
 
 def set_locked(document: Document, chosen: Sequence[Swatch], locked: bool, shown: Sequence[Swatch]) -> None:
@@ -46,13 +53,17 @@ def restore(document: Document, chosen: Sequence[Swatch], shown: Sequence[Swatch
     _finish(document, "Restore Color", _followed(current, [old.get(swatch, swatch) for swatch in current]), locks)
 
 
-def merge(document: Document, pixel_counts: dict[Swatch, int], shown: Sequence[Swatch]) -> None:
-    """The swatches become one, in the first one's place: a locked or replaced color if any, else their mean."""
+def merge(document: Document, pixel_counts: dict[Swatch, int], shown: Sequence[Swatch], are_inks: bool) -> None:
+    """The swatches become one, in the first one's place.
+
+    It has the most used of the locked or replaced colors, or else of the inks. Only a photo's colors are averaged.
+    """
     chosen = sorted(pixel_counts, key=pixel_counts.__getitem__, reverse=True)
     _refuse_clear(chosen, "merged")
     decided = [swatch for swatch in chosen if swatch.color in document.settings.lock or swatch.recolored]
     # A mean would be neither in an imported palette nor in the picture, so there the most used color wins.
-    may_mix = not (decided or document.settings.palette or document.settings.from_image)
+    may_mix = not (decided or are_inks or document.settings.palette or document.settings.from_image)
+    chosen.sort(key=lambda swatch: swatch.blend is not None)
     color = _mean_color(pixel_counts) if may_mix else (decided + chosen)[0].color
     sources = tuple(source for swatch in dict.fromkeys(decided + chosen) for source in swatch.sources)
     merged = Swatch(color, sources, recolored=bool(decided) and decided[0].recolored)
@@ -66,12 +77,16 @@ def delete(document: Document, chosen: Sequence[Swatch], shown: Sequence[Swatch]
     """Their pixels go to the nearest colors that are left."""
     _refuse_clear(chosen, "deleted")
     current = _current(document, shown)
-    _shrink(document, "Delete Color", _followed(current, [swatch for swatch in current if swatch not in chosen]))
+    kept = _followed(current, [swatch for swatch in current if swatch not in chosen])
+    _shrink(document, "Delete Color", kept, [source for swatch in chosen for source in swatch.sources])
 
 
-def arrange(document: Document, name: str, swatches: Sequence[Swatch], order: str) -> None:
-    """`order` is what a later fit is sorted by."""
-    _finish(document, name, swatches, document.settings.lock, order == document.settings.order, order=order)
+def arrange(document: Document, name: str, swatches: Sequence[Swatch], order: str | None) -> None:
+    """`order` is what a later fit is sorted by; with None it keeps these places."""
+    settings = document.settings
+    edits = settings.edits if order else settings.edits or Edits(())
+    edits = edits and replace(edits, is_ordered=not order)
+    _finish(document, name, swatches, settings.lock, edits, order=order or settings.order)
 
 
 def _followed(before: Sequence[Swatch], after: Sequence[Swatch]) -> list[Swatch]:
@@ -85,12 +100,14 @@ def _current(document: Document, shown: Sequence[Swatch]) -> Sequence[Swatch]:
     return document.settings.swatches or shown
 
 
-def _shrink(document: Document, name: str, swatches: Sequence[Swatch]) -> None:
+def _shrink(document: Document, name: str, swatches: Sequence[Swatch], deleted: Sequence[Color] = ()) -> None:
     if len(swatches) < MIN_COLORS:
         raise SettingsError(f"A palette needs at least {MIN_COLORS} colors.")
     colors = {visible(swatch.color) for swatch in swatches}
     k = None if document.settings.uses_whole_palette else len(swatches)
-    _finish(document, name, swatches, [color for color in document.settings.lock if color in colors], True, k=k)
+    edits = document.settings.edits or Edits(())
+    edits = replace(edits, deleted=tuple(dict.fromkeys([*edits.deleted, *deleted])))
+    _finish(document, name, swatches, [color for color in document.settings.lock if color in colors], edits, k=k)
 
 
 def _finish(
@@ -98,12 +115,18 @@ def _finish(
     name: str,
     swatches: Sequence[Swatch],
     locks: Sequence[Color],
-    loose: bool = False,
+    edits: Edits | None = None,
     **changes: Any,
 ) -> None:
     recolors = tuple(replace(swatch, sources=swatch.sources[:1]) for swatch in swatches if swatch.recolored)
-    settings = document.settings.but(swatches=tuple(swatches), lock=tuple(locks), recolors=recolors, **changes)
-    document.push(name, settings, loose=loose)
+    if len(swatches) > document.settings.most_colors:
+        # The edit was made on a palette that was still shown after K had been lowered.
+        changes.setdefault("k", len(swatches))
+    if edits := edits or document.settings.edits:
+        changes["edits"] = replace(edits, swatches=tuple(swatches), refits=False)
+    document.push(
+        name, document.settings.but(swatches=tuple(swatches), lock=tuple(locks), recolors=recolors, **changes)
+    )
 
 
 def _refuse_clear(chosen: Sequence[Swatch], verb: str) -> None:

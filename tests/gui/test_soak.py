@@ -16,7 +16,6 @@ def random_actions(user, paths, count, seed=0):
     actions = window.commands.actions
 
     def open_another():
-        user.controller.document.mark_saved(user.controller.settings)
         window.files.take([choice(paths)])
 
     def on_swatches(key, how_many):

@@ -166,7 +166,5 @@ class User:
 
     def quit(self):
         if self.window.isVisible():
-            unsaved = self.controller.document and self.controller.document.has_unsaved_edits
-            with self.answering(*["Discard"] if unsaved else []):
-                self.window.close()
+            self.window.close()
             self.qtbot.waitUntil(self.window.isHidden, timeout=PATIENCE_MS)

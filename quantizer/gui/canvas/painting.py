@@ -33,7 +33,9 @@ def draw_layer(painter: QPainter, layer: Layer, viewport: Viewport, clip: QRectF
     visible = whole & clip
     if visible.isEmpty():
         return
-    level = min(max(0, math.floor(-math.log2(viewport.zoom))), len(layer.levels) - 1)
+    # A layer of another size than the result is stretched over it.
+    zoom = viewport.zoom * (viewport.picture_size.width() / layer.levels[0].shape[1])
+    level = min(max(0, math.floor(-math.log2(zoom))), len(layer.levels) - 1)
     height, width = layer.levels[level].shape[:2]
     across, down = whole.width() / width, whole.height() / height
     seen = visible.translated(-whole.topLeft())
@@ -45,7 +47,7 @@ def draw_layer(painter: QPainter, layer: Layer, viewport: Viewport, clip: QRectF
     painter.save()
     painter.setClipRect(visible)
     painter.fillRect(target, checkerboard())
-    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, viewport.zoom < 1)
+    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, zoom < 1)
     painter.drawImage(target, layer.crop(level, area))
     painter.restore()
 

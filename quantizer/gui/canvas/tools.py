@@ -21,16 +21,19 @@ _HINTS = {"eyedropper": "Click a color in the picture to lock it.", "brush": "Pa
 
 
 def pixel_at(controller: Controller, point: QPointF | None) -> tuple[int, int] | None:
-    """Row and column, if the point is on the picture."""
-    if point is None or not controller.document:
+    """Row and column, if the point is on the result."""
+    if point is None or not controller.shown:
         return None
-    height, width = controller.document.picture.pixels.shape[:2]
+    width, height = controller.shown.size
     return (int(point.y()), int(point.x())) if 0 <= point.x() < width and 0 <= point.y() < height else None
 
 
-def original_color(controller: Controller, place: tuple[int, int]) -> Color:
-    assert controller.document
-    red, green, blue, alpha = [*controller.document.picture.frames[controller.frame][place].tolist(), 255][:4]
+def original_color(controller: Controller, point: QPointF) -> Color:
+    """At a point on the result, which may have another size."""
+    assert controller.shown
+    (width, height), pixels = controller.shown.size, controller.shown.picture.frames[controller.frame]
+    place = int(point.y() * pixels.shape[0] / height), int(point.x() * pixels.shape[1] / width)
+    red, green, blue, alpha = [*pixels[place].tolist(), 255][:4]
     return visible((red, green, blue, alpha))
 
 
@@ -97,16 +100,16 @@ class Tools(QFrame):
 
     def _press(self, point: QPointF) -> None:
         controller = self._controller
-        if self.active == "brush":
-            size = self._views.viewport.picture_size
-            shrink = min(1, _MASK_SIDE / max(size.width(), size.height()))
-            shape = max(1, round(size.height() * shrink)), max(1, round(size.width() * shrink))
+        if self.active == "brush" and controller.document:
+            height, width = controller.document.picture.pixels.shape[:2]
+            shrink = min(1, _MASK_SIDE / max(width, height))
+            shape = max(1, round(height * shrink)), max(1, round(width * shrink))
             mask = controller.settings.importance
             self._stroke = mask.levels.copy() if mask else np.zeros(shape, np.uint8), point
             self._paint_to(point)
-        elif (place := pixel_at(controller, point)) and (shown := controller.shown):
+        elif pixel_at(controller, point) and (shown := controller.shown):
             controller.edit(
-                lambda document: palette_edits.add_lock(document, original_color(controller, place), shown.swatches)
+                lambda document: palette_edits.add_lock(document, original_color(controller, point), shown.swatches)
             )
             self.select(None)
 

@@ -35,6 +35,15 @@ class Viewport(QObject):
         self.picture_size = QSizeF(width, height)
         self.fit()
 
+    def resize_picture(self, width: int, height: int) -> None:
+        """The same part of the picture stays in view."""
+        factor, self.picture_size = width / self.picture_size.width(), QSizeF(width, height)
+        if self._fitted:
+            self.fit()
+        else:
+            self.zoom = min(self.zoom / factor, _MOST_ZOOM)
+            self._move_to(self._center * factor)
+
     def set_pane(self, size: QSizeF, pixel_ratio: float) -> None:
         self._pane_size, self._pixel_ratio = size, pixel_ratio
         if self._fitted:

@@ -1,6 +1,6 @@
 """The pictures: side by side, wiped, or with the difference, each under its caption."""
 
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import QEvent, QObject, QSizeF, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
@@ -13,6 +13,7 @@ from quantizer.gui.canvas.viewport import Viewport
 from quantizer.gui.controller import Controller
 from quantizer.gui.kit.widgets import OneLine, column, described, row
 from quantizer.gui.kit.worker import Worker
+from quantizer.workflow import export
 
 _HOW_TO_LOOK = "Scroll or pinch to zoom, drag to move, hold O to see the original."
 
@@ -71,6 +72,8 @@ class Views(QWidget):
 
     def _result_changed(self) -> None:
         self._marked = None
+        if (shown := self._controller.shown) and self.viewport.picture_size != QSizeF(*shown.size):
+            self.viewport.resize_picture(*shown.size)
         self._render()
 
     def _render(self) -> None:
@@ -121,7 +124,9 @@ class Views(QWidget):
             if encoded is not None and picture.file_size is not None:
                 larger = ", larger than the original" if len(encoded) > picture.file_size else ""
                 size += f" ({units.change(picture.file_size, len(encoded))}{larger})"
-            after += [units.counted(len(shown.swatches), "color"), f"{shown.output_format.label} {size}"]
+            after += [export.color_count(shown.result.table.swatches), f"{shown.output_format.label} {size}"]
+            if shown.size[::-1] != picture.pixels.shape[:2]:
+                after.insert(2, "{}×{}".format(*shown.size))
         if self.mode == "difference":
             after[:2] = ["Difference", "brighter is further off"]
         self.left_caption.setText(" · ".join(before))

@@ -21,8 +21,10 @@ from PySide6.QtWidgets import (
 
 from quantizer.base import units
 from quantizer.base.job import Job
-from quantizer.base.settings import MAX_COLORS, MIN_COLORS
+from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings
+from quantizer.files.projects import is_project
 from quantizer.gui.controller import Controller
+from quantizer.gui.dialogs.batch_palette import PaletteChoice
 from quantizer.gui.dialogs.file_names import ask_for_folder, ask_for_pictures, local_files
 from quantizer.gui.dialogs.messages import tell
 from quantizer.gui.kit.preferences import Preferences
@@ -30,6 +32,7 @@ from quantizer.gui.kit.widgets import STRETCH, OneLine, column, described, holdi
 from quantizer.gui.kit.worker import Worker
 from quantizer.workflow import export
 from quantizer.workflow.naming import Task, plan_tasks
+from quantizer.workflow.revising import for_other_pictures
 
 if TYPE_CHECKING:
     from quantizer.workflow.batch import Outcome
@@ -51,12 +54,13 @@ class BatchDialog(QDialog):
             controller.output_format,
             controller.keep_profile,
         )
-        # The emphasis was painted for one picture.
-        self._settings = controller.settings.but(importance=None)
+        self._window_settings = controller.settings
+        self._choice = PaletteChoice(controller.shown) if controller.shown and controller.is_current else None
         self._inputs: list[Path] = []
         self._folder: Path | None = None
         self._tasks: list[Task] = []
-        self._outcomes: list[bool] = []
+        self._rows: dict[Task, QTreeWidgetItem] = {}
+        self._outcomes: dict[Task, Outcome] = {}
         self._listing, self._running = Worker(self), Worker(self)
         self._running.failed.connect(lambda message: tell(self, message))
         self._build()
@@ -82,15 +86,11 @@ class BatchDialog(QDialog):
         self._replace = described(
             QCheckBox("Replace existing results"), "Replace existing results", "Sources are never replaced."
         )
-        recipe: list[QWidget] = [label(self._recipe_text(), quiet=True)]
-        if self._settings.swatches or self._settings.uses_whole_palette:
-            self._shared.setChecked(True)
-            self._shared.setEnabled(False)
-        else:
-            recipe[:0] = label("Colors"), self._color_spinner()
+        self._colors, self.recipe = self._color_spinner(), OneLine(quiet=True)
+        self._colors_row = holding(row(label("Colors"), self._colors))
         buttons = {
             text: described(QPushButton(text, autoDefault=False), text.rstrip("…"))
-            for text in ("Add Files…", "Add Folder…", "Clear", "Save To…", "Start", "Close")
+            for text in ("Add Files…", "Add Folder…", "Clear", "Save To…", "Replace Skipped", "Start", "Close")
         }
         buttons["Add Files…"].clicked.connect(
             lambda: self._add(ask_for_pictures(self, "Add Files", self._preferences.folder))
@@ -100,7 +100,9 @@ class BatchDialog(QDialog):
         buttons["Save To…"].clicked.connect(self._choose_folder)
         self._start, self._close = buttons["Start"], buttons["Close"]
         self._start.setDefault(True)
-        self._start.clicked.connect(self._run)
+        self._start.clicked.connect(lambda: self._run(self._tasks, self._replace.isChecked()))
+        self._redo = buttons["Replace Skipped"]
+        self._redo.clicked.connect(self._replace_skipped)
         self._close.clicked.connect(self.reject)
         self._progress = described(QProgressBar(textVisible=False), "Progress")
         self._sources = holding(
@@ -109,22 +111,39 @@ class BatchDialog(QDialog):
                 buttons["Add Folder…"],
                 buttons["Clear"],
                 STRETCH,
-                *recipe,
+                self._colors_row,
+                self.recipe,
             )
         )
         options = row(buttons["Save To…"], self._destination, self._shared, self._replace, spacing=12)
         options.setStretch(1, 1)
-        self._options = holding(options)
-        footer = row(self.summary, self._progress, self._close, self._start)
+        self._options = holding(column(*filter(None, [self._choice]), options, spacing=8))
+        if self._choice:
+            self._choice.box.toggled.connect(self._refresh)
+        footer = row(self.summary, self._progress, self._redo, self._close, self._start)
         footer.setStretch(0, 1)
         self.setLayout(
             column(self._sources, self.table, self._details, self._options, footer, margins=(12, 12), spacing=8)
         )
 
+    @property
+    def _uses_palette(self) -> bool:
+        return self._choice.box.isChecked() if self._choice else self._window_settings.uses_whole_palette
+
+    def _carried(self) -> Settings:
+        return (self._choice.applied_to if self._choice else for_other_pictures)(self._window_settings)
+
+    def _settings(self) -> Settings:
+        return self._carried() if self._uses_palette else self._carried().but(k=self._colors.value())
+
     def _recipe_text(self) -> str:
-        settings = self._settings
+        settings = self._settings()
+        sides = [
+            f"{pixels:,} px {side}" for side, pixels in (("wide", settings.width), ("high", settings.height)) if pixels
+        ]
         parts = {
-            "its palette": settings.swatches or settings.palette,
+            "colors from your palette": settings.palette,
+            " or ".join(sides): sides,
             f"{len(settings.lock)} locked": settings.lock,
             f"{settings.dither.replace('-', ' ')} dither": export.settings_for(self._output_format, settings).dithers,
             f"simplify {settings.simplify:.0%}": settings.simplify,
@@ -135,10 +154,10 @@ class BatchDialog(QDialog):
 
     def _color_spinner(self) -> QSpinBox:
         """A folder that is dropped on the empty window has had no chance to set this."""
-        fewest = max(MIN_COLORS, len(self._settings.fixed_colors))
+        settings = self._window_settings
+        fewest = max(MIN_COLORS, len(settings.lock))
         spinner = described(QSpinBox(minimum=fewest, maximum=MAX_COLORS), "Colors", "How many colors each result has.")
-        spinner.setValue(self._settings.most_colors)
-        spinner.valueChanged.connect(lambda k: setattr(self, "_settings", self._settings.but(k=k)))
+        spinner.setValue(len(settings.palette or ()) if settings.uses_whole_palette else settings.most_colors)
         return spinner
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
@@ -171,7 +190,7 @@ class BatchDialog(QDialog):
         folder, suffix = self._folder, self._output_format.suffixes[0]
 
         def work(job: Job) -> list[tuple[Task, str]]:
-            tasks = plan_tasks(inputs, folder, suffix)
+            tasks = plan_tasks(inputs, folder, lambda source: suffix)
             return [
                 (task, units.file_size(os.path.getsize(task.source)) if os.path.isfile(task.source) else "")
                 for task in tasks
@@ -180,20 +199,26 @@ class BatchDialog(QDialog):
         self._listing.run("Listing", work, self._list)
 
     def _list(self, listed: list[tuple[Task, str]]) -> None:
-        self._tasks, self._outcomes = [task for task, _ in listed], []
+        self._tasks, self._outcomes = [task for task, _ in listed], {}
         self.table.clear()
-        self.table.addTopLevelItems([QTreeWidgetItem([task.source.name, "Waiting", size]) for task, size in listed])
+        self._rows = {task: QTreeWidgetItem([task.source.name, "Waiting", size]) for task, size in listed}
+        self.table.addTopLevelItems(list(self._rows.values()))
 
-    def _rows(self, start: int) -> Iterator[QTreeWidgetItem]:
-        return (item for number in range(start, len(self._tasks)) if (item := self.table.topLevelItem(number)))
+    def _replace_skipped(self) -> None:
+        # A shared palette comes from all the files, so all are done again.
+        is_shared = self._shared.isChecked() and not self._uses_palette
+        self._run(self._tasks if is_shared else self._skipped(), True)
 
-    def _run(self) -> None:
-        tasks, self._outcomes = self._tasks, []
-        shared = self._shared.isChecked() and self._shared.isEnabled()
-        options = self._settings, self._output_format, shared, self._replace.isChecked(), self._keep_profile
-        for item in self._rows(0):
+    def _skipped(self) -> list[Task]:
+        return [task for task, outcome in self._outcomes.items() if outcome.is_skipped]
+
+    def _run(self, tasks: list[Task], replace: bool) -> None:
+        shared = self._shared.isChecked() and not self._uses_palette
+        options = self._settings(), self._output_format, shared, replace, self._keep_profile
+        for task in tasks:
+            self._outcomes.pop(task, None)
             for part, text in ((STATE, "Waiting"), (AFTER, ""), (DETAILS, "")):
-                item.setText(part, text)
+                self._rows[task].setText(part, text)
 
         def work(job: Job) -> Iterator["Outcome"]:
             from quantizer.workflow.batch import Recipe, run_batch
@@ -203,10 +228,13 @@ class BatchDialog(QDialog):
         self._running.stream("Batch", work, self._record)
 
     def _record(self, outcome: "Outcome") -> None:
-        item = next(self._rows(self._tasks.index(outcome.task, len(self._outcomes))))
-        self._outcomes.append(not outcome.error)
-        details = outcome.error or " ".join([f"Saved as {outcome.task.target.name}.", *outcome.notes])
-        item.setText(STATE, "Failed" if outcome.error else "Done")
+        item, self._outcomes[outcome.task] = self._rows[outcome.task], outcome
+        state, name = "Failed" if outcome.error else "Done", outcome.task.target.name
+        own = ["The project's own settings were used."] * is_project(outcome.task.source)
+        details = outcome.error or " ".join([f"Saved as {name}.", *own, *outcome.notes])
+        if outcome.is_skipped:
+            state, details = "Skipped", f"{name} already exists, and was left as it is."
+        item.setText(STATE, state)
         item.setText(DETAILS, details)
         item.setToolTip(DETAILS, tooltip_text(details))
         item.setToolTip(FILE, tooltip_text(str(outcome.task.source)))
@@ -217,7 +245,12 @@ class BatchDialog(QDialog):
         self._refresh()
 
     def _refresh(self) -> None:
-        running, count, done = self._running.current is not None, len(self._tasks), sum(self._outcomes)
+        running, count, skipped = self._running.current is not None, len(self._tasks), len(self._skipped())
+        done = sum(not outcome.error for outcome in self._outcomes.values())
+        self._colors_row.setVisible(not self._uses_palette)
+        self._shared.setEnabled(not self._uses_palette)
+        self.recipe.setText(self._recipe_text())
+        self._redo.setVisible(bool(skipped) and not running)
         self._sources.setEnabled(not running)
         self._options.setEnabled(not running)
         self._start.setEnabled(bool(count) and not running and not self._listing.current)
@@ -230,8 +263,8 @@ class BatchDialog(QDialog):
         self._progress.setValue(len(self._outcomes))
         summary = units.counted(count, "file") if count else "Drop pictures or folders here."
         if self._outcomes:
-            failed = len(self._outcomes) - done
-            summary = f"{done} of {summary} saved{f', {failed} failed' if failed else ''}"
+            others = {"skipped": skipped, "failed": len(self._outcomes) - done - skipped}
+            summary = ", ".join([f"{done} of {summary} saved", *(f"{n} {what}" for what, n in others.items() if n)])
         self.summary.setText(summary)
 
     def reject(self) -> None:

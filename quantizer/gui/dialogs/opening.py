@@ -1,11 +1,11 @@
 """All the ways in: the dialog, a drop, the clipboard, recent files and the sample."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QMimeData, QObject
+from PySide6.QtCore import QMimeData, QObject, Signal
 from PySide6.QtGui import QColorSpace, QImage
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
@@ -13,15 +13,16 @@ from quantizer.base.errors import FileError
 from quantizer.base.job import Job
 from quantizer.base.locations import resource
 from quantizer.files.palettes import PALETTE_SUFFIXES, parse_palette_text
-from quantizer.files.picture import Picture
-from quantizer.files.reading import decode_picture, open_picture
-from quantizer.gui.controller import Controller, Opener
+from quantizer.files.projects import is_project
+from quantizer.files.source import Source, as_png, read_source
+from quantizer.gui.controller import Controller
 from quantizer.gui.dialogs.batch import BatchDialog
 from quantizer.gui.dialogs.file_names import ask_for_pictures, local_files
-from quantizer.gui.dialogs.saving import Saving
+from quantizer.gui.dialogs.keeping import Keeper
 from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.widgets import menu_text, tooltip_text
 from quantizer.gui.palette.editing import PaletteCommands
+from quantizer.workflow.opening import Opened, open_project, open_source
 
 _PASTED = "Pasted picture"
 
@@ -42,33 +43,36 @@ def copy_of(offer: QMimeData) -> QMimeData:
     return copy
 
 
-def _picture_from(image: QImage) -> Picture:
+def _source_from(image: QImage) -> Source:
     if image.colorSpace().isValid():
         image = image.convertedToColorSpace(QColorSpace(QColorSpace.NamedColorSpace.SRgb))
     image = image.convertToFormat(QImage.Format.Format_RGBA8888)
-    pixels = np.frombuffer(image.constBits(), np.uint8).reshape(1, image.height(), image.width(), 4)
-    return Picture(pixels[..., : 3 if pixels[..., 3].min() == 255 else 4].copy(), _PASTED)
+    pixels = np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), image.width(), 4)
+    return Source(_PASTED, as_png(pixels[..., : 3 if pixels[..., 3].min() == 255 else 4]))
 
 
 class Opening(QObject):
+    noted = Signal(str)
+    """What became of the work that was kept for the picture."""
+
     def __init__(
         self,
         window: QWidget,
         controller: Controller,
-        saving: Saving,
+        keeper: Keeper,
         palette: PaletteCommands,
         preferences: Preferences,
     ) -> None:
         super().__init__(window)
         self._window, self._controller, self._preferences = window, controller, preferences
-        self._saving, self._palette = saving, palette
+        self._keeper, self._palette = keeper, palette
 
     def open_by_dialog(self) -> None:
         if paths := ask_for_pictures(self._window, "Open Image", self._preferences.folder):
             self.take(paths)
 
     def take(self, paths: Sequence[Path]) -> None:
-        """One picture opens, a palette is put to use, and anything more makes a batch."""
+        """One picture or project opens, a palette is put to use, and anything more makes a batch."""
         if len(paths) > 1 or os.path.isdir(paths[0]):
             self.start_batch(paths)
         elif paths[0].suffix.lower() in PALETTE_SUFFIXES and self._controller.document:
@@ -77,19 +81,13 @@ class Opening(QObject):
             self.open_file(paths[0])
 
     def open_file(self, path: Path) -> None:
-        def remember() -> None:
-            self._preferences.recent = [path, *self._preferences.recent]
-            self._preferences.folder = path.parent
-
-        self._saving.after_asking(
-            lambda: self._controller.open(path.name, lambda keep, job: open_picture(path, keep, job), remember)
-        )
+        if is_project(path):
+            self._open(path.name, lambda job: open_project(path, self._keeper.store, job), path)
+        else:
+            self._open_source(path.name, lambda: read_source(path), path)
 
     def open_sample(self) -> None:
-        def opener(keep_profile: bool, job: Job) -> Picture:
-            return decode_picture(resource("sample.jpg").read_bytes(), "sample.jpg", keep_profile, job)
-
-        self._open("the sample", opener)
+        self._open_source("the sample", lambda: read_source(resource("sample.jpg")))
 
     def start_batch(self, paths: Sequence[Path] = ()) -> None:
         BatchDialog(self._window, self._controller, self._preferences, paths).open()
@@ -107,9 +105,9 @@ class Opening(QObject):
             self.take(paths)
         elif data := bytes(offer.data("image/png").data()):
             # Our own reader, which honors the profile and keeps the DPI.
-            self._open("the picture", lambda keep, job: decode_picture(data, _PASTED, keep, job))
+            self._open_source("the picture", lambda: Source(_PASTED, data))
         elif offer.hasImage() and isinstance(image := offer.imageData(), QImage) and not image.isNull():
-            self._open("the picture", lambda keep, job: _picture_from(image))
+            self._open_source("the picture", lambda: _source_from(image))
         elif offer.hasUrls():
             self._take_link(offer.urls()[0].toString())
         elif offer.text().strip():
@@ -129,8 +127,21 @@ class Opening(QObject):
         else:
             self._palette.use(palette)
 
-    def _open(self, name: str, opener: Opener) -> None:
-        self._saving.after_asking(lambda: self._controller.open(name, opener))
+    def _open_source(self, name: str, read: Callable[[], Source], path: Path | None = None) -> None:
+        last = self._controller.step
+        self._open(name, lambda job: open_source(read(), last, self._keeper.store, job), path)
+
+    def _open(self, name: str, opener: Callable[[Job], Opened], path: Path | None) -> None:
+        def arrived(opened: Opened) -> None:
+            self._keeper.follow(opened)
+            self.noted.emit(opened.note)
+            if path:
+                self._preferences.recent = [path, *self._preferences.recent]
+            if path and opened.has_file:
+                self._preferences.folder = path.parent
+
+        if self._keeper.may_leave():
+            self._controller.open(name, opener, arrived)
 
     def fill_recent(self, menu: QMenu) -> None:
         menu.clear()
@@ -143,3 +154,4 @@ class Opening(QObject):
         clear = menu.addAction("Clear the List")
         clear.setEnabled(bool(self._preferences.recent))
         clear.triggered.connect(lambda: setattr(self._preferences, "recent", []))
+        menu.addAction("Clear Kept Work…").triggered.connect(lambda: self._keeper.clear())

@@ -1,6 +1,7 @@
-"""All the ways out: a file, the clipboard, and separations."""
+"""All the ways out: a file, a project, the clipboard, and separations."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QMimeData, QObject, Signal
@@ -11,45 +12,39 @@ from quantizer.base import units
 from quantizer.base.errors import FileError
 from quantizer.base.job import Job
 from quantizer.files.atomic import write_file
-from quantizer.files.output_formats import FORMATS, encode, format_for
+from quantizer.files.output_formats import FORMATS, format_for
+from quantizer.files.projects import PROJECT_SUFFIX, Project, encode_project, is_project
 from quantizer.gui.canvas.layers import as_image, color_table, on_screen
-from quantizer.gui.controller import Controller, compute
+from quantizer.gui.controller import Controller, Shown, compute
 from quantizer.gui.dialogs.file_names import ask_for_folder, ask_where_to_save
-from quantizer.gui.dialogs.messages import Button, ask, may_replace
+from quantizer.gui.dialogs.keeping import Keeper
+from quantizer.gui.dialogs.messages import may_replace
 from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.worker import Worker
 from quantizer.workflow import export
+from quantizer.workflow.document import Document
+from quantizer.workflow.kept_work import key_of
 from quantizer.workflow.naming import MARK
 
 
 class Saving(QObject):
     reported = Signal(str)
 
-    def __init__(self, window: QWidget, controller: Controller, preferences: Preferences) -> None:
+    def __init__(self, window: QWidget, controller: Controller, keeper: Keeper, preferences: Preferences) -> None:
         super().__init__(window)
         self._window, self._controller, self._preferences = window, controller, preferences
+        self._keeper = keeper
         self.writing, self.copying = Worker(self, queues=True), Worker(self)
         self.writing.failed.connect(controller.failed)
         self.copying.failed.connect(controller.failed)
 
-    def after_asking(self, proceed: Callable[[], object]) -> None:
-        """Proceed once no hand edits would be lost without the user's consent."""
-        document, answer = self._controller.document, Button.Discard
-        if document and document.has_unsaved_edits:
-            question = f"Your edits to the palette of {document.picture.name} are not saved."
-            answer = ask(self._window, question, Button.Save | Button.Discard | Button.Cancel, Button.Save)
-        if answer == Button.Save:
-            self.save(proceed)
-        elif answer == Button.Discard:
-            proceed()
-
-    def save(self, then: Callable[[], object] | None = None) -> None:
+    def save(self) -> None:
         controller, document = self._controller, self._controller.document
         if not document:
             return
         name = Path(document.picture.name).stem + MARK + controller.output_format.suffixes[0]
         kinds = {output_format.label: output_format.suffixes for output_format in FORMATS.values()}
-        answer = ask_where_to_save(self._window, "Save Image", self._preferences.folder / name, kinds)
+        answer = ask_where_to_save(self._window, "Save Image", self._preferences.folder / name, kinds, document.source)
         if not answer or controller.document is not document:
             return
         path, overwrite = answer
@@ -61,27 +56,59 @@ class Saving(QObject):
         # The preview follows the name's format, so the file is still just what is shown.
         controller.set_format(output_format)
         picture, settings, frame = document.picture, document.settings, controller.frame
-        shown, is_current, encoded = controller.shown, controller.is_current, controller.encoded
+        run, encoded, is_source = self._run_getter(document), controller.encoded, document.source.is_at(path)
 
         def work(job: Job) -> int:
-            run = (
-                shown if shown and is_current else compute(picture, settings, output_format, frame, shown, job.quiet())
-            )
-            data = encoded or export.encode_result(run.result, picture, output_format, frame, job)
+            data = encoded or export.encode_result(run(job).result, picture, output_format, frame, job)
             job.check()
             write_file(path, data, overwrite)
             return len(data)
 
         def done(size: int) -> None:
-            document.mark_saved(settings)
+            if is_source:
+                self._keeper.lost_source(document)
             self._preferences.folder = path.parent
             self.reported.emit(f"Saved {path.name} ({units.file_size(size)}).")
             notes = export.format_notes(picture, output_format, settings, f"frame {frame + 1}")
             controller.explained.emit(" ".join(notes + export.growth_note(picture, size)))
-            if then:
-                then()
 
         self.writing.run(f"Saving {path.name}", work, done)
+
+    def save_project(self) -> None:
+        controller, document = self._controller, self._controller.document
+        if not document:
+            return
+        suggestion = self._preferences.folder / (Path(document.picture.name).stem + PROJECT_SUFFIX)
+        suggestion = (self._keeper.project_path or suggestion).with_suffix(PROJECT_SUFFIX)
+        kinds = {"Quantizer project": [PROJECT_SUFFIX]}
+        answer = ask_where_to_save(self._window, "Save Project", suggestion, kinds, document.source)
+        if not answer or controller.document is not document:
+            return
+        (path, overwrite), step, run = answer, document.step, self._run_getter(document)
+        if not is_project(path):
+            controller.failed.emit(f"{path.name} cannot be saved as a project. End its name in {PROJECT_SUFFIX}.")
+            return
+        project = Project(document.source, step.settings, step.output_format, controller.keep_profile, controller.frame)
+
+        def work(job: Job) -> str:
+            data = encode_project(replace(project, finished=run(job).swatches))
+            job.check()
+            write_file(path, data, overwrite)
+            return key_of(path, [data])
+
+        def done(key: str) -> None:
+            self._keeper.saved_project(document, path, key, step)
+            self._preferences.recent, self._preferences.folder = [path, *self._preferences.recent], path.parent
+            self.reported.emit(f"Saved {path.name}.")
+
+        self.writing.run(f"Saving {path.name}", work, done)
+
+    def _run_getter(self, document: Document) -> Callable[[Job], Shown]:
+        """For a worker: the run that matches the controls as they are now, though it may not be shown yet."""
+        controller = self._controller
+        shown, is_current = controller.shown, controller.is_current
+        inputs = document.picture, document.settings, controller.output_format, controller.frame, shown
+        return lambda job: shown if shown and is_current else compute(*inputs, job.quiet())
 
     def copy(self) -> None:
         shown, frame = self._controller.shown, self._controller.frame
@@ -92,7 +119,7 @@ class Saving(QObject):
             palette, indices = shown.result.palette, shown.result.indices[frame : frame + 1]
             image = as_image(indices[0])
             image.setColorTable(color_table(on_screen(palette, shown.picture)))
-            return encode(palette, indices, FORMATS["png"], shown.picture, job), image.copy()
+            return export.encode_frame(palette, indices, shown.result, shown.picture, job), image.copy()
 
         def done(answer: tuple[bytes, QImage]) -> None:
             offer = QMimeData()

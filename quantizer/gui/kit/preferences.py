@@ -6,6 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings
 
+from quantizer.base.locations import kept_work_folder
+
 FORMAT_VERSION = 1
 _MOST_RECENT = 10
 
@@ -16,6 +18,7 @@ class Preferences:
     def __init__(self, file: Path | None = None) -> None:
         ini, user = QSettings.Format.IniFormat, QSettings.Scope.UserScope
         self._store = QSettings(str(file), ini) if file else QSettings(ini, user, "quantizer", "preferences")
+        self.kept_work_folder = Path(file).with_name("kept-work") if file else kept_work_folder()
 
     def _set(self, key: str, value: object) -> None:
         if not self._store.contains("version"):

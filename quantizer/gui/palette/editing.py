@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
@@ -19,8 +20,11 @@ from quantizer.gui.dialogs.messages import ask_color
 from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.worker import Worker
 from quantizer.gui.palette.swatches import SwatchGrid
-from quantizer.workflow import palette_edits
+from quantizer.workflow import export, palette_edits
 from quantizer.workflow.document import Document
+
+_ANEW: dict[str, Any] = {"recolors": (), "swatches": None, "edits": None}
+"""Importing the palette that is already in use brings all of it back."""
 
 
 class PaletteCommands(QObject):
@@ -65,11 +69,12 @@ class PaletteCommands(QObject):
 
     def merge(self) -> None:
         rows = self._grid.selected_rows()
-        self._edit(
-            lambda document, shown: palette_edits.merge(
-                document, {shown.swatches[row]: int(shown.result.counts[row]) for row in rows}, shown.swatches
-            )
-        )
+
+        def change(document: Document, shown: Shown) -> None:
+            counts = {shown.swatches[row]: int(shown.result.counts[row]) for row in rows}
+            palette_edits.merge(document, counts, shown.swatches, shown.has_inks)
+
+        self._edit(change)
 
     def delete(self) -> None:
         chosen = self.chosen()
@@ -81,7 +86,7 @@ class PaletteCommands(QObject):
             from quantizer.engine.palette.sorting import sorted_order
 
             name = f"Sort by {order.title()}"
-            if document.settings.swatches is None:
+            if not (document.settings.swatches or document.settings.edits):
                 document.change(name, order=order)
             else:
                 rows = sorted_order(pack(shown.result.palette), order, shown.result.counts)
@@ -94,9 +99,7 @@ class PaletteCommands(QObject):
             others = [row for row in range(len(shown.swatches)) if row not in rows]
             order = [row for row in others if row < before] + rows + [row for row in others if row >= before]
             if order != sorted(order):
-                palette_edits.arrange(
-                    document, "Move Colors", [shown.swatches[row] for row in order], document.settings.order
-                )
+                palette_edits.arrange(document, "Move Colors", [shown.swatches[row] for row in order], None)
 
         self._edit(change)
 
@@ -129,7 +132,7 @@ class PaletteCommands(QObject):
         count, settings = len(palette.colors), self._controller.settings
         k = None if count <= MAX_COLORS else settings.k or DEFAULT_COLORS
         self._controller.change(
-            "Use Palette", palette=palette.colors, k=k, from_image=False, order="natural", recolors=()
+            "Use Palette", palette=palette.colors, names=palette.names, k=k, from_image=False, order="natural", **_ANEW
         )
         if palette.notes:
             self._controller.explained.emit(" ".join(palette.notes))
@@ -141,24 +144,21 @@ class PaletteCommands(QObject):
             self.reported.emit(f"Using all {units.counted(count, 'color')}{locks}. Lower Colors for just the best.")
 
     def use_whole_palette(self) -> None:
-        self._controller.change("Use Whole Palette", k=None)
+        self._controller.change("Use Whole Palette", k=None, edits=None)
 
     def stop_using_palette(self) -> None:
-        self._controller.change("Stop Using Palette", palette=None, recolors=())
+        self._controller.change("Stop Using Palette", palette=None)
 
     def export(self) -> None:
-        shown = self._controller.shown
-        if not shown:
+        shown, document = self._controller.shown, self._controller.document
+        if not shown or not document:
             return
         kinds = {entry.label: entry.suffixes for entry in palettes.PALETTE_FORMATS if entry.write}
         suggestion = self._preferences.folder / f"{Path(shown.picture.name).stem}-palette.ase"
-        answer = ask_where_to_save(self._window, "Export Palette", suggestion, kinds)
+        answer = ask_where_to_save(self._window, "Export Palette", suggestion, kinds, document.source)
         if not answer:
             return
-        (path, overwrite), palette = (
-            answer,
-            palettes.Palette(tuple(swatch.color for swatch in shown.result.table.swatches)),
-        )
+        (path, overwrite), palette = answer, export.as_palette(shown.result.table.swatches)
 
         def work(job: Job) -> list[str]:
             write_file(path, palettes.encode_palette(palette, path), overwrite)

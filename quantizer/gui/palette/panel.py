@@ -81,8 +81,8 @@ class PalettePanel(QWidget):
         entry = int(controller.shown.result.indices[controller.frame][place]) if place and controller.shown else None
         self.grid.mark(entry)
         self._describe(entry)
-        if place and entry is not None:
-            self.detail.setText(f"{to_hex(original_color(controller, place))} → {self.detail.text()}")
+        if point is not None and entry is not None:
+            self.detail.setText(f"{to_hex(original_color(controller, point))} → {self.detail.text()}")
 
     def _describe(self, entry: int | None) -> None:
         chips, rows = self.grid.chips, self.grid.selected_rows() if entry is None else [entry]
@@ -105,6 +105,7 @@ class PalettePanel(QWidget):
                     count / result.indices.size,
                     visible(swatch.color) in locks,
                     QColor(*swatch.sources[0]) if swatch.recolored else None,
+                    swatch.name,
                 )
                 for swatch, color, count in zip(result.table.swatches, colors, result.counts.tolist(), strict=True)
             ]

@@ -10,10 +10,12 @@ from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QStyle, QStyled
 from quantizer.base import units
 from quantizer.gui.canvas.painting import checkerboard
 from quantizer.gui.kit.theme import QUIET
+from quantizer.gui.kit.widgets import tooltip_text
 
 _MOST_LABELED = 32
 """With more swatches than this, the hex code and share move to the tooltip and the line below."""
 _LABELED_WIDTH, _CHIP_HEIGHT, _SMALLEST_CELL = 62, 30, 16
+_LONGEST_NAME = 80
 AnyIndex = QModelIndex | QPersistentModelIndex
 
 
@@ -24,11 +26,17 @@ class Chip:
     share: float
     locked: bool
     replaces: QColor | None = None
+    name: str = ""
+
+    @property
+    def short_name(self) -> str:
+        return " ".join(self.name.split())[:_LONGEST_NAME]
 
     @property
     def description(self) -> str:
         was = f" · was {self.replaces.name()}" if self.replaces else ""
-        return f"{self.code} · {units.share(self.share)}{' · locked' if self.locked else ''}{was}"
+        name = f"{self.short_name} · " if self.name else ""
+        return f"{name}{self.code} · {units.share(self.share)}{' · locked' if self.locked else ''}{was}"
 
 
 class _Painter(QStyledItemDelegate):
@@ -74,7 +82,9 @@ class _Painter(QStyledItemDelegate):
         painter.setPen(self._grid.palette().text().color())
         painter.drawText(line, Qt.AlignmentFlag.AlignCenter, chip.code)
         painter.setPen(self._grid.palette().color(QUIET))
-        painter.drawText(line.translated(0, line.height() - 1), Qt.AlignmentFlag.AlignCenter, units.share(chip.share))
+        name = painter.fontMetrics().elidedText(chip.short_name, Qt.TextElideMode.ElideRight, int(line.width()) - 2)
+        below = line.translated(0, line.height() - 1)
+        painter.drawText(below, Qt.AlignmentFlag.AlignCenter, name or units.share(chip.share))
 
 
 def _draw_lock(painter: QPainter, area: QRectF, under: QColor) -> None:
@@ -142,7 +152,7 @@ class SwatchGrid(QListWidget):
         self.chips, self.marked = chips, None
         self.addItems([chip.description for chip in chips])
         for row, chip in enumerate(chips):
-            self.item(row).setToolTip(chip.description.replace("<", "under "))
+            self.item(row).setToolTip(tooltip_text(chip.description))
             if chip.code == current:
                 self.setCurrentRow(row, self.selectionModel().SelectionFlag.NoUpdate)
             if chip.code in kept:

@@ -13,6 +13,7 @@ from quantizer.gui.controller import Controller
 from quantizer.gui.dialogs.file_size import fit_file_size
 from quantizer.gui.dialogs.messages import ask_color
 from quantizer.gui.kit.widgets import Spinner, choice, column, described, disclosure, label, row
+from quantizer.gui.sidebar.size import SizeControls
 from quantizer.workflow import export
 
 START_NAMES = {"split": "Variance split", "kmeans++": "K-means++", "random": "Random"}
@@ -97,6 +98,7 @@ class Controls(QWidget):
         fit.clicked.connect(lambda: fit_file_size(self, controller))
         pair = row(self._format, fit)
         pair.setStretch(0, 1)
+        self._main.addRow("Size", SizeControls(controller))
         self._main.addRow("Format", pair)
         explanation = "Keep soft transparency, cut it to on or off, or flatten it on the matte color."
         self._matte = described(QPushButton(), "Matte", "The color that transparency is flattened on.")
@@ -156,7 +158,9 @@ class Controls(QWidget):
 
     def _number(self, field: str, least: int, most: int, name: str, explanation: str) -> QSpinBox:
         spinner = _spinner(least, most, name, explanation)
-        self._bind(field, spinner, spinner.valueChanged, spinner.value, spinner.setValue)
+        self._bind(
+            field, spinner, spinner.valueChanged, spinner.value, lambda value: spinner.setValue(min(value, most))
+        )
         return spinner
 
     def _switch(self, field: str, name: str, explanation: str) -> QCheckBox:
@@ -203,7 +207,11 @@ class Controls(QWidget):
         _quietly(self._simplify, self._simplify.setValue, round(100 * settings.simplify))
         _quietly(self._format, self._format.setCurrentIndex, self._format.findData(controller.output_format.key))
         _quietly(self._all, self._all.setChecked, settings.sample == "all")
-        _quietly(self._sample, self._sample.setValue, settings.sample if isinstance(settings.sample, int) else 0)
+        _quietly(
+            self._sample,
+            self._sample.setValue,
+            min(settings.sample, _LARGEST_SPIN) if isinstance(settings.sample, int) else 0,
+        )
         self._sample.setEnabled(settings.sample != "all")
         if not controller.opening.current:
             _quietly(self._profile, self._profile.setChecked, controller.keep_profile)

@@ -86,11 +86,10 @@ def test_a_failed_save_keeps_the_window_and_its_edits(user):
     user.select(0)
     user.click("Lock")
     (user.folder / "out.png").symlink_to(user.folder / "gone" / "out.png")
-    with user.answering("Save", user.folder / "out.png"):
-        user.press("Ctrl+Q")
+    user.save("out.png")
     assert "cannot be saved" in user.dismiss_message()
     assert user.window.isVisible()
-    assert user.controller.document.has_unsaved_edits
+    assert user.grid.chips[0].locked
 
 
 def test_odd_names_stay_text(user):
@@ -239,7 +238,7 @@ def test_an_unexpected_exception_is_shown_and_logged_and_the_app_goes_on(user, m
     monkeypatch.setattr(threading, "excepthook", threading.excepthook)
     crash.CrashReporter(user.window).install()
     with monkeypatch.context() as broken:
-        broken.setattr("quantizer.gui.controller.result_layer", lambda *_: 1 / 0)
+        broken.setattr("quantizer.gui.controller.result_layer", lambda *_, **__: 1 / 0)
         user.type("Colors", 5)
         user.qtbot.waitUntil(lambda: user.window.findChild(QMessageBox) is not None)
     user.click("Copy Details", user.window.findChild(QMessageBox))

@@ -49,7 +49,7 @@ def test_a_color_is_locked_by_hex_and_by_eyedropper(user):
     user.wait()
     picked = "#" + bytes(texture(120, 160)[20, 30]).hex()
     assert {chip.code for chip in user.grid.chips if chip.locked} == {"#e07a5f", picked}
-    assert len(user.codes) == 8
+    assert len(user.codes) == user.find("Colors").value() == 10
 
 
 def test_a_replaced_color_keeps_its_pixels_and_survives_a_change_of_k(user):
@@ -206,26 +206,3 @@ def test_separations_stack_to_the_result(user):
         user.command("separations")
     layers = [np.asarray(Image.open(path).convert("RGBA")) for path in Path(user.folder / "inks").iterdir()]
     assert np.array_equal(np.sum(layers, axis=0), user.result)
-
-
-def test_unsaved_edits_are_asked_about(user):
-    replace(user, 0, "#ff00ff")
-    with user.answering("Cancel"):
-        user.press("Ctrl+Q")
-    with user.answering("Cancel"):
-        user.open(name="other.png")
-    assert user.window.isVisible()
-    assert "picture.png" in user.window.windowTitle()
-    with user.answering("Save", user.folder / "kept.png"):
-        user.open(name="other.png")
-    assert Image.open(user.folder / "kept.png").getpalette()[:3] == [255, 0, 255]
-    assert "other.png" in user.window.windowTitle()
-    assert "#ff00ff" not in user.codes
-
-
-def test_saving_on_the_way_out_saves_and_then_closes(user):
-    replace(user, 0, "#ff00ff")
-    with user.answering("Save", user.folder / "kept.png"):
-        user.press("Ctrl+Q")
-    user.qtbot.waitUntil(user.window.isHidden)
-    assert Image.open(user.folder / "kept.png").getpalette()[:3] == [255, 0, 255]

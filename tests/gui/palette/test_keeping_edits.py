@@ -38,15 +38,14 @@ def test_keeping_the_profile_fits_afresh_and_undo_returns_to_the_exact_picture(u
     assert np.array_equal(user.result, kept)
 
 
-def test_an_undo_that_needs_a_file_that_is_gone_changes_nothing(user):
+def test_the_profile_can_be_changed_and_undone_after_the_file_is_gone(user):
     path = open_wide_gamut(user)
-    user.click("Keep the picture's profile")
+    converted = user.result
     path.unlink()
+    user.click("Keep the picture's profile")
+    assert not np.array_equal(user.result, converted)
     user.command("undo")
-    assert "p3.png" in user.dismiss_message()
-    user.type("Colors", 5)
-    assert len(user.codes) == 5
-    assert user.find("Keep the picture's profile").isChecked()
+    assert np.array_equal(user.result, converted)
 
 
 @pytest.mark.parametrize("narrow", ["BMP", "GIF"])
@@ -70,7 +69,7 @@ def test_edits_survive_a_visit_to_a_format_without_transparency(user):
     assert np.array_equal(user.result, before)
 
 
-def test_a_new_fit_says_that_it_dropped_a_merge_and_ctrl_z_works_from_the_number_box(user):
+def test_a_merge_survives_a_step_of_colors_and_ctrl_z_works_from_the_number_box(user):
     user.open()
     lock(user, 0)
     user.type("Colors", 8)
@@ -78,11 +77,12 @@ def test_a_new_fit_says_that_it_dropped_a_merge_and_ctrl_z_works_from_the_number
     user.select(2, 3)
     user.click("Merge")
     assert user.grid.selected_rows() == [2]
-    merged, box = user.result, user.find("Colors")
+    merged, codes, box = user.result, user.codes, user.find("Colors")
     box.setFocus()
     user.qtbot.keyClick(box, Qt.Key.Key_Up)
     user.wait()
-    assert "Undo" in user.window.banner.text.text()
+    assert len(user.codes) == 8
+    assert set(codes) < set(user.codes)
     user.press("Ctrl+Z")
     assert np.array_equal(user.result, merged)
     user.press("Ctrl+C")

@@ -1,0 +1,73 @@
+"""From a picture or a project to the open document, with any work that was kept for it."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from quantizer.base.errors import FileError
+from quantizer.base.job import Job
+from quantizer.files.picture import Picture
+from quantizer.files.projects import Project, read_project
+from quantizer.files.source import Source, first_reading
+from quantizer.workflow.document import Document, Step
+from quantizer.workflow.kept_work import KeptWork, key_of, key_of_file
+from quantizer.workflow.projects import project_picture, restored_settings
+from quantizer.workflow.revising import for_other_pictures
+
+_RESTORED = "Your work on this picture was restored. To set it aside, choose File > Start Afresh."
+_RESTORED_PROJECT = "Your changes since this project was saved were restored. File > Start Afresh sets them aside."
+
+
+@dataclass(frozen=True)
+class Opened:
+    document: Document
+    key: str
+    """Its work is kept under this."""
+    has_file: bool
+    """Whether it can be opened again without a copy of its source."""
+    frame: int = 0
+    note: str = ""
+    project_path: Path | None = None
+
+
+def open_source(source: Source, last: Step, kept: KeptWork, job: Job) -> Opened:
+    """A picture with no kept work takes the settings of the `last` one."""
+    key = key_of_file(source.path) if source.path and source.data is None else key_of(source.path, [source.held_data()])
+
+    work, note = _find(kept, key, source, _RESTORED)
+    picture = first_reading(source, (work or last).keep_profile, job.part(0, 0.6))
+    if work:
+        first = _step(work, picture, job.part(0.6, 1))
+    else:
+        first = replace(last, settings=for_other_pictures(last.settings).but(lock=(), width=None, height=None))
+    frame = min(work.frame, len(picture.frames) - 1) if work else 0
+    return Opened(Document(source, picture, first, Step()), key, source.path is not None, frame, note)
+
+
+def open_project(path: Path, kept: KeptWork, job: Job) -> Opened:
+    project = read_project(path)
+    picture = project_picture(project, path.name, job.part(0, 0.6))
+    saved = _step(project, picture, job.part(0.6, 1))
+    if key := kept.key_at(path):
+        return Opened(Document(project.source, picture, saved, Step()), key, False, project.frame, _RESTORED)
+    key = key_of_file(path)
+    work, note = _find(kept, key, project.source, _RESTORED_PROJECT)
+    if work and work.keep_profile != project.keep_profile:
+        picture = project_picture(work, path.name, job.quiet())
+    first = _step(work, picture, job.quiet()) if work else saved
+    frame = min((work or project).frame, len(picture.frames) - 1)
+    return Opened(Document(project.source, picture, first, saved), key, True, frame, note, path)
+
+
+def _find(kept: KeptWork, key: str, source: Source, note: str) -> tuple[Project | None, str]:
+    try:
+        work = kept.find(key, source)
+    except FileError as error:
+        return None, f"The work that was kept for this picture cannot be restored. {error}"
+    return work, note if work else ""
+
+
+def _step(project: Project, picture: Picture, job: Job) -> Step:
+    from quantizer.engine.pipeline import Pipeline
+
+    settings = restored_settings(project, Pipeline(picture.frames), job)
+    return Step(settings, project.output_format, project.keep_profile)

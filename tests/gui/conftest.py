@@ -30,8 +30,9 @@ def user(qtbot, qapp, tmp_path):
         window.activateWindow()
     user = User(qtbot, window, tmp_path)
     yield user
-    user.quit()
+    for each in (user, *user.later):
+        each.quit()
+        each.window.deleteLater()
     qapp.clipboard().clear()
-    window.deleteLater()
     qapp.sendPostedEvents(None, QEvent.Type.DeferredDelete)
     assert not [thread for thread in threading.enumerate() if thread.name.startswith("quantizer-window")]

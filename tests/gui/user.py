@@ -8,7 +8,9 @@ from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage, QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit, QMessageBox, QWidget
 
+from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.worker import Worker
+from quantizer.gui.window import MainWindow
 from tests.pictures import texture
 
 LEFT, PLAIN, CONTROL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier
@@ -25,6 +27,7 @@ class User:
     def __init__(self, qtbot, window, folder):
         self.qtbot, self.window, self.folder = qtbot, window, folder
         self.controller, self.grid = window.controller, window.palette_panel.grid
+        self.later = []
 
     def wait(self):
         QApplication.processEvents()
@@ -102,6 +105,7 @@ class User:
                 reply(dialog)
             elif isinstance(dialog, QMessageBox):
                 role = {"Save": dialog.ButtonRole.AcceptRole, "Discard": dialog.ButtonRole.DestructiveRole}
+                role["Yes"] = dialog.ButtonRole.YesRole
                 role = role.get(reply, dialog.ButtonRole.RejectRole)
                 next(button for button in dialog.buttons() if dialog.buttonRole(button) == role).click()
             else:
@@ -163,6 +167,18 @@ class User:
     def result(self):
         result = self.controller.shown.result
         return result.palette[result.indices[self.controller.frame]]
+
+    def relaunch(self, quit=True):
+        """Someone at a new window, with the same folders. Without `quit` the old one gets no chance to save."""
+        if quit:
+            self.quit()
+        window = MainWindow(Preferences(self.folder / "preferences.ini"))
+        self.later.append(again := User(self.qtbot, window, self.folder))
+        again.later = self.later
+        with self.qtbot.waitActive(window):
+            window.show()
+            window.activateWindow()
+        return again
 
     def quit(self):
         if self.window.isVisible():

@@ -3,9 +3,10 @@
 import numpy as np
 import pytest
 from PIL import Image
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
+from quantizer.base.colors import parse_hex
 from tests.files.samples import P3
 from tests.gui.palette.test_editing import replace
 from tests.pictures import case, texture
@@ -126,3 +127,65 @@ def test_merging_stays_within_an_imported_palette(user):
     user.select(6, 8)
     user.click("Merge")
     assert set(user.codes) < set(offered)
+
+
+def test_a_deletion_and_a_dragged_order_survive_colors_and_other_settings(user):
+    user.open()
+    user.type("Colors", 8)
+    deleted = user.codes[4]
+    user.select(4)
+    user.click("Delete")
+    user.drag(user.grid.viewport(), user.swatch_point(6), user.swatch_point(0) - QPoint(10, 0))
+    codes = user.codes
+    user.type("Colors", 8)
+    assert [code for code in user.codes if code in codes] == codes
+    assert deleted not in user.codes
+    user.choose("Start", "Random")
+    assert user.codes != codes
+    assert user.codes[0] == max(user.codes, key=lambda code: sum(parse_hex(code)))
+
+
+@pytest.mark.parametrize("name", ["feathered-edge", "logo-halo"])
+def test_a_merge_survives_gif_and_back_and_format_is_an_undo_step(user, name):
+    user.open(case(name))
+    user.type("Colors", 4)
+    user.select(2, 3)
+    user.click("Merge")
+    merged = user.result
+    user.choose("Format", "GIF")
+    user.choose("Format", "PNG")
+    assert np.array_equal(user.result, merged)
+    user.command("undo")
+    assert user.find("Format").currentText() == "GIF"
+    assert user.controller.encoded.startswith(b"GIF")
+
+
+def test_add_hex_pushes_out_no_ink_and_merging_inks_invents_no_color(user):
+    pixels = np.full((60, 90, 3), 255, np.uint8)
+    pixels[10:50, 10:50], pixels[20:40, 60:80] = (229, 56, 59), (20, 33, 61)
+    user.open(pixels)
+    user.type("Colors", 3)
+    with user.answering("#00aa55"):
+        user.click("Add Hex")
+    assert set(user.codes) == {"#ffffff", "#e5383b", "#14213d", "#00aa55"}
+    user.select(user.codes.index("#14213d"), user.codes.index("#e5383b"))
+    user.click("Merge")
+    assert set(user.codes) == {"#ffffff", "#e5383b", "#00aa55"}
+
+
+def test_colors_stops_at_the_size_of_the_palette_and_the_clear_entry_is_named(user):
+    user.open(case("soft-shadow"))
+    user.command("pico-8")
+    user.type("Colors", 5)
+    user.type("Colors", 40)
+    assert user.find("Colors").value() == len(user.codes) == 17
+    assert "only 16 colors" in user.window.banner.text.text()
+    assert "17 colors (16 + clear)" in user.window.views.right_caption.text()
+
+
+def test_another_palette_says_that_the_edits_do_not_apply(user):
+    user.open()
+    user.select(2, 3)
+    user.click("Merge")
+    user.command("pico-8")
+    assert "Undo" in user.window.banner.text.text()

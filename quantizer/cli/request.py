@@ -35,13 +35,20 @@ def request_from(arguments: argparse.Namespace, say: Callable[[str], None]) -> R
     if has_projects and (arguments.settings or arguments.shared_palette):
         flag = "--settings" if arguments.settings else "--shared-palette"
         raise SettingsError(f"A project has its own settings and palette, so it cannot be an input with {flag}.")
-    settings, output_format, keep_profile = Settings(**options), FORMATS["png"], arguments.keep_profile
+    output_format, keep_profile = FORMATS["png"], arguments.keep_profile
     if arguments.settings:
         model = read_project(arguments.settings)
         settings, output_format = for_other_pictures(model.settings).but(**options), model.output_format
         keep_profile |= model.keep_profile
+    elif all(map(is_project, arguments.inputs)):
+        # Only to check the flags: each project has its own K.
+        settings = Settings(k=MAX_COLORS).but(**options)
+    else:
+        settings = Settings(**options)
     if arguments.resample and not (settings.width or settings.height or has_projects):
-        raise SettingsError("--resample needs --width or --height.")
+        say("--resample does nothing without --width or --height.")
+    if settings.palette and isinstance(arguments.k, int) and arguments.k > len({*settings.palette, *settings.lock}) + 1:
+        say(f"-k asks for {arguments.k} colors, and the palette has only {len(settings.palette)}.")
     tasks, output_format = _tasks(arguments, output_format)
     return Request(tasks, settings, output_format, keep_profile, options)
 

@@ -81,6 +81,7 @@ class MainWindow(QMainWindow):
         self.keeper.troubled.connect(lambda trouble: self.banner.set_note("keeping", trouble))
         self.saving.reported.connect(self.status.say)
         self.palette_commands.reported.connect(self.status.say)
+        self.palette_commands.replaced_source.connect(self.keeper.lost_source)
         self.player.moved.connect(controller.set_frame)
         grid.hovered.connect(self.views.mark)
         grid.itemSelectionChanged.connect(lambda: self.drawer.select_swatches(grid.selected_rows()))

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from quantizer.base import units
+from quantizer.base.arrays import Flags
 from quantizer.base.colors import CLEAR
 from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings, visible
 from quantizer.files.output_formats import FORMATS, OutputFormat
@@ -103,35 +104,30 @@ class Document:
         """Set options. Changes with the same `gesture`, such as one drag of a slider, undo as one."""
         settings = revised(self.settings, **changes)
         settings.size_for(self.picture.frames.shape)
-        if "k" in changes:
-            settings = self._within_palette(settings)
+        most = self.most_colors(settings) if "k" in changes else MAX_COLORS
+        if settings.palette and isinstance(settings.k, int) and settings.k > most:
+            count = units.counted(len(settings.palette), "color")
+            self._remark = f"Your palette has only {count}. For more, press Add Hex, or stop using the palette."
+            is_whole = not settings.edits and len(settings.palette) < MAX_COLORS
+            settings = revised(self.settings, **{**changes, "k": None if is_whole else most})
         if self.settings.edits and not settings.edits:
             self._remark = _EDITS_DROPPED
         self.push(name, settings, gesture)
 
-    def _within_palette(self, settings: Settings) -> Settings:
+    def most_colors(self, settings: Settings) -> int:
         """K cannot be more than an imported palette has to give."""
-        if settings.palette is None or not isinstance(settings.k, int):
-            return settings
+        if settings.palette is None:
+            return MAX_COLORS
         held = export.settings_for(self.step.output_format, settings)
         # Alpha below half is cut to clear, unless soft edges are kept.
         cut = 1 if held.transparency == "keep" and not held.cuts_soft_edges else 128
         has_clear = held.transparency != "flatten" and self._alphas[:cut].any()
         colors = {*map(visible, settings.palette), *settings.fixed_colors, *[CLEAR] * int(has_clear)}
         merged_away = sum(len(swatch.sources) - 1 for swatch in settings.edits.swatches) if settings.edits else 0
-        most = max(len(colors) - merged_away, MIN_COLORS)
-        if settings.k <= most:
-            return settings
-        self._remark = (
-            f"Your palette has only {units.counted(len(settings.palette), 'color')}. "
-            "For more, press Add Hex, or stop using the palette."
-        )
-        if settings.edits or len(settings.palette) >= MAX_COLORS:
-            return revised(self.settings, k=most)
-        return revised(self.settings, k=None)
+        return min(max(len(colors) - merged_away, MIN_COLORS), MAX_COLORS)
 
     @cached_property
-    def _alphas(self) -> np.ndarray:
+    def _alphas(self) -> Flags:
         """Whether the picture has each of the 256 levels of opacity."""
         frames, found = self.picture.frames, np.zeros(256, bool)
         found[frames[..., 3] if frames.shape[-1] == 4 else 255] = True

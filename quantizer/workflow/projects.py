@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from quantizer.base.errors import FileError, SettingsError
 from quantizer.base.job import Job
 from quantizer.base.settings import MIN_COLORS, Settings, Swatch
+from quantizer.engine.prepare.emphasis import check_mask
 from quantizer.files.picture import Picture
 from quantizer.files.projects import Project
 from quantizer.workflow import export
@@ -22,8 +23,6 @@ def finished_palette(settings: Settings, result: "Reduction") -> tuple[Swatch, .
 
 def project_picture(project: Project, name: str, job: Job) -> Picture:
     """Messages call the project `name`."""
-    from quantizer.engine.prepare.emphasis import check_mask
-
     try:
         picture = project.source.picture(project.keep_profile, job)
         check_mask(project.settings.importance, *picture.frames.shape[1:3])

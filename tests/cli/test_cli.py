@@ -223,3 +223,28 @@ def test_ctrl_c_leaves_only_whole_files(cli):
     assert (process.returncode, "Traceback" in messages) == (130, False)
     assert 0 < len(os.listdir("out")) < 300
     assert {distinct(read(path)) for path in Path("out").iterdir()} == {16}
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        "work.quantizer --settings work.quantizer",
+        "work.quantizer a.png --shared-palette",
+        "work.quantizer -k 1",
+        "a.png --save-project work.zip",
+        "a.png b.png --save-project new.quantizer",
+    ],
+)
+def test_wrong_usage_of_projects_is_refused(flags, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    with pytest.raises(SystemExit, match="2"):
+        main(flags.split())
+
+
+def test_the_source_is_named_before_and_after_it_is_replaced(tmp_path, capsys):
+    path = str(tmp_path / "a.png")
+    Image.fromarray(texture(20, 20)).save(path)
+    assert main([path, "-o", path]) == 1
+    assert "is the source" in capsys.readouterr().err
+    assert main([path, "-o", path, "--force"]) == 0
+    assert "source was replaced" in capsys.readouterr().err

@@ -59,6 +59,11 @@ OPTIONS = [
         {"dither": "blue-noise", "dither_strength": 0.4},
         {"dither": "blue-noise"},
     ),
+    ("--width 40", {"width": 40}, {}),
+    ("--height 150", {"height": 150}, {}),
+    ("--width 40 --height 9", {"width": 40, "height": 9}, {"width": 40}),
+    ("--width 40 --resample nearest", {"width": 40, "resample": "nearest"}, {"width": 40}),
+    ("--width 40 --resample smooth", {"width": 40, "resample": "smooth"}, {"width": 40, "resample": "nearest"}),
     ("--simplify 0.5", {"simplify": 0.5}, {}),
     ("--min-area 12", {"min_area": 12}, {}),
     ("--lock #e5383b --lock 0af", {"lock": ["#e5383b", (0, 170, 255)]}, {}),
@@ -77,6 +82,7 @@ ALPHA_OPTIONS = [
     ("--matte #102030", {"matte": (16, 32, 48, 255)}, {"transparency": "flatten"}),
 ]
 OTHER_FLAGS = "--format --force --max-bytes --shared-palette --save-palette --separations --keep-profile --json -o"
+OTHER_FLAGS += " --save-project --settings"
 
 
 def program(name):
@@ -215,6 +221,38 @@ def test_a_palette_and_separations_are_written_too():
     (record,) = records("photo.png -k 3 --save-palette colors.json --separations inks")
     assert [color["hex"] for color in json.loads(Path("colors.json").read_text())["colors"]] == record["palette"]
     assert np.array_equal(sum(map(read, Path("inks").glob("*.png"))), read(record["output"]))
+
+
+def test_resizing_keeps_the_printed_size():
+    picture = quantizer.open_picture("photo.png")
+    quantizer.save_result(quantizer.quantize(picture.pixels, width=16), "api.png", source=picture)
+    assert cli("photo.png --width 16 -o cli.png").returncode == 0
+    assert Path("api.png").read_bytes() == Path("cli.png").read_bytes()
+    with Image.open("api.png") as image:
+        assert (image.size, image.info["dpi"]) == ((16, 12), pytest.approx((36, 36), abs=0.1))
+    assert cli("photo.png --width 16 -k 2 -o small.svg").returncode == 0
+    width = ElementTree.parse("small.svg").getroot().get("width")
+    assert float(width.removesuffix("mm")) == pytest.approx(64 / 144 * 25.4, abs=0.01)
+
+
+@pytest.mark.parametrize("flags", ["-k 5 --lock 0af --width 40 --importance mask.png", "-k auto", "--max-bytes 900"])
+def test_a_project_is_written_and_gives_the_same_file(flags):
+    assert cli(f"photo.png -o first.gif {flags} --save-project work.quantizer").returncode == 0
+    os.remove("photo.png")
+    assert records("work.quantizer")[0]["output"] == "work-quantized.gif"
+    assert Path("work-quantized.gif").read_bytes() == Path("first.gif").read_bytes()
+    assert len(records("work.quantizer -k 3 -o three.png")[0]["palette"]) == 3
+    assert cli("mixed.png --save-project work.quantizer").returncode == 1
+
+
+def test_a_projects_settings_and_locks_apply_to_other_pictures_and_flags_override_them():
+    flags = "-k 5 --lock 0af --dither ordered"
+    assert cli(f"photo.png {flags} --height 9 --importance mask.png --save-project work.quantizer").returncode == 0
+    for given, meant in (("", "--height 9"), ("-k 7 --width 50", "-k 7 --width 50")):
+        assert cli(f"mixed.png --settings work.quantizer {given} -o applied.png --force").returncode == 0
+        assert cli(f"mixed.png {flags} {meant} -o plain.png --force").returncode == 0
+        assert Path("applied.png").read_bytes() == Path("plain.png").read_bytes()
+    assert cli("mixed.png --settings photo.png").returncode == 1
 
 
 def test_a_profile_can_be_kept():

@@ -1,18 +1,27 @@
 """Files that releases wrote, a folder for each. They are never written again, and must always open whole."""
 
+import hashlib
+import json
 import os
 import shutil
 from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
+import numpy as np
 import pytest
 from PySide6.QtWidgets import QMainWindow
 
+from quantizer.base.colors import WHITE, parse_hex, to_hex
+from quantizer.base.settings import Blend, Edits, Swatch
+from quantizer.cli import main
 from quantizer.files.palettes import read_palette
+from quantizer.files.projects import read_project
 from quantizer.gui.kit.preferences import Preferences
 
 FIRST = Path(__file__).parent / "1.0.0"
+PROJECTS = Path(__file__).parent / "projects-1"
+LOGO_HASH = "fae9f21379e0287dcff05ff80296665660987439cea11ff805170e9569bf1c67"
 
 
 @pytest.mark.parametrize("name", ["palette.json", "sheet.png"])
@@ -35,3 +44,53 @@ def test_preferences_of_format_1_open_whole(qtbot, tmp_path):
     qtbot.addWidget(window)
     assert window.restoreGeometry(preferences.layout("window"))
     assert (window.width(), window.height()) == (760, 640)
+
+
+def swatch(code, *sources, **more):
+    return Swatch(parse_hex(code), tuple(map(parse_hex, sources or [code])), **more)
+
+
+def test_an_edited_project_of_format_1_opens_whole():
+    project = read_project(PROJECTS / "edited.quantizer")
+    settings, navy, red = project.settings, parse_hex("#14213d"), parse_hex("#e5383b")
+    swatches = (
+        swatch("#ffffff"),
+        swatch("#cdddd9", blend=Blend(navy, WHITE, 0.8054497838020325)),
+        swatch("#fcbf49"),
+        swatch("#f3a3a5", blend=Blend(red, WHITE, 0.5383847951889038)),
+        swatch("#92b4ab", blend=Blend(navy, WHITE, 0.5714552402496338)),
+        swatch("#e5383b"),
+        swatch("#6d7079", "#676f81", "#957944"),
+        swatch("#00503c", "#14213d", recolored=True),
+    )
+    assert (project.source.name, hashlib.sha256(project.source.data).hexdigest()) == ("logo, café.png", LOGO_HASH)
+    assert (project.output_format.key, project.keep_profile, project.frame) == ("svg", False, 0)
+    assert project.finished == settings.swatches == swatches
+    assert settings.edits == Edits(swatches, (parse_hex("#2c3851"),), is_ordered=True, refits=False)
+    assert (settings.k, settings.width, settings.seed) == (8, 150, 7)
+    assert (settings.lock, settings.recolors) == ((WHITE,), swatches[-1:])
+    assert np.array_equal(settings.importance.levels, np.arange(16 * 24).reshape(16, 24) % 256)
+
+
+def test_a_fitted_project_of_format_1_opens_whole():
+    project = read_project(PROJECTS / "fitted.quantizer")
+    expected = {
+        **{"k": 3, "init": "kmeans++", "trials": 2, "seed": 3, "sample": 500, "space": "rgb", "effort": "best"},
+        **{"keep_accents": False, "keep_flats": False, "from_image": False, "width": None, "height": 40},
+        **{"resample": "nearest", "edges": "nearest", "dither": "ordered", "dither_strength": 0.5, "simplify": 0.25},
+        **{"min_area": 3, "transparency": "flatten", "matte": (16, 32, 48, 255), "order": "hue", "swatches": None},
+        "names": ("Black", "Nuit d’été <b>", "", "", "", "", "", "紙", "Red"),
+    }
+    assert {name: getattr(project.settings, name) for name in expected} == expected
+    assert [to_hex(color) for color in project.settings.palette[::4]] == ["#000000", "#ab5236", "#ff004d"]
+    assert (project.output_format.key, project.keep_profile) == ("gif", True)
+    assert project.finished == (swatch("#fff1e8"), swatch("#ab5236"), swatch("#1d2b53"))
+
+
+@pytest.mark.parametrize(("name", "suffix"), [("edited", ".svg"), ("fitted", ".gif")])
+def test_a_project_of_format_1_gives_its_own_palette(name, suffix, tmp_path, capsys):
+    path = PROJECTS / f"{name}.quantizer"
+    assert main([str(path), "-o", str(tmp_path), "--json"]) == 0
+    record = json.loads(capsys.readouterr().out)
+    assert record["output"] == str(tmp_path / f"{name}{suffix}")
+    assert record["palette"] == [to_hex(swatch.color) for swatch in read_project(path).finished]

@@ -5,7 +5,6 @@ import random
 import numpy as np
 import pytest
 
-from quantizer.base.colors import CLEAR
 from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask, Settings
@@ -154,6 +153,7 @@ def test_any_run_of_edits_and_changes_gives_a_sound_palette(name):
         settings = export.settings_for(document.step.output_format, document.settings)
         carried += bool(settings.edits and not settings.swatches)
         shown = {swatch.color for swatch in desk.result.table.swatches}
-        assert len(set(swatches) - {swatch for swatch in swatches if CLEAR in swatch.sources}) <= settings.most_colors
+        # A finished palette gets a clear entry on top when the format comes to need one.
+        assert len(settings.swatches or swatches) <= settings.most_colors
         assert set(settings.lock) <= shown
     assert carried > 20

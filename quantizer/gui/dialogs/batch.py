@@ -156,7 +156,10 @@ class BatchDialog(QDialog):
         """A folder that is dropped on the empty window has had no chance to set this."""
         settings = self._window_settings
         fewest = max(MIN_COLORS, len(settings.lock))
-        spinner = described(QSpinBox(minimum=fewest, maximum=MAX_COLORS), "Colors", "How many colors each result has.")
+        offered = None if settings.uses_whole_palette else settings.palette
+        # One more, for a file that needs a clear entry.
+        most = min(len({*offered, *settings.lock}) + 1, MAX_COLORS) if offered else MAX_COLORS
+        spinner = described(QSpinBox(minimum=fewest, maximum=most), "Colors", "How many colors each result has.")
         spinner.setValue(len(settings.palette or ()) if settings.uses_whole_palette else settings.most_colors)
         return spinner
 

@@ -20,11 +20,11 @@ def fit_file_size(parent: QWidget, controller: Controller) -> None:
     question = label(f"Use the most colors that keep the {output_format.label} within:")
     dialog.setLayout(column(question, kilobytes, ok_and_cancel(dialog), margins=(14, 14), spacing=10))
     if dialog.exec():
-        limit = round(kilobytes.value() * 1000)
+        limit, most = round(kilobytes.value() * 1000), controller.document.most_colors(controller.settings)
         controller.choose_k(
             "Fit File Size",
             lambda pipeline, settings, job: export.most_colors_within(
-                limit, pipeline, picture, output_format, settings, job, frame=frame
+                limit, pipeline, picture, output_format, settings, job, most, frame
             ),
         )
     dialog.deleteLater()

@@ -29,6 +29,8 @@ _ANEW: dict[str, Any] = {"recolors": (), "swatches": None, "edits": None}
 
 class PaletteCommands(QObject):
     reported = Signal(str)
+    replaced_source = Signal(object)
+    """The document whose source a swatch sheet was saved over."""
 
     def __init__(self, window: QWidget, controller: Controller, grid: SwatchGrid, preferences: Preferences) -> None:
         super().__init__(window)
@@ -159,12 +161,15 @@ class PaletteCommands(QObject):
         if not answer:
             return
         (path, overwrite), palette = answer, export.as_palette(shown.result.table.swatches)
+        is_source = document.source.is_at(path)
 
         def work(job: Job) -> list[str]:
             write_file(path, palettes.encode_palette(palette, path), overwrite)
             return palettes.palette_losses(palette, path)
 
         def done(losses: list[str]) -> None:
+            if is_source:
+                self.replaced_source.emit(document)
             self._preferences.folder = path.parent
             self.reported.emit(f"Saved {path.name}.")
             self._controller.explained.emit(" ".join(losses))

@@ -98,7 +98,7 @@ class Controls(QWidget):
         fit.clicked.connect(lambda: fit_file_size(self, controller))
         pair = row(self._format, fit)
         pair.setStretch(0, 1)
-        self._main.addRow("Size", SizeControls(controller))
+        self._main.addRow("Resize", SizeControls(controller))
         self._main.addRow("Format", pair)
         explanation = "Keep soft transparency, cut it to on or off, or flatten it on the matte color."
         self._matte = described(QPushButton(), "Matte", "The color that transparency is flattened on.")

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QWidget
 
 from quantizer.base.settings import MAX_PIXELS
 from quantizer.gui.controller import Controller
-from quantizer.gui.kit.widgets import Spinner, choice, described, label, row
+from quantizer.gui.kit.widgets import Spinner, choice, column, described, label, row
 
 _RESAMPLES = {"smooth": "Smooth", "nearest": "Nearest"}
 _EXPLANATION = "In pixels. The other side follows, and the printed size stays the same. 0 is the picture's own."
@@ -22,10 +22,11 @@ class SizeControls(QWidget):
         self._resample.currentIndexChanged.connect(
             lambda: controller.change("Change Resample", resample=self._resample.currentData())
         )
-        layout = row(self._sides[0], label("×"), self._sides[1], self._resample, spacing=4)
-        for place in (0, 2, 3):
-            layout.setStretch(place, 1)
-        self.setLayout(layout)
+        sides = row(self._sides[0], label("×"), self._sides[1])
+        sides.setStretch(0, 1)
+        sides.setStretch(2, 1)
+        self.setLayout(column(sides, self._resample))
+        self._resample.hide()
         controller.settings_changed.connect(self._refresh)
 
     def _side(self, name: str, axis: int) -> Spinner:
@@ -52,4 +53,4 @@ class SizeControls(QWidget):
                 spinner.setValue(pixels)
         with QSignalBlocker(self._resample):
             self._resample.setCurrentIndex(self._resample.findData(settings.resample))
-        self._resample.setEnabled(bool(settings.width or settings.height))
+        self._resample.setVisible(bool(settings.width or settings.height))

@@ -69,3 +69,22 @@ def _zero_bytes(context: Any, array: Any, index: Any) -> Any:
 
 zero_bytes: Any = intrinsic(_zero_bytes)
 """A bit for each of the 64 bytes from an index on, set where the byte is zero."""
+
+
+def _add_pixel(context: Any, totals: Any, place: Any, data: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        word, narrow, wide = ir.IntType(32), ir.VectorType(ir.IntType(8), 4), ir.VectorType(ir.IntType(32), 4)
+        source = builder.gep(context.make_array(data)(context, builder, arguments[2]).data, [arguments[3]])
+        target = builder.gep(context.make_array(totals)(context, builder, arguments[0]).data, [arguments[1]])
+        levels = builder.load(builder.bitcast(source, word.as_pointer()), align=1)
+        levels = builder.or_(builder.and_(levels, word(0xFFFFFF)), word(1 << 24))
+        target = builder.bitcast(target, wide.as_pointer())
+        added = builder.add(builder.load(target, align=4), builder.zext(builder.bitcast(levels, narrow), wide))
+        builder.store(added, target, align=4)
+        return context.get_dummy_value()
+
+    return types.void(totals, types.intp, data, types.intp), generate
+
+
+add_pixel: Any = intrinsic(_add_pixel)
+"""Add three bytes and a 1 to four 32-bit totals, in one step. A fourth byte is read, so there must be one."""

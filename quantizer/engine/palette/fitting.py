@@ -30,6 +30,9 @@ _FAST_PACE = Pace(max_iter=24, tolerance=3e-4, stride=1.7)
 _PATIENT_PACE = Pace(max_iter=100, tolerance=2e-5, stride=1.7)
 _BINS_PER_COLOR, _FEWEST_BINS = 80, 1024
 """With fewer cells than this, their edges would show in the palette."""
+_ROUGH_BINS_PER_COLOR = 8
+_COLORFUL = 4096
+"""A picture that fills this many large cells needs no small ones, of which it would have too many to be quick."""
 _BREATHS, _BREATH_DEPTH = 24, 12
 """Some minima of a small palette are left only by moving most of its entries at once."""
 _FEW_BREATHS = 6
@@ -93,8 +96,7 @@ def fit_colors(histogram: Histogram, settings: Settings, k: int, job: Job, small
 def _fit_around(
     fixed: Packed, histogram: Histogram, settings: Settings, k: int, job: Job, smaller: Trace | None
 ) -> Fitted:
-    thorough = settings.effort == "best" or settings.sample is not None
-    bins = histogram.bins(max(_FEWEST_BINS, _BINS_PER_COLOR * k) * (8 if thorough else 1))
+    bins = _bins(histogram, settings, k)
     runs = _run_trials(bins, histogram.space.positions(fixed), settings, k, smaller, job)
     winner = min(range(len(runs)), key=lambda trial: runs[trial].error)
 
@@ -125,6 +127,16 @@ def _fit_around(
         colors = _use_every_entry(colors, len(fixed), k, histogram, bins)
     trials, free = tuple(run.errors for run in runs), np.setdiff1d(colors, centroids.colors()[centroids.is_pinned])
     return Fitted(colors, Trace(bins, histogram.space, trials, winner, centroids.run.path, free))
+
+
+def _bins(histogram: Histogram, settings: Settings, k: int) -> Bins:
+    if histogram.is_rough:
+        return histogram.bins(max(_FEWEST_BINS, _ROUGH_BINS_PER_COLOR * k), 4)
+    if settings.effort == "best" or settings.sample is not None:
+        return histogram.bins(8 * max(_FEWEST_BINS, _BINS_PER_COLOR * k), 6)
+    # The RGB space is there for the lowest WCSS, to the last fraction of a percent.
+    is_colorful = settings.space != "rgb" and histogram.cell_count(5) >= _COLORFUL
+    return histogram.bins(max(_FEWEST_BINS, _BINS_PER_COLOR * k), 5 if is_colorful else 6)
 
 
 def _run_trials(bins: Bins, fixed: Floats, settings: Settings, k: int, smaller: Trace | None, job: Job) -> list[Run]:

@@ -8,7 +8,7 @@ from quantizer.base.arrays import Bytes, Integers, Packed, read_only
 from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
-from quantizer.engine.color.packing import OPAQUE, pack_run
+from quantizer.engine.color.packing import OPAQUE, pack_run, some_pixels
 
 ENOUGH = 1024
 """Counting stops here: enough real colors to give every entry of any palette a pixel of its own."""
@@ -70,6 +70,11 @@ def find_distinct_colors(frames: Bytes, job: Job) -> DistinctColors:
         lowest, highest = _count(data, channels, *span, np.empty(_RUN, np.uint32), slots)
         return DistinctColors(np.sort(slots[slots >= 0]).astype(np.uint32), lowest, highest)
 
+    if channels == 3 and len(data) > _CHUNK:
+        # A photo may begin with a million pixels of sky, and a few from all over show at once that it has enough.
+        colors = np.unique(some_pixels(frames, 4 * ENOUGH))
+        if len(colors) >= ENOUGH:
+            return DistinctColors(colors[np.arange(ENOUGH) * len(colors) // ENOUGH], int(colors[0]), int(colors[-1]))
     first, *rest = spans(len(data) // channels, _CHUNK)
     distinct = count(first)
     if channels == 4 or len(distinct.colors) < ENOUGH:

@@ -1,7 +1,7 @@
 """All that fitting knows of a picture: its sampled colors with their weights, and its distinct colors."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from quantizer.engine.survey.sampling import color_of_key, draw_pixels
 
 _SAMPLE_SIZES = {"fast": 100_000, "best": 1_000_000}
 """Larger samples barely change a photo's palette."""
+_ROUGH_SAMPLE = 6000
 _FLAT_ART = 0.15
 """The share of flat fills that photos seldom reach."""
 _CELL_MASKS = (0xF0F0F0F0, 0xF8F8F8F8, 0xFCFCFCFC, 0xFEFEFEFE, 0xFFFFFFFF)
@@ -61,6 +62,7 @@ class Histogram:
     space_name: str
     artwork: Artwork | None = None
     """The inks to seat, if it is flat art."""
+    is_rough: bool = False
 
     @functools.cached_property
     def space(self) -> Space:
@@ -76,8 +78,25 @@ class Histogram:
     def is_flat_art(self) -> bool:
         return bool(self.flat_shares.sum() > _FLAT_ART * self.shares.sum())
 
-    def bins(self, at_least: int) -> Bins:
-        return Bins(self.points, self.shares, self.colors).coarser(at_least, fewest_bits=6)
+    @functools.cached_property
+    def rough(self) -> "Histogram":
+        """As from a small sample, for fits that must be quick and need only be close."""
+        running = np.cumsum(self.shares, dtype=np.float64)
+        if len(running) <= _ROUGH_SAMPLE:
+            return replace(self, is_rough=True)
+        picks = np.searchsorted(running, (np.arange(_ROUGH_SAMPLE) + 0.5) / _ROUGH_SAMPLE * running[-1])
+        picks, counts = np.unique(picks, return_counts=True)
+        scale = (counts * running[-1] / _ROUGH_SAMPLE / self.shares[picks]).astype(np.float32)
+        weights, shares, flats = (each[picks] * scale for each in (self.weights, self.shares, self.flat_shares))
+        return replace(
+            self, colors=self.colors[picks], weights=weights, shares=shares, flat_shares=flats, is_rough=True
+        )
+
+    def cell_count(self, bits: int) -> int:
+        return int(np.count_nonzero((self.colors[1:] ^ self.colors[:-1]) & np.uint32(_CELL_MASKS[bits - 4]))) + 1
+
+    def bins(self, at_least: int, fewest_bits: int) -> Bins:
+        return Bins(self.points, self.shares, self.colors).coarser(at_least, fewest_bits)
 
 
 @kernel

@@ -13,6 +13,9 @@ from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import PERCEPTUAL, fill_tile, load_lanes
 from quantizer.engine.survey.gradients import at_gradient_rim, on_gradient
 
+_SQUARE = 8
+"""Whether a color is a fill is asked once for a square of this side: it is slow, and JPEG is full of flat patches."""
+
 
 @dataclass(frozen=True)
 class DitherFrame:
@@ -40,7 +43,7 @@ class DitherFrame:
         indices = self.dithered[top:bottom]
         indices[:] = self.plain[top:bottom]
         palette = self.targets.colors, self.spared, PERCEPTUAL.recipe
-        scratch = cores, np.zeros(LANES, np.uint32), new_tile(0)
+        scratch = cores, np.zeros((2, stride // _SQUARE), np.uint32), np.zeros(LANES, np.uint32), new_tile(0)
         _hold(self.pixels.reshape(-1), self.pixels.shape, top, indices, *palette, colors, *scratch)
         return colors[2:-2], indices
 
@@ -73,6 +76,7 @@ def _hold(
     recipe: Floats,
     colors: Packed,
     cores: Bytes,
+    verdicts: Packed,
     lanes: Packed,
     tile: Floats,
 ) -> None:
@@ -98,18 +102,31 @@ def _hold(
         for x in range(width):
             patch = above[x] | above[x + 1] | above[x + 2] | level[x] | level[x + 1] | level[x + 2]
             in_patch[x] = patch | below[x] | below[x + 1] | below[x + 2]
+        if row % _SQUARE == 0:
+            for square in range(verdicts.shape[1]):
+                verdicts[0, square] = 0
         for first in range(0, width, LANES):
             used = min(LANES, width - first)
-            converted = False
+            line, entries, patches = here[first:], own[first:], in_patch[first:]
+            any_patch = np.uint8(0)
             for lane in range(used):
-                x = first + lane
-                if here[x] == palette[own[x]]:
-                    here[x] = 0
-                elif in_patch[x]:
-                    if not converted:
-                        load_lanes(here[first:], used, lanes)
-                        fill_tile(lanes, recipe, tile)
-                        converted = True
-                    place = data, channels, width, height, x, top + row, here[x]
-                    if _is_close(tile, lane, spared, own[x]) and not (on_gradient(*place) or at_gradient_rim(*place)):
-                        here[x] = 0
+                any_patch |= patches[lane]
+            converted = False
+            for lane in range(used if any_patch else 0):
+                color, square = line[lane], np.uint64((first + lane) // _SQUARE)
+                if patches[lane] and color and color != palette[entries[lane]]:
+                    if verdicts[0, square] != color:
+                        place = data, channels, width, height, first + lane, top + row, color
+                        verdicts[0, square], verdicts[1, square] = (
+                            color,
+                            not (on_gradient(*place) or at_gradient_rim(*place)),
+                        )
+                    if verdicts[1, square]:
+                        if not converted:
+                            load_lanes(line, used, lanes)
+                            fill_tile(lanes, recipe, tile)
+                            converted = True
+                        if _is_close(tile, lane, spared, entries[lane]):
+                            line[lane] = 0
+            for lane in range(used):
+                line[lane] *= line[lane] != palette[entries[lane]]

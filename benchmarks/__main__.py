@@ -24,6 +24,7 @@ PARTS = {
     "png": "file_size.png",
     "animation": "file_size.animation",
     "window": "window.responsiveness",
+    "drag": "window.dragging",
     "soak": "window.soak",
     "launch": "launch.launches",
 }

@@ -5,6 +5,8 @@ import itertools
 import os
 import random
 import statistics
+import subprocess
+import sys
 import tempfile
 import threading
 import time
@@ -14,15 +16,20 @@ from pathlib import Path
 from unittest import mock
 
 from PIL import Image
-from PySide6.QtCore import QEventLoop, Qt, QTimer
+from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
+from PySide6.QtGui import QPaintEvent
+from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QSlider
 
 from benchmarks.corpus import Corpus, megapixels, save_png
 from benchmarks.reporting import header, ms, row, seconds
+from quantizer.base.parallel import core_count
 from quantizer.gui.application import start_application
 from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.worker import Worker
 from quantizer.gui.window import MainWindow
 
+_DRAG_SECONDS = 3.3
 _application = functools.cache(start_application)
 
 
@@ -34,13 +41,7 @@ def _window() -> Iterator[tuple[MainWindow, Path]]:
         window.show()
         with mock.patch("quantizer.gui.dialogs.saving.ask_where_to_save", return_value=(folder / "saved.png", True)):
             yield window, folder
-        _forget_edits(window)
         window.close()
-
-
-def _forget_edits(window: MainWindow) -> None:
-    if document := window.controller.document:
-        document.mark_saved(document.settings)
 
 
 def _wait(action: Callable[[], object], until: Callable[[], object]) -> float:
@@ -82,6 +83,79 @@ def responsiveness(corpus: Corpus) -> None:
             saving = _settle(window, lambda change=change: (change(k=255), window.saving.save()))
             medians = (ms(statistics.median(painted[k])) for k in (16, 256))
             row(f"{megapixels(pixels):.0f}", *medians, ", ".join(map(ms, (opening, computing, saving))))
+        header("longest stall: the first plot", "saving the largest as WebP")
+        plot = _settle(window, lambda: QTimer.singleShot(0, window.commands.actions["convergence"].trigger))
+        with mock.patch("quantizer.gui.dialogs.saving.ask_where_to_save", return_value=(folder / "saved.webp", True)):
+            row(ms(plot), ms(_settle(window, window.saving.save)))
+
+
+def _drag(window: MainWindow, name: str) -> tuple[float, float, float]:
+    """Frames a second and the longest gap between two in a drag to and fro, and the wait for the exact result."""
+    slider = next(each for each in window.findChildren(QSlider) if each.accessibleName() == f"{name} slider")
+    pane, frames, layers = window.views.right, [time.perf_counter()], [None]
+    paint = pane.paintEvent
+
+    def painted(event: QPaintEvent) -> None:
+        paint(event)
+        if (pane.draft or pane.layer) is not layers[0]:
+            layers[0] = pane.draft or pane.layer
+            frames.append(time.perf_counter())
+
+    def point(part: float) -> QPoint:
+        return QPoint(round(8 + part * (slider.width() - 16)), slider.height() // 2)
+
+    def move() -> None:
+        # One sweep a second gives a new value at nearly every move.
+        QTest.mouseMove(slider, point(0.02 + 0.96 * abs((time.perf_counter() - frames[0]) % 2 - 1)))
+
+    _settle(window, lambda: slider.setValue(slider.maximum()))
+    hand = QTimer(interval=12, timerType=Qt.TimerType.PreciseTimer)
+    hand.timeout.connect(move)
+    with mock.patch.object(pane, "paintEvent", painted):
+        QTest.mousePress(slider, Qt.MouseButton.LeftButton, pos=point(1))
+        frames[0] = time.perf_counter()
+        _wait(hand.start, lambda: time.perf_counter() - frames[0] > _DRAG_SECONDS)
+        hand.stop()
+        frames.append(time.perf_counter())
+        count, gap = len(frames) - 2, max(after - before for before, after in itertools.pairwise(frames))
+        wait = seconds(lambda: _wait(lambda: None, lambda: window.controller.is_current))
+        QTest.mouseRelease(slider, Qt.MouseButton.LeftButton)
+    return count / _DRAG_SECONDS, gap, wait
+
+
+@contextmanager
+def _busy(cores: int) -> Iterator[None]:
+    others = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(cores)]
+    try:
+        yield
+    finally:
+        for other in others:
+            other.kill()
+            other.wait()
+
+
+def dragging(corpus: Corpus) -> None:
+    header("megapixels", "slider", "zoom", "machine", "frames a second", "longest gap", "exact result after")
+    drags = [
+        ("Colors", {}, "fit", 0),
+        ("Colors", {}, "actual", 0),
+        ("Colors", {}, "fit", core_count()),
+        ("Dither strength", {"dither": "diffusion"}, "fit", 0),
+        ("Simplify", {}, "fit", 0),
+    ]
+    photos = corpus.large()
+    with _window() as (window, folder):
+        window.resize(1280, 720)
+        for pixels in (photos[0], photos[-1]):
+            _settle(window, functools.partial(window.files.take, [save_png(pixels, folder / "photo.png", 1)]))
+            for name, options, zoom, cores in drags:
+                options = {"k": 16, "dither": "none", "simplify": 0, **options}
+                _settle(window, functools.partial(window.controller.change, "Change", **options))
+                window.commands.actions[zoom].trigger()
+                with _busy(cores):
+                    rate, gap, wait = _drag(window, name)
+                labels = "fit" if zoom == "fit" else "100%", "busy" if cores else "idle"
+                row(f"{megapixels(pixels):.0f}", name, *labels, f"{rate:.0f}", ms(gap), ms(wait))
 
 
 def _resident_megabytes() -> float:
@@ -94,7 +168,7 @@ def soak(corpus: Corpus) -> None:
     with _window() as (window, _):
         controller, actions, grid = window.controller, window.commands.actions, window.palette_panel.grid
         moves: list[Callable[[], object]] = [
-            lambda: (_forget_edits(window), window.files.take([choice(paths)])),
+            lambda: window.files.take([choice(paths)]),
             lambda: controller.change("Change Colors", k=choice([2, 8, 16, 64, 256])),
             lambda: controller.change("Change Dither", dither=choice(["none", "diffusion", "blue-noise"])),
             lambda: (grid.setCurrentRow(choice(range(8))), actions["lock"].trigger()),

@@ -107,5 +107,26 @@ def prepare(*extras: str) -> Path:
     return PYTHON
 
 
+_COMPILE = """
+from tqdm import tqdm
+from quantizer.base.job import Job
+from quantizer.engine.warmup import load_all_kernels
+
+with tqdm(total=1.0, bar_format="{percentage:3.0f}%|{bar:30}| {elapsed}") as bar:
+    load_all_kernels(Job(lambda fraction: bar.update(fraction - bar.n)))
+"""
+
+
+def compile_engine() -> None:
+    """Once for each state of the source. If it fails, the window compiles what it needs as it goes."""
+    sources = (path.read_bytes() for path in sorted((ROOT / "quantizer").rglob("*.py")))
+    digest = hashlib.sha256(b"".join(source for source in sources if b"quantizer.base.jit" in source)).hexdigest()
+    stamp = VENV / f"compiled-{digest[:16]}"
+    if not stamp.exists():
+        print("Compiling the engine; this takes a minute, once...", file=sys.stderr, flush=True)
+        if not subprocess.call([PYTHON, "-c", _COMPILE], cwd=ROOT):
+            stamp.touch()
+
+
 if __name__ == "__main__":
     prepare(*sys.argv[1:])

@@ -3,6 +3,8 @@
 import subprocess
 import sys
 
-from environment import prepare
+from environment import compile_engine, prepare
 
-sys.exit(subprocess.call([prepare(), "-m", "quantizer.gui", *sys.argv[1:]]))
+python = prepare()
+compile_engine()
+sys.exit(subprocess.call([python, "-m", "quantizer.gui", *sys.argv[1:]]))

@@ -8,14 +8,17 @@ threads enter it.
 import functools
 import itertools
 import os
+import threading
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 from quantizer.base.job import Job
 
 Chunk = TypeVar("Chunk")
 Answer = TypeVar("Answer")
+
+_WATCH_SECONDS = 0.03
 
 
 def core_count() -> int:
@@ -30,6 +33,22 @@ def _pool(process_id: int) -> ThreadPoolExecutor:
 
 def spans(length: int, step: int) -> list[tuple[int, int]]:
     return [(start, min(start + step, length)) for start in range(0, length, step)]
+
+
+def abandonable(work: Callable[[], Answer], job: Job) -> Answer:
+    """For a library call that cannot be interrupted: once cancelled, it runs on and its answer is dropped."""
+    answer: Future[Answer] = Future()
+
+    def run() -> None:
+        try:
+            answer.set_result(work())
+        except BaseException as failure:
+            answer.set_exception(failure)
+
+    threading.Thread(target=run, name="quantizer-library", daemon=True).start()
+    while not wait([answer], _WATCH_SECONDS).done:
+        job.check()
+    return answer.result()
 
 
 def map_chunks(work: Callable[[Chunk], Answer], chunks: Sequence[Chunk], job: Job) -> list[Answer]:

@@ -29,6 +29,7 @@ class Pipeline:
     def __init__(self, frames: Bytes) -> None:
         self._frames = frames
         self._cache = StageCache()
+        self._rough: Histogram | None = None
 
     def fork(self) -> "Pipeline":
         """A pipeline for another thread, which starts with what this one has worked out."""
@@ -39,16 +40,31 @@ class Pipeline:
     def run(self, settings: Settings, job: Job, shared: ColorTable | None = None) -> Reduction:
         """`shared` is a palette that was fitted elsewhere, to several pictures."""
         pixels = self.prepare(settings, job)
+        by_use = False
         if not shared:
             self.survey(settings, job.part(0, 0.1))
-        by_use = settings.order == "use" and settings.swatches is None and not shared
-        if settings.edits and settings.swatches is None and not shared:
-            by_use = by_use and not settings.edits.is_ordered
-            settings = settings.but(swatches=self._edited_palette(settings.edits, settings, job.part(0.1, 0.5)))
+            by_use = settings.order == "use" and settings.swatches is None
+            by_use &= not (settings.edits and settings.edits.is_ordered)
+            settings = self._with_edits(settings, job.part(0.1, 0.5))
         table = shared or self.dither_palette(settings, job.part(0.1, 0.5))
         mapped = self.map(table, settings, job.part(0.5, 0.7))
         mapped = dither(pixels, mapped, settings, job.part(0.7, 1))
         return to_reduction(replace(mapped, table=with_names(mapped.table, settings)), by_use, job.quiet())
+
+    def table(self, settings: Settings, job: Job) -> ColorTable:
+        """The palette that `run` maps to."""
+        return self.dither_palette(self._with_edits(settings, job), job)
+
+    def _with_edits(self, settings: Settings, job: Job) -> Settings:
+        if settings.edits and settings.swatches is None:
+            return settings.but(swatches=self._edited_palette(settings.edits, settings, job))
+        return settings
+
+    def roughened(self, settings: Settings, job: Job) -> "Pipeline":
+        """A fork that fits on a few thousand colors, whatever its settings."""
+        fork, rough = self.fork(), self.survey(settings, job).rough
+        fork._cache, fork._rough = self._cache.copy(without=("palette", "dither_palette", "edits")), rough
+        return fork
 
     def reference(self, settings: Settings, job: Job) -> Bytes:
         """The picture as the user wants it, which the result is measured against."""
@@ -78,7 +94,7 @@ class Pipeline:
             flat_art = self.flat_art(settings, job.part(0.5, 1)) if settings.seats_inks else None
             return replace(histogram, artwork=flat_art.artwork) if flat_art else histogram
 
-        return self._cache.get("survey", settings, work)
+        return self._rough or self._cache.get("survey", settings, work)
 
     def _histogram(self, settings: Settings, job: Job) -> Histogram:
         return self._cache.get("histogram", settings, lambda: histogram_of(self.prepare(settings, job), settings, job))

@@ -41,9 +41,9 @@ class StageCache:
     def __init__(self) -> None:
         self._answers: dict[str, tuple[object, Any]] = {}
 
-    def copy(self) -> "StageCache":
+    def copy(self, without: tuple[str, ...] = ()) -> "StageCache":
         twin = StageCache()
-        twin._answers = self._answers.copy()
+        twin._answers = {stage: answer for stage, answer in self._answers.items() if stage not in without}
         return twin
 
     def get(self, stage: str, settings: Settings, compute: Callable[[], Value], also: object = None) -> Value:

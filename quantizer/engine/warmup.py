@@ -1,5 +1,7 @@
 """Running every kernel once, so that the desktop build can ship them compiled."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,9 +9,9 @@ import numpy as np
 from quantizer.base.arrays import Bytes
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings
-from quantizer.engine.color.packing import pack
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.preview import difference, halve_indexed
+from quantizer.engine.result import Reduction
 from quantizer.engine.survey.flat_art.restoring import restore
 
 _RARER_PATHS: tuple[dict[str, Any], ...] = (
@@ -21,7 +23,9 @@ _RARER_PATHS: tuple[dict[str, Any], ...] = (
 
 
 def _picture() -> Bytes:
-    pixels = np.random.RandomState(0).randint(0, 100, (1, 48, 48, 4)).astype(np.uint8)
+    down, across = 4 * np.indices((48, 48))
+    ramps = np.stack([down, across, 188 - down, across], axis=-1)
+    pixels = (np.random.RandomState(0).randint(0, 20, (1, 48, 48, 4)) + ramps).astype(np.uint8)
     pixels[..., 3] = 255
     pixels[0, 0, 0] = (255, 0, 0, 255)
     return pixels
@@ -36,8 +40,9 @@ def _drawing() -> Bytes:
 
 
 def _scan() -> Bytes:
-    grain = np.random.RandomState(0).normal(0, 2, (1, 48, 48, 3))
-    return ((_drawing() + grain) * np.linspace(0.9, 1, 48)[:, None, None]).astype(np.uint8)
+    sheet = np.pad(_drawing(), ((0, 0), (0, 152), (0, 152), (0, 0)), constant_values=200)
+    grain = np.random.RandomState(0).normal(0, 2, sheet.shape)
+    return ((sheet + grain) * np.linspace(0.9, 1, 200)[:, None, None]).astype(np.uint8)
 
 
 def load_common_kernels(job: Job) -> None:
@@ -46,11 +51,19 @@ def load_common_kernels(job: Job) -> None:
 
 
 def load_all_kernels(job: Job) -> None:
-    load_common_kernels(job)
-    for options in _RARER_PATHS:
-        result = Pipeline(_picture()).run(Settings(**options), job)
-    result.traced(0, job)
-    for frames in (_drawing(), _scan(), np.pad(_drawing(), ((0, 0), (0, 400), (0, 0), (0, 0)))):
-        Pipeline(frames).run(Settings(k=4), job)
-    restore(np.zeros((40, 40), np.uint32), 1.0, True)
-    difference(_picture()[0], result.indices[0], pack(result.palette), job)
+    def run(frames: Bytes, **options: Any) -> Reduction:
+        return Pipeline(frames).run(Settings(**options), job.quiet())
+
+    steps: list[Callable[[], object]] = [
+        lambda: load_common_kernels(job.quiet()),
+        *(partial(run, _picture(), **options) for options in _RARER_PATHS),
+        lambda: run(np.pad(_drawing(), ((0, 0), (0, 400), (0, 0), (0, 0))), k=4),
+        lambda: run(_scan(), k=4),
+        lambda: restore(np.arange(1600, dtype=np.uint32).reshape(40, 40), 1.0, True),
+        lambda: run(_drawing(), k=3).traced(0, job.quiet()),
+        lambda: run(_picture()).traced(0, job.quiet()),
+        lambda: difference(_picture()[0], run(_picture()).indices[0], np.zeros(256, np.uint32), job.quiet()),
+    ]
+    for number, step in enumerate(steps, 1):
+        step()
+        job.report(number / len(steps))

@@ -4,6 +4,7 @@ import contextlib
 import errno
 import os
 import stat
+import threading
 from pathlib import Path
 
 from quantizer.base.errors import FileError
@@ -23,11 +24,20 @@ _CAUSES = {
 }
 
 
+_one_at_a_time = threading.RLock()
+
+
+def whole_files() -> contextlib.AbstractContextManager[bool]:
+    """While this is held, no file is half written."""
+    return _one_at_a_time
+
+
 def write_file(path: str | os.PathLike[str], data: bytes, overwrite: bool) -> None:
     """Write `data` to `path`, or to the file that it links to. A failure is a `FileError`."""
     try:
         target = Path(os.path.realpath(path))
-        _write_beside_and_rename(target, data, _replaceable(target, overwrite), overwrite)
+        with whole_files():
+            _write_beside_and_rename(target, data, _replaceable(target, overwrite), overwrite)
     except OSError as error:
         cause = _CAUSES.get(error.errno or 0) or f"{error.strerror or error}. Save somewhere else."
         raise FileError(f"{Path(path).name or path} cannot be saved: {cause}") from error

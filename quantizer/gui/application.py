@@ -1,8 +1,10 @@
 """What holds for the whole process: the Qt application, its look, signals and garbage collection."""
 
 import gc
+import os
 import signal
 import sys
+import threading
 import time
 from pathlib import Path
 
@@ -12,6 +14,7 @@ from PySide6.QtWidgets import QApplication
 
 from quantizer import __version__
 from quantizer.base.locations import resource
+from quantizer.files.atomic import whole_files
 from quantizer.files.host import tune_pillow
 from quantizer.gui.dialogs.crash import CrashReporter
 from quantizer.gui.kit.preferences import Preferences
@@ -21,6 +24,7 @@ from quantizer.gui.window import MainWindow
 _SWITCH_SECONDS = 0.0005
 """How long a worker may keep the GIL from the window. A repaint takes it back many times."""
 _COLLECT_EVERY_MS, _FEWEST_NEW_OBJECTS, _SLOW_COLLECTION_SECONDS = 100, 500, 0.008
+_LAST_SECONDS = 0.4
 
 
 class Application(QApplication):
@@ -61,6 +65,18 @@ def start_application() -> Application:
     return application
 
 
+def _end_soon() -> None:
+    """Compiling cannot be interrupted, and nothing is lost by not finishing it."""
+
+    def end() -> None:
+        with whole_files():
+            os._exit(0)
+
+    deadline = threading.Timer(_LAST_SECONDS, end)
+    deadline.daemon = True
+    deadline.start()
+
+
 def run(images: list[Path]) -> int:
     application = start_application()
     window = MainWindow(Preferences())
@@ -68,6 +84,7 @@ def run(images: list[Path]) -> int:
     application.document_offered.connect(window.files.take)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, window.close))
+    window.leaving.connect(_end_soon)
     window.show()
     application.processEvents()
     window.controller.preload()

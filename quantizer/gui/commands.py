@@ -160,8 +160,8 @@ def _table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
             "Copy Result", saving.copy, "Ctrl+C", "Copy the result, with its transparency.", has_result, short="Copy"
         ),
         "paste": Command("Paste", files.paste, "Ctrl+V"),
-        "auto": Command("Auto Colors", parts.controls.choose_k_automatically, enabled=has_result),
-        "fit_size": Command("Fit a File Size…", lambda: fit_file_size(window, controller), enabled=has_result),
+        "auto": Command("Auto Colors", parts.controls.choose_k_automatically, enabled=has_picture),
+        "fit_size": Command("Fit a File Size…", lambda: fit_file_size(window, controller), enabled=has_picture),
         "cancel": Command("Cancel", parts.cancel, "Esc"),
         "add_color": Command(
             "Add Locked Color…",

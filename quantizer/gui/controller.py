@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from quantizer.base.arrays import Bytes
 from quantizer.base.errors import SettingsError
@@ -16,6 +16,7 @@ from quantizer.base.job import Job
 from quantizer.base.settings import Settings, Swatch
 from quantizer.files.output_formats import OutputFormat
 from quantizer.files.picture import Picture
+from quantizer.gui.canvas.drafts import Drafts, Wish
 from quantizer.gui.canvas.figures import traced_figure
 from quantizer.gui.canvas.layers import Layer, original_layer, result_layer
 from quantizer.gui.kit.worker import Worker
@@ -27,6 +28,9 @@ from quantizer.workflow.projects import finished_palette
 if TYPE_CHECKING:
     from quantizer.engine.pipeline import Pipeline
     from quantizer.engine.result import Reduction
+
+_PATIENCE_MS = 600
+"""A first result that takes longer is waiting for the compiler, and gets a rough stand-in."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +90,10 @@ class Controller(QObject):
         """How the document's picture was read."""
         self.frame = 0
         self.opening, self.computing, self.searching, self.sizing = (Worker(self) for _ in range(4))
-        self._preloading = Worker(self)
+        self._preloading, self.drafts = Worker(self), Drafts(self)
+        self._impatience = QTimer(self, interval=_PATIENCE_MS, singleShot=True)
+        self._impatience.timeout.connect(self._show_something)
+        self.drafts.caught_up.connect(self._compute)
         self.opening.failed.connect(self._open_failed)
         self.computing.failed.connect(self._run_failed)
         self.computing.broke.connect(self._return_to_shown)
@@ -110,6 +117,10 @@ class Controller(QObject):
         """Whether what is shown matches the controls."""
         shown = self.shown
         return shown is not None and (shown.settings, shown.output_format) == (self.settings, self.output_format)
+
+    @property
+    def is_working(self) -> bool:
+        return bool(self.computing.current or self.drafts.working.current)
 
     def preload(self) -> None:
         def work(job: Job) -> None:
@@ -151,6 +162,8 @@ class Controller(QObject):
 
     def _adopt(self, first_layer: Layer, announce: Callable[[], object]) -> None:
         self.shown, self.first_layer, self.keep_profile = None, first_layer, self.step.keep_profile
+        self.computing.cancel()
+        self.drafts.forget_picture()
         self.opened.emit()
         announce()
         self.result_changed.emit()
@@ -179,7 +192,7 @@ class Controller(QObject):
         self.explained.emit(self.document.take_remark())
         if self.document.keep_profile != self.keep_profile:
             self.set_keep_profile(self.document.keep_profile)
-        elif self.step != before or not (self.shown or self.computing.current):
+        elif self.step != before or not (self.shown or self.is_working):
             self._recompute()
         else:
             self.settings_changed.emit()
@@ -199,14 +212,25 @@ class Controller(QObject):
 
     def choose_k(self, name: str, find: Callable[["Pipeline", Settings, Job], int]) -> None:
         """Set K to what `find` works out from the held settings."""
-        if self.shown:
-            pipeline, settings = self.shown.pipeline.fork(), export.settings_for(self.output_format, self.settings)
-            self.searching.run(name, lambda job: find(pipeline, settings, job), lambda k: self.change(name, k=k))
+        if self.document:
+            picture, known, settings = self.document.picture, self.pipeline, self._held_settings
+            self.searching.run(
+                name, lambda job: find(_fork(known, picture), settings, job), lambda k: self.change(name, k=k)
+            )
+
+    @property
+    def pipeline(self) -> "Pipeline | None":
+        """The latest stages that were worked out. Fork it to run it."""
+        return self.drafts.pipeline or (self.shown.pipeline if self.shown else None)
+
+    @property
+    def _held_settings(self) -> Settings:
+        return export.settings_for(self.output_format, self.settings)
 
     def cancel(self) -> None:
         self._stop_reading()
         self.searching.cancel()
-        if self.computing.current:
+        if self.is_working:
             self.computing.cancel()
             self._return_to_shown()
         self.settings_changed.emit()
@@ -215,15 +239,35 @@ class Controller(QObject):
         self.searching.cancel()
         self.sizing.cancel()
         self.encoded, self.is_unsavable = None, False
-        if self.document:
-            inputs = self.document.picture, self.settings, self.output_format, self.frame, self.shown
-            self.computing.run("Reducing colors", lambda job: compute(*inputs, job), self._show)
+        # Changes that come faster than results, as under a slider, get drafts until there is a pause.
+        is_outpaced = self.shown is not None and self.is_working
+        if is_outpaced:
+            self._ask_for_draft()
+        self.computing.cancel()
+        if not is_outpaced:
+            self._compute()
+        if not (self.shown or self._impatience.isActive()):
+            self._impatience.start(0 if self.drafts.layer else _PATIENCE_MS)
         self.settings_changed.emit()
         self.file_changed.emit()
+
+    def _compute(self) -> None:
+        if self.document and not self.computing.current:
+            inputs = self.document.picture, self.settings, self.output_format, self.frame, self.pipeline
+            self.computing.run("Reducing colors", lambda job: compute(*inputs, job), self._show)
+
+    def _ask_for_draft(self) -> None:
+        assert self.document
+        self.drafts.ask(Wish(self.document.picture, self._held_settings, self.frame, self.pipeline))
+
+    def _show_something(self) -> None:
+        if self.computing.current and not self.shown:
+            self._ask_for_draft()
 
     def _show(self, shown: Shown) -> None:
         self.shown = shown
         self.result_changed.emit()
+        self.drafts.clear()
         self._encode()
 
     def _run_failed(self, message: str) -> None:
@@ -234,6 +278,7 @@ class Controller(QObject):
         self.explained.emit(message)
 
     def _return_to_shown(self) -> None:
+        self.drafts.clear()
         if self.document and self.shown:
             self.document.return_to(self.shown.settings, self.shown.output_format)
             self.settings_changed.emit()
@@ -264,13 +309,17 @@ class Controller(QObject):
         self.explained.emit(message)
 
 
-def compute(
-    picture: Picture, settings: Settings, output_format: OutputFormat, frame: int, before: Shown | None, job: Job
-) -> Shown:
-    """Runs on a worker. Stages that `before` has already worked out are not run again."""
+def _fork(pipeline: "Pipeline | None", picture: Picture) -> "Pipeline":
     from quantizer.engine.pipeline import Pipeline
 
-    pipeline = before.pipeline.fork() if before else Pipeline(picture.frames)
+    return pipeline.fork() if pipeline else Pipeline(picture.frames)
+
+
+def compute(
+    picture: Picture, settings: Settings, output_format: OutputFormat, frame: int, before: "Pipeline | None", job: Job
+) -> Shown:
+    """Runs on a worker. Stages that `before` has already worked out are not run again."""
+    pipeline = _fork(before, picture)
     held, start = export.settings_for(output_format, settings), time.perf_counter()
     result = pipeline.run(held, job.part(0, 0.9))
     seconds = time.perf_counter() - start

@@ -1,6 +1,6 @@
 """The main window, which only wires the panels together."""
 
-from PySide6.QtCore import QSize, Qt, QTimer
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
 
@@ -30,6 +30,9 @@ _SHORTEST_FRAME_MS, _DEFAULT_FRAME_MS = 10, 100
 
 
 class MainWindow(QMainWindow):
+    leaving = Signal()
+    """All that must be kept is written, and only the workers are still waited for."""
+
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self._preferences = preferences
@@ -153,6 +156,7 @@ class MainWindow(QMainWindow):
             workers = self.findChildren(Worker)
             for worker in workers:
                 worker.stop()
+            self.leaving.emit()
             for worker in workers:
                 worker.close()
             event.accept()

@@ -112,7 +112,7 @@ class EdgeCleaner:
 
     def _table_of_edges(self, usable: Bytes) -> tuple[Integers, Bytes]:
         meeting = self._ink_map.meeting
-        pairs = self._seats[np.argwhere(meeting)].astype(np.int64)
+        pairs = self._seats[np.argwhere(meeting)].astype(np.int64, order="C")
         by_share = np.empty((len(pairs), 256), np.uint8)
         _choose_entries(pairs, self._shown, self._sources, usable, np.empty(256, np.float32), by_share)
         return np.cumsum(meeting).reshape(meeting.shape) - 1, by_share

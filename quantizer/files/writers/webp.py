@@ -7,7 +7,7 @@ import numpy as np
 from PIL import Image
 
 from quantizer.base.job import Job
-from quantizer.base.parallel import map_chunks
+from quantizer.base.parallel import abandonable, map_chunks
 from quantizer.files.strips import Bytes, join, strips
 from quantizer.files.writers.changes import changed_box, overlay, unused_index
 from quantizer.files.writers.indexed import Indexed
@@ -16,7 +16,7 @@ from quantizer.files.writers.tiff import HEADER, directory, resolution_fields
 _HAS_PROFILE, _HAS_ALPHA, _HAS_EXIF, _ANIMATED = 0x20, 0x10, 0x08, 0x02
 _BLEND, _REPLACE = 0x00, 0x02
 _THOROUGH_UP_TO = 4_000_000
-"""Pixels. libwebp cannot be cancelled, so larger pictures get a quicker search."""
+"""Pixels. libwebp runs on after a cancel, so larger pictures get a quicker search."""
 
 
 def write(indexed: Indexed, job: Job) -> bytes:
@@ -64,7 +64,7 @@ def _lossless_chunk(indices: Bytes, palette: Bytes, thorough: bool, job: Job) ->
     file = io.BytesIO()
     method, quality = (4, 75) if thorough else (1, 25)
     try:
-        image.save(file, "WEBP", lossless=True, exact=True, method=method, quality=quality)
+        abandonable(lambda: image.save(file, "WEBP", lossless=True, exact=True, method=method, quality=quality), job)
     except ValueError as error:
         # With the size checked and the settings fixed, memory is all that libwebp can lack.
         raise MemoryError from error

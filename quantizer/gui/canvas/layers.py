@@ -1,6 +1,6 @@
 """Pictures made ready for the screen, on a worker: each with copies at half size, quarter size and so on."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from PySide6.QtGui import QImage
 from quantizer.base.arrays import Bytes, Packed
 from quantizer.base.job import Job
 from quantizer.base.parallel import spans
+from quantizer.base.view import Area
 from quantizer.files.picture import Picture
 from quantizer.files.profiles import to_srgb
 from quantizer.gui.canvas.figures import Figure
@@ -45,6 +46,9 @@ class Layer:
     """The colors of the first level, if it holds indices."""
     figure: Figure | None = None
     """Shapes to show in the same colors. The levels then only stand in while those are being drawn."""
+    area: Area = field(default_factory=Area)
+    """The part of the picture that it shows."""
+    is_draft: bool = False
 
     def crop(self, level: int, area: QRect) -> QImage:
         pixels = self.levels[level][area.top() : area.bottom() + 1, area.left() : area.right() + 1]

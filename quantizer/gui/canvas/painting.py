@@ -3,7 +3,7 @@
 import functools
 import math
 
-from PySide6.QtCore import QRect, QRectF
+from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter
 from PySide6.QtWidgets import QWidget
 
@@ -29,12 +29,15 @@ def checkerboard() -> QBrush:
 
 def draw_layer(painter: QPainter, layer: Layer, viewport: Viewport, clip: QRectF) -> None:
     """Only the visible part is touched, from the smallest level that still has a pixel for each on the screen."""
-    whole = viewport.picture_rect()
-    visible = whole & clip
+    picture, part = viewport.picture_rect(), layer.area
+    corner = picture.topLeft() + QPointF(part.left * picture.width(), part.top * picture.height())
+    size = QSizeF((part.right - part.left) * picture.width(), (part.bottom - part.top) * picture.height())
+    whole = QRectF(corner, size)
+    visible = whole & picture & clip
     if visible.isEmpty():
         return
     # A layer of another size than the result is stretched over it.
-    zoom = viewport.zoom * (viewport.picture_size.width() / layer.levels[0].shape[1])
+    zoom = viewport.zoom * (part.right - part.left) * (viewport.picture_size.width() / layer.levels[0].shape[1])
     level = min(max(0, math.floor(-math.log2(zoom))), len(layer.levels) - 1)
     height, width = layer.levels[level].shape[:2]
     across, down = whole.width() / width, whole.height() / height
@@ -47,7 +50,9 @@ def draw_layer(painter: QPainter, layer: Layer, viewport: Viewport, clip: QRectF
     painter.save()
     painter.setClipRect(visible)
     painter.fillRect(target, checkerboard())
-    painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, zoom < 1)
+    painter.setRenderHint(
+        QPainter.RenderHint.SmoothPixmapTransform, zoom < 0.999 or (layer.is_draft and viewport.zoom < 1)
+    )
     painter.drawImage(target, layer.crop(level, area))
     painter.restore()
 

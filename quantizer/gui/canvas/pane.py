@@ -36,6 +36,8 @@ class Pane(QWidget):
         super().__init__()
         self._viewport, self._figures = viewport, FigurePainter(self, viewport)
         self.layer: Layer | None = None
+        self.draft: Layer | None = None
+        """Shown over the layer, where it has pixels."""
         self.wiped: Layer | None = None
         """Shown left of the divider, in the wipe view."""
         self.overlay: QImage | None = None
@@ -52,9 +54,11 @@ class Pane(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.palette().color(SURROUND))
-            if self.layer:
+            if self.layer and not (self.draft and self.draft.area.holds(self._viewport.view().area)):
                 draw_layer(painter, self.layer, self._viewport, QRectF(self.rect()))
                 self._figures.draw(painter, self.layer)
+            if self.draft:
+                draw_layer(painter, self.draft, self._viewport, QRectF(self.rect()))
             if self.wiped:
                 draw_layer(painter, self.wiped, self._viewport, QRectF(0, 0, self._divider_x(), self.height()))
             painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)

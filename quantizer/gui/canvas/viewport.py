@@ -2,6 +2,8 @@
 
 from PySide6.QtCore import QObject, QPointF, QRectF, QSizeF, Signal
 
+from quantizer.base.view import Area, View
+
 _MOST_ZOOM = 64.0
 _FIT_MARGIN = 12
 
@@ -27,6 +29,13 @@ class Viewport(QObject):
         return QRectF(
             QPointF((corner * self._pixel_ratio).toPoint()) / self._pixel_ratio, self.picture_size * self.scale
         )
+
+    def view(self) -> View:
+        whole = self.picture_rect()
+        seen = (whole & QRectF(QPointF(), self._pane_size)).translated(-whole.topLeft())
+        width, height = whole.width(), whole.height()
+        area = Area(seen.left() / width, seen.top() / height, seen.right() / width, seen.bottom() / height)
+        return View(area, width * self._pixel_ratio)
 
     def to_picture(self, point: QPointF) -> QPointF:
         return (point - self.picture_rect().topLeft()) / self.scale

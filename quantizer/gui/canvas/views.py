@@ -47,6 +47,8 @@ class Views(QWidget):
         controller.result_changed.connect(self._result_changed)
         controller.frame_changed.connect(self._render)
         controller.file_changed.connect(self._write_captions)
+        controller.drafts.view = self.viewport.view
+        controller.drafts.changed.connect(self._draft_changed)
         self.rendering.failed.connect(controller.explained)
         application = QApplication.instance()
         assert isinstance(application, QApplication)
@@ -55,6 +57,7 @@ class Views(QWidget):
 
     def set_mode(self, mode: str) -> None:
         self.mode = mode
+        self._controller.drafts.shows_difference = mode == "difference"
         self.left.setVisible(mode != "wipe")
         self._render()
 
@@ -75,6 +78,11 @@ class Views(QWidget):
         if (shown := self._controller.shown) and self.viewport.picture_size != QSizeF(*shown.size):
             self.viewport.resize_picture(*shown.size)
         self._render()
+
+    def _draft_changed(self) -> None:
+        # The last draft stays up until the result's own drawing is ready.
+        if self._controller.drafts.layer or not self.rendering.current:
+            self._present((self._original, self._result))
 
     def _render(self) -> None:
         controller, shown, frame, marked = (
@@ -102,10 +110,12 @@ class Views(QWidget):
 
     def _present(self, layers: tuple[Layer | None, Layer | None]) -> None:
         self._original, self._result = layers
-        self.left.layer = self._original
+        if self.left.layer is not self._original:
+            self.left.layer = self._original
+            self.left.update()
         self.right.layer = self._original if self._flipped else self._result
+        self.right.draft = None if self._flipped else self._controller.drafts.layer
         self.right.wiped = self._original if self.mode == "wipe" and not self._flipped else None
-        self.left.update()
         self.right.update()
         self._write_captions()
 
@@ -118,7 +128,10 @@ class Views(QWidget):
         after = ["Quantized"]
         if picture.file_size is not None:
             before.append(units.file_size(picture.file_size))
-        if shown:
+        drafts = self._controller.drafts
+        if drafts.layer:
+            after += ["a rough draft"] if drafts.is_rough else [units.counted(drafts.color_count, "color"), "draft"]
+        elif shown:
             waiting = "cannot be saved" if self._controller.is_unsavable else "…"
             size = waiting if encoded is None else units.file_size(len(encoded))
             if encoded is not None and picture.file_size is not None:

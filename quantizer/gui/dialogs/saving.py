@@ -107,15 +107,16 @@ class Saving(QObject):
         """For a worker: the run that matches the controls as they are now, though it may not be shown yet."""
         controller = self._controller
         shown, is_current = controller.shown, controller.is_current
-        inputs = document.picture, document.settings, controller.output_format, controller.frame, shown
+        inputs = document.picture, document.settings, controller.output_format, controller.frame, controller.pipeline
         return lambda job: shown if shown and is_current else compute(*inputs, job.quiet())
 
     def copy(self) -> None:
-        shown, frame = self._controller.shown, self._controller.frame
-        if not shown:
+        if not self._controller.document:
             return
+        run, frame = self._run_getter(self._controller.document), self._controller.frame
 
         def work(job: Job) -> tuple[bytes, QImage]:
+            shown = run(job)
             palette, indices = shown.result.palette, shown.result.indices[frame : frame + 1]
             image = as_image(indices[0])
             image.setColorTable(color_table(on_screen(palette, shown.picture)))
@@ -132,10 +133,13 @@ class Saving(QObject):
         self.copying.run("Copying", work, done)
 
     def export_separations(self) -> None:
-        shown, frame = self._controller.shown, self._controller.frame
-        folder = shown and ask_for_folder(self._window, "Export Separations", self._preferences.folder)
-        if not shown or not folder:
-            return
+        controller = self._controller
+        folder = controller.document and ask_for_folder(self._window, "Export Separations", self._preferences.folder)
+        if controller.document and folder:
+            run, frame = self._run_getter(controller.document), controller.frame
+            self.writing.run("Saving separations", run, lambda shown: self._write_separations(shown, frame, folder))
+
+    def _write_separations(self, shown: Shown, frame: int, folder: Path) -> None:
         what = shown.result, shown.picture, shown.output_format, frame, folder
         taken = export.taken_separations(*what)
         if taken and not may_replace(

@@ -1,6 +1,5 @@
 """The drawer that holds the plots. It computes only while open, and only while the main result is not."""
 
-import importlib
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Signal
@@ -9,6 +8,7 @@ from PySide6.QtWidgets import QStackedWidget, QWidget
 from quantizer.gui.controller import Controller
 from quantizer.gui.kit.widgets import STRETCH, column, disclosure, row
 from quantizer.gui.kit.worker import Worker
+from quantizer.gui.plots.loading import import_gently
 
 if TYPE_CHECKING:
     from quantizer.gui.plots.plot import Plot
@@ -32,6 +32,7 @@ class Drawer(QWidget):
         self.current: str | None = None
         self.plots: dict[str, Plot] = {}
         self._selected: list[int] = []
+        self._is_loading = False
         self.working = Worker(self, background=True)
         self.working.failed.connect(controller.explained)
         self._tabs = {name: disclosure(title, tip) for name, (_, title, tip) in _PLOTS.items()}
@@ -56,16 +57,26 @@ class Drawer(QWidget):
         for plot in self.plots.values():
             plot.select_swatches(rows)
 
+    def _load(self, name: str) -> None:
+        if self._is_loading:
+            return
+        self._is_loading = True
+        try:
+            module = import_gently(f"{__package__}.{name}")
+        finally:
+            self._is_loading = False
+        self.plots[name] = getattr(module, _PLOTS[name][0])(self._controller)
+        self.plots[name].select_swatches(self._selected)
+        self._pages.addWidget(self.plots[name])
+        self._refresh()
+
     def _refresh(self) -> None:
         name, shown = self.current, self._controller.shown
         self.working.cancel()
-        if not name or not shown or self._controller.computing.current:
+        if not name or not shown or self._controller.is_working:
             return
         if name not in self.plots:
-            # Slow the first time, but not for a worker: importing pyqtgraph makes Qt types (see worker.py).
-            module = importlib.import_module(f"{__package__}.{name}")
-            self.plots[name] = getattr(module, _PLOTS[name][0])(self._controller)
-            self.plots[name].select_swatches(self._selected)
-            self._pages.addWidget(self.plots[name])
+            self._load(name)
+            return
         self._pages.setCurrentWidget(self.plots[name])
         self.plots[name].follow(shown, self.working)

@@ -113,7 +113,7 @@ def _hold(
                 any_patch |= patches[lane]
             converted = False
             for lane in range(used if any_patch else 0):
-                color, square = line[lane], np.uint64((first + lane) // _SQUARE)
+                color, square = line[lane], (first + lane) // _SQUARE
                 if patches[lane] and color and color != palette[entries[lane]]:
                     if verdicts[0, square] != color:
                         place = data, channels, width, height, first + lane, top + row, color

@@ -71,6 +71,12 @@ def simplify(pixels: Bytes, given: Bytes, targets: Targets, settings: Settings, 
     return labels
 
 
+def for_part(simplify: float, share: float) -> float:
+    """The value that gives this share of a picture, cut out, about the look that it has in the whole."""
+    price = np.interp(simplify, list(_PRICES), list(_PRICES.values())) / share**0.5
+    return float(np.interp(price, list(_PRICES.values()), list(_PRICES)))
+
+
 def _typical_step(targets: Targets) -> float:
     """The squared distance from an entry to its nearest. Unlike the error, it is the same at any resolution."""
     positions = targets.coordinates.T[np.unique(targets.colors, return_index=True)[1]].astype(np.float64)

@@ -1,0 +1,97 @@
+"""A quick look at a result: the real palette, on just as many pixels as the screen shows.
+
+A draft is never saved, and never changes the result that follows it.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from quantizer.base.arrays import Bytes
+from quantizer.base.job import Job
+from quantizer.base.settings import Mask, Settings
+from quantizer.base.view import Area, View
+from quantizer.engine.mapping.regions.simplifying import for_part
+from quantizer.engine.palette.table import ColorTable
+from quantizer.engine.pipeline import Pipeline
+from quantizer.engine.result import Reduction
+
+_PLAIN_PIXELS, _DITHERED_PIXELS, _SIMPLIFIED_PIXELS = 300_000, 160_000, 50_000
+"""What two cores map in about a hundredth of a second."""
+_PREPARED: dict[str, Any] = {"width": None, "height": None, "transparency": "keep", "sample": None, "effort": "fast"}
+"""An excerpt is cut from prepared pixels, and is not fitted."""
+_MOST_EXACT = 32
+"""With more entries the fit is slow, and a rough one looks the same."""
+
+
+@dataclass(frozen=True, eq=False)
+class Excerpt:
+    """Every so-manyth pixel of what is in view. Not their means: those would have less grain than the result."""
+
+    key: object
+    pixels: Bytes
+    area: Area
+    step: int
+    mask: Mask | None
+    pipeline: Pipeline
+
+
+@dataclass(frozen=True, eq=False)
+class Draft:
+    result: Reduction
+    excerpt: Excerpt
+    pipeline: Pipeline
+    """Of the whole picture, with all that the draft worked out for it."""
+
+
+def _excerpt(frames: Bytes, frame: int, settings: Settings, view: View, before: Excerpt | None) -> Excerpt:
+    height, width = frames.shape[1:3]
+    left, top, right, bottom = view.area.pixels(width, height)
+    most = _SIMPLIFIED_PIXELS if settings.calms_regions else _DITHERED_PIXELS if settings.dithers else _PLAIN_PIXELS
+    step = math.ceil(((right - left) * (bottom - top) / most) ** 0.5)
+    if not settings.calms_regions:
+        # Coarser than the screen would be a blur that the result then jumps out of.
+        step = min(step, max(1, math.ceil(width / view.width - 0.5)))
+    key = _Identity(frames), frame, settings.importance, left, top, right, bottom, step
+    if before and before.key == key:
+        return before
+    rows, columns = (np.arange(start, stop, step) for start, stop in ((top, bottom), (left, right)))
+    area = Area(left / width, top / height, int(columns[-1] + step) / width, int(rows[-1] + step) / height)
+    rows, columns = np.minimum(rows + step // 2, height - 1), np.minimum(columns + step // 2, width - 1)
+    pixels, mask = frames[frame].take(rows, axis=0).take(columns, axis=1), settings.importance
+    if mask:
+        mask_height, mask_width = mask.levels.shape
+        mask = Mask(mask.levels[rows * mask_height // height].take(columns * mask_width // width, axis=1))
+    return Excerpt(key, pixels, area, step, mask, Pipeline(pixels[None]))
+
+
+@dataclass(frozen=True)
+class _Identity:
+    """Arrays cannot be compared with ==."""
+
+    value: object
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Identity) and other.value is self.value
+
+
+def _table(pipeline: Pipeline, settings: Settings, job: Job) -> ColorTable:
+    is_slow = settings.effort != "fast" or settings.trials > 1 or settings.sample is not None
+    if is_slow or (settings.most_colors > _MOST_EXACT and not settings.uses_whole_palette):
+        return pipeline.roughened(settings, job).table(settings.but(effort="fast", trials=1), job)
+    return pipeline.table(settings, job)
+
+
+def draft(pipeline: Pipeline, settings: Settings, view: View, frame: int, before: Excerpt | None, job: Job) -> Draft:
+    table = _table(pipeline, settings, job)
+    excerpt = _excerpt(pipeline.prepare(settings, job), frame, settings, view, before)
+    in_excerpt = settings.but(
+        **_PREPARED,
+        importance=excerpt.mask,
+        simplify=for_part(settings.simplify, excerpt.area.share),
+        min_area=settings.min_area // excerpt.step**2,
+        dither=settings.dither if settings.dithers else "none",
+    )
+    return Draft(excerpt.pipeline.run(in_excerpt, job, table), excerpt, pipeline)

@@ -137,6 +137,8 @@ def _open_project(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Pictur
         *picture.notes,
         *export.format_notes(picture, output_format, document.settings, f"frame {project.frame + 1}"),
     ]
+    if recipe.max_bytes is None and recipe.overrides.get("k") not in (None, document.settings.k):
+        notes.append(f"Its palette has fewer than {recipe.overrides['k']} colors to give.")
     if settings.edits and not document.settings.edits:
         notes.append("Its merges, deletions and order do not apply to these other colors.")
     return (

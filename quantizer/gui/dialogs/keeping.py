@@ -88,7 +88,10 @@ class Keeper(QObject):
         return True
 
     def clear(self) -> None:
-        question = "Forget the work that is kept for recent pictures? Pictures and projects that you saved stay."
+        question = (
+            "Forget the work that is kept for recent pictures? Pasted pictures go with it, and so do originals "
+            "that you saved over. Files that you saved stay."
+        )
         if ask(self._window, question, Button.Yes | Button.Cancel, Button.Cancel) != Button.Yes:
             return
         self._unwritten.clear()

@@ -17,6 +17,7 @@ PARTS = {
     "tracing": "posters.tracing",
     "wcss": "wcss.against_scikit_learn",
     "speed": "speed.against_imagequant",
+    "octree": "speed.against_octree",
     "options": "speed.options",
     "process": "processes.one_large_picture",
     "batch": "processes.batch",

@@ -6,6 +6,7 @@ from functools import partial
 import imagequant
 import numpy as np
 from PIL import Image
+from skimage.color import deltaE_ciede2000, rgb2lab
 
 import quantizer
 from benchmarks.corpus import Corpus, megapixels
@@ -30,6 +31,20 @@ def against_imagequant(corpus: Corpus) -> None:
                 ratios.append(theirs / ours)
                 row(dither, f"{megapixels(pixels):.0f}", k, ms(ours), ms(theirs), f"{ratios[-1]:.1f}×")
         row(dither, "geometric mean", "", "", "", f"**{statistics.geometric_mean(ratios):.1f}×**")
+
+
+def against_octree(corpus: Corpus) -> None:
+    """Pillow's crudest method, and the limit: one pass that reads each pixel and writes a byte."""
+    header("megapixels", "K", "ours", "Pillow's fast octree", "one bare pass", "CIEDE2000: ours, octree")
+    for pixels in corpus.large():
+        image, bare = Image.fromarray(pixels), median_seconds(partial(np.ascontiguousarray, pixels[..., 1]), 7)
+        for k in (16, 256):
+            runs = partial(quantizer.quantize, pixels, k), partial(image.quantize, k, Image.Quantize.FASTOCTREE)
+            result, some = runs[0](), np.s_[::8, ::8]
+            shown = result.palette[result.indices[some]][..., :3], np.asarray(runs[1]().convert("RGB"))[some]
+            errors = (deltaE_ciede2000(rgb2lab(pixels[some]), rgb2lab(each)).mean() for each in shown)
+            times = (ms(median_seconds(run, 7)) for run in runs)
+            row(f"{megapixels(pixels):.0f}", k, *times, ms(bare), ", ".join(f"{error:.1f}" for error in errors))
 
 
 def options(corpus: Corpus) -> None:

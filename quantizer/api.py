@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from quantizer.base.arrays import Bytes
 from quantizer.base.errors import FileError, TooManyShapes
 from quantizer.base.job import Job
-from quantizer.base.settings import DEFAULT_COLORS, Mask, Settings, Swatch
+from quantizer.base.settings import DEFAULT_COLORS, Mask, Settings, Swatch, with_matte
 from quantizer.base.shapes import Shapes
 from quantizer.engine.color.packing import as_colors
 from quantizer.engine.pipeline import Pipeline
@@ -76,7 +76,7 @@ def quantize(pixels: ArrayLike, k: int | str = _DEFAULT_K, **options: Any) -> Re
         for note in palette.notes:
             warnings.warn(f"{path.name}: {note}", stacklevel=2)
     if "matte" in options:
-        options.setdefault("transparency", "flatten")
+        options["transparency"] = with_matte(options.get("transparency"))
     if k is not _DEFAULT_K:
         options["k"] = k
     settings = Settings(**options)

@@ -21,6 +21,8 @@ SPACES = ("perceptual", "rgb", "mahalanobis")
 EFFORTS = ("fast", "best")
 DITHERS = ("none", "diffusion", "ordered", "blue-noise")
 TRANSPARENCIES = ("keep", "binary", "flatten")
+MATTED = "matted"
+"""What `binary` becomes when a matte is given: clear stays clear, and soft edges are blended with the matte."""
 EDGES = ("auto", "clean", "nearest")
 RESAMPLES = ("smooth", "nearest")
 ORDERS = ("natural", "use", "lightness", "hue")
@@ -121,7 +123,7 @@ class Settings:
             "dither_strength": _fraction("dither_strength", self.dither_strength),
             "simplify": _fraction("simplify", self.simplify),
             "min_area": whole_number("min_area", self.min_area, 0),
-            "transparency": one_of("transparency", self.transparency, TRANSPARENCIES),
+            "transparency": one_of("transparency", self.transparency, (*TRANSPARENCIES, MATTED)),
             "resample": one_of("resample", self.resample, RESAMPLES),
             "order": one_of("order", self.order, ORDERS),
             "lock": tuple(dict.fromkeys(visible(color) for color in _colors("lock", self.lock))),
@@ -227,6 +229,11 @@ class Settings:
         if "palette" in changes:
             changes.setdefault("names", ())
         return replace(self, **changes)
+
+
+def with_matte(transparency: str | None) -> str:
+    """What giving a matte makes of the transparency that was asked for."""
+    return MATTED if transparency == "binary" else transparency or "flatten"
 
 
 def visible(color: Color) -> Color:

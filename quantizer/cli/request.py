@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from quantizer.base.errors import FileError, SettingsError
-from quantizer.base.settings import MAX_COLORS, Mask, Settings
+from quantizer.base.settings import MAX_COLORS, Mask, Settings, with_matte
 from quantizer.files.output_formats import FORMATS, OutputFormat, format_for
 from quantizer.files.projects import PROJECT_SUFFIX, is_project, read_project
 from quantizer.files.reading import open_mask
@@ -62,7 +62,7 @@ def _options(arguments: argparse.Namespace, say: Callable[[str], None]) -> dict[
     if arguments.max_bytes:
         options.setdefault("k", MAX_COLORS)
     if arguments.matte is not None:
-        options.setdefault("transparency", "flatten")
+        options["transparency"] = with_matte(options.get("transparency"))
     if arguments.palette is not None:
         palette = _palette(arguments.palette, say)
         options = {"k": None, "from_image": False, **options, "palette": palette.colors, "names": palette.names}

@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 from quantizer.base.arrays import Bytes
+from quantizer.base.colors import CLEAR
 from quantizer.base.job import Job
 from quantizer.base.settings import Edits, Settings, Swatch
-from quantizer.engine.mapping.index_map import IndexMap, dither, map_pixels
+from quantizer.engine.mapping.index_map import IndexMap, dither, map_pixels, with_own_indices
 from quantizer.engine.palette.auto import auto_k
 from quantizer.engine.palette.carrying import carry_edits
 from quantizer.engine.palette.dither_fit import fit_to_dither
+from quantizer.engine.palette.inherited import Indexed, key_color, own_swatches, with_key_color
 from quantizer.engine.palette.naming import with_names
 from quantizer.engine.palette.table import ColorTable, build_table
 from quantizer.engine.prepare.emphasis import check_mask
@@ -26,14 +28,14 @@ class Pipeline:
     Any stage can be asked for alone. Each is worked out again only if its settings changed; see `stages.py`.
     """
 
-    def __init__(self, frames: Bytes) -> None:
-        self._frames = frames
+    def __init__(self, frames: Bytes, indexed: Indexed | None = None) -> None:
+        self._frames, self._indexed = frames, indexed
         self._cache = StageCache()
         self._rough: Histogram | None = None
 
     def fork(self) -> "Pipeline":
         """A pipeline for another thread, which starts with what this one has worked out."""
-        fork = Pipeline(self._frames)
+        fork = Pipeline(self._frames, self._indexed)
         fork._cache = self._cache.copy()
         return fork
 
@@ -48,6 +50,8 @@ class Pipeline:
             settings = self._with_edits(settings, job.part(0.1, 0.5))
         table = shared or self.dither_palette(settings, job.part(0.1, 0.5))
         mapped = self.map(table, settings, job.part(0.5, 0.7))
+        if self._indexed and not settings.calms_regions:
+            mapped = with_own_indices(mapped, *self._indexed)
         mapped = dither(pixels, mapped, settings, job.part(0.7, 1))
         return to_reduction(replace(mapped, table=with_names(mapped.table, settings)), by_use, job.quiet())
 
@@ -110,7 +114,13 @@ class Pipeline:
 
     def palette(self, settings: Settings, job: Job) -> ColorTable:
         def work() -> ColorTable:
-            return build_table(self.survey(settings, job.quiet()), self.resolve_auto(settings, job.quiet()), job)
+            histogram = self.survey(settings, job.quiet())
+            if self._indexed and (swatches := own_swatches(self._indexed, settings)):
+                return ColorTable(swatches, histogram.space)
+            table = build_table(histogram, self.resolve_auto(settings, job.quiet()), job)
+            if histogram.distinct.has_clear and CLEAR not in (settings.palette or ()):
+                return with_key_color(table, self._cache.get("key_color", settings, lambda: key_color(self._frames)))
+            return table
 
         return self._cache.get("palette", settings, work)
 

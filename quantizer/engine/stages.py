@@ -21,6 +21,7 @@ def _all_but(*harmless: str) -> tuple[str, ...]:
 
 
 DEPENDS_ON = {
+    "key_color": (),
     "resize": _SIZE,
     "reference": _REFERENCE,
     "prepare": _PREPARE,

@@ -8,7 +8,7 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes
 from quantizer.base.job import Job
-from quantizer.base.settings import Settings
+from quantizer.base.settings import MATTED, Settings
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.preview import difference, halve_indexed
 from quantizer.engine.result import Reduction
@@ -17,6 +17,7 @@ from quantizer.engine.survey.flat_art.restoring import restore
 _RARER_PATHS: tuple[dict[str, Any], ...] = (
     {"dither": "diffusion", "transparency": "binary"},
     {"dither": "ordered", "transparency": "flatten", "order": "use"},
+    {"transparency": MATTED},
     {"simplify": 1, "min_area": 4},
     {"k": 4, "palette": [(level, level, level) for level in range(0, 256, 16)]},
 )
@@ -27,7 +28,7 @@ def _picture() -> Bytes:
     ramps = np.stack([down, across, 188 - down, across], axis=-1)
     pixels = (np.random.RandomState(0).randint(0, 20, (1, 48, 48, 4)) + ramps).astype(np.uint8)
     pixels[..., 3] = 255
-    pixels[0, 0, 0] = (255, 0, 0, 255)
+    pixels[0, 0, :2] = (255, 0, 0, 255), (0, 0, 0, 0)
     return pixels
 
 

@@ -312,7 +312,7 @@ class Controller(QObject):
 def _fork(pipeline: "Pipeline | None", picture: Picture) -> "Pipeline":
     from quantizer.engine.pipeline import Pipeline
 
-    return pipeline.fork() if pipeline else Pipeline(picture.frames)
+    return pipeline.fork() if pipeline else Pipeline(picture.frames, picture.indexed)
 
 
 def compute(

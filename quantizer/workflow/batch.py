@@ -126,7 +126,7 @@ def _open_project(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Pictur
         raise FileError(f"{task.source.name} is a project, which has its own palette and cannot share one.")
     project, output_format = read_project(task.source), format_for(task.target)
     picture = project_picture(project, task.source.name, job)
-    settings = restored_settings(project, Pipeline(picture.frames), job.quiet())
+    settings = restored_settings(project, Pipeline(picture.frames, picture.indexed), job.quiet())
     document = Document(project.source, picture, Step(settings, project.output_format, project.keep_profile))
     if recipe.keep_profile and not project.keep_profile:
         picture = project.source.picture(True, job.quiet())
@@ -171,7 +171,7 @@ def _convert(task: Task, recipe: Recipe, shared: ColorTable | None, job: Job) ->
         cause = "already exists, and is the source itself" if is_source else "already exists"
         error = f"{task.target} {cause}. Choose another name, or allow replacing it (--force)."
         return Outcome(task, error, is_skipped=True)
-    pipeline = Pipeline(picture.frames)
+    pipeline = Pipeline(picture.frames, picture.indexed)
     if recipe.max_bytes is not None:
         held = export.settings_for(output_format, settings)
         most = MAX_COLORS if held.k is None else pipeline.resolve_auto(held, job.quiet()).most_colors

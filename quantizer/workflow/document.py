@@ -120,7 +120,7 @@ class Document:
             return MAX_COLORS
         held = export.settings_for(self.step.output_format, settings)
         # Alpha below half is cut to clear, unless soft edges are kept.
-        cut = 1 if held.transparency == "keep" and not held.cuts_soft_edges else 128
+        cut = 128 if held.transparency == "binary" or held.cuts_soft_edges else 1
         has_clear = held.transparency != "flatten" and self._alphas[:cut].any()
         colors = {*map(visible, settings.palette), *settings.fixed_colors, *[CLEAR] * int(has_clear)}
         merged_away = sum(len(swatch.sources) - 1 for swatch in settings.edits.swatches) if settings.edits else 0

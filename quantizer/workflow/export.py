@@ -14,7 +14,7 @@ from quantizer.base.arrays import Bytes, Flags
 from quantizer.base.colors import CLEAR, Color, to_hex
 from quantizer.base.errors import FileError, SettingsError, TooManyShapes
 from quantizer.base.job import Job
-from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings, Swatch
+from quantizer.base.settings import MATTED, MAX_COLORS, MIN_COLORS, Settings, Swatch
 from quantizer.base.shapes import Shapes
 from quantizer.files.atomic import write_file
 from quantizer.files.output_formats import FORMATS, OutputFormat, encode, encode_shapes
@@ -54,7 +54,7 @@ def settings_for(output_format: OutputFormat, settings: Settings) -> Settings:
 
     palette, edits = settings.palette, settings.edits
     return settings.but(
-        transparency="flatten" if flatten else "binary",
+        transparency="flatten" if flatten else MATTED if settings.transparency == MATTED else "binary",
         lock=tuple(map(held, settings.lock)),
         palette=tuple(map(held, palette)) if palette and any(color[3] < 255 for color in palette) else palette,
         names=settings.names,

@@ -69,5 +69,5 @@ def _find(kept: KeptWork, key: str, source: Source, note: str) -> tuple[Project 
 def _step(project: Project, picture: Picture, job: Job) -> Step:
     from quantizer.engine.pipeline import Pipeline
 
-    settings = restored_settings(project, Pipeline(picture.frames), job)
+    settings = restored_settings(project, Pipeline(picture.frames, picture.indexed), job)
     return Step(settings, project.output_format, project.keep_profile)

@@ -137,7 +137,11 @@ def test_hidden_color_has_no_effect():
     other = pixels.copy()
     other[other[..., 3] == 0] = (9, 200, 77, 0)
     for dither in ("none", "diffusion"):
-        assert np.array_equal(shown(quantize(pixels, 16, dither=dither)), shown(quantize(other, 16, dither=dither)))
+        first, second = (quantize(each, 16, dither=dither) for each in (pixels, other))
+        assert np.array_equal(first.indices, second.indices)
+        # Only the clear entry's own hidden color may differ.
+        assert np.array_equal(first.palette[1:], second.palette[1:])
+        assert first.palette[0, 3] == second.palette[0, 3] == 0
 
 
 @pytest.mark.parametrize("name", ["alpha-ramps", "one-too-many"])

@@ -108,6 +108,15 @@ def _use_lost_entries(frames: Bytes, targets: Targets, indices: Bytes, counts: I
             flat[place] = entry
 
 
+def with_own_indices(mapped: IndexMap, table: Bytes, indices: Bytes) -> IndexMap:
+    """If it is mapped to the source's own table. They differ only where that has a color twice."""
+    sources = mapped.targets.colors
+    is_own = np.array_equal(sources, pack(table[: len(sources)])) and indices.max() < len(sources)
+    if not is_own or mapped.indices.shape[1:] != indices.shape or len(np.unique(sources)) == len(sources):
+        return mapped
+    return replace(mapped, indices=indices[None], counts=np.bincount(indices.ravel(), minlength=len(sources)))
+
+
 def dither(frames: Bytes, plain: IndexMap, settings: Settings, job: Job) -> IndexMap:
     if not settings.dithers or not plain.wcss:
         return plain

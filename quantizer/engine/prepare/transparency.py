@@ -1,4 +1,4 @@
-"""Cutting alpha to on or off, and flattening it on a matte."""
+"""Cutting alpha to on or off, with or without a matte under soft edges, and flattening it on a matte."""
 
 import numpy as np
 
@@ -27,10 +27,19 @@ def _flatten(pixels: Bytes, matte: Color, flat: Bytes) -> None:
             flat[3 * i + number] = (pixels[4 * i + number] * alpha + matte[number] * (255 - alpha) + 127) // 255
 
 
+@kernel
+def _on_matte(pixels: Bytes, matte: Color, matted: Bytes) -> None:
+    for i in range(len(pixels) // 4):
+        alpha = pixels[4 * i + 3]
+        for number in range(3):
+            matted[4 * i + number] = (pixels[4 * i + number] * alpha + matte[number] * (255 - alpha) + 127) // 255
+        matted[4 * i + 3] = 255 if alpha else 0
+
+
 def apply_transparency(frames: Bytes, transparency: str, matte: Color, job: Job) -> Bytes:
     if frames.shape[-1] == 3 or transparency == "keep":
         return frames
-    channels = 4 if transparency == "binary" else 3
+    channels = 3 if transparency == "flatten" else 4
     changed = np.empty((*frames.shape[:-1], channels), np.uint8)
 
     def work(span: tuple[int, int]) -> None:
@@ -39,7 +48,7 @@ def apply_transparency(frames: Bytes, transparency: str, matte: Color, job: Job)
         if transparency == "binary":
             _cut(source, target)
         else:
-            _flatten(source, matte, target)
+            (_flatten if transparency == "flatten" else _on_matte)(source, matte, target)
 
     map_chunks(work, spans(frames.size // 4, _CHUNK), job)
     return changed

@@ -7,7 +7,7 @@ from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QPushButton, QSlider, QSpinBox, QWidget
 
 from quantizer.base.colors import to_hex
-from quantizer.base.settings import MAX_COLORS, MIN_COLORS
+from quantizer.base.settings import MATTED, MAX_COLORS, MIN_COLORS
 from quantizer.files.output_formats import FORMATS
 from quantizer.gui.controller import Controller
 from quantizer.gui.dialogs.file_size import fit_file_size
@@ -21,7 +21,7 @@ _DITHERS = {"none": "None", "diffusion": "Diffusion", "ordered": "Ordered", "blu
 _SPACES = {"perceptual": "Perceptual", "rgb": "RGB", "mahalanobis": "Mahalanobis"}
 _EDGES = {"auto": "Auto", "clean": "Clean", "nearest": "Nearest color"}
 _EFFORTS = {"fast": "Fast", "best": "Best"}
-_TRANSPARENCIES = {"keep": "Keep", "binary": "On or off", "flatten": "Flatten"}
+_TRANSPARENCIES = {"keep": "Keep", "binary": "On or off", MATTED: "Matte edges", "flatten": "Flatten"}
 
 # The low numbers, where designers work, each get a step of the slider; the high ones share theirs.
 _SLIDER_KS = (*range(2, 32), *range(32, 64, 4), *range(64, 128, 8), *range(128, 257, 16))
@@ -100,7 +100,7 @@ class Controls(QWidget):
         pair.setStretch(0, 1)
         self._main.addRow("Resize", SizeControls(controller))
         self._main.addRow("Format", pair)
-        explanation = "Keep soft transparency, cut it to on or off, or flatten it on the matte color."
+        explanation = "Keep soft transparency, cut it to on or off, or blend the edges or all of it with the matte."
         self._matte = described(QPushButton(), "Matte", "The color that transparency is flattened on.")
         self._matte.clicked.connect(self._choose_matte)
         self._alpha_row = row(self._choice("transparency", _TRANSPARENCIES, "Transparency", explanation), self._matte)
@@ -216,7 +216,7 @@ class Controls(QWidget):
         if not controller.opening.current:
             _quietly(self._profile, self._profile.setChecked, controller.keep_profile)
         self._matte.setText(to_hex(settings.matte))
-        self._matte.setEnabled(settings.transparency == "flatten" or controller.output_format.alpha == "none")
+        self._matte.setEnabled(settings.transparency in ("flatten", MATTED) or controller.output_format.alpha == "none")
         picture = controller.document.picture if controller.document else None
         self._main.setRowVisible(self._alpha_row, picture is not None and picture.frames.shape[-1] == 4)
         notes = export.format_notes(picture, controller.output_format, settings, "the shown frame") if picture else []

@@ -213,6 +213,18 @@ def test_gif_frames_that_mix_drawn_and_see_through_pixels_play_exactly(count, pi
     assert largest_difference(magick_rgba("gif:-", "-coalesce", data=data), palette[frames]) == 0
 
 
+@pytest.mark.parametrize("count", [2, 15])
+def test_cutting_strings_short_makes_a_gif_smaller_and_changes_no_pixel(count, monkeypatch):
+    rows, columns = np.indices((200, 300))
+    frames = np.array([np.hypot(rows - 90, columns - 150 - step) // 4 % count for step in range(3)], np.uint8)
+    palette = palette_for("gif", count, clear=False)
+    data = encoded(palette, frames, "gif")
+    assert largest_difference(opened(data).frames, palette[frames]) == 0
+    assert largest_difference(magick_rgba("gif:-", "-coalesce", data=data), palette[frames]) == 0
+    monkeypatch.setattr(lzw, "_MOST_PIXELS_TO_CUT", 0)
+    assert len(data) < len(encoded(palette, frames, "gif"))
+
+
 def _inflated_after_first():
     """Stands in for the plain compression, and loses every comparison after the first frame."""
     first = [gif._compress]

@@ -37,7 +37,7 @@ def source_stamp() -> str:
     if getattr(sys, "frozen", False):
         return (SHIPPED_FOLDER / STAMP_FILE).read_text()
     digest = hashlib.sha256(f"{numba.__version__} {llvmlite.__version__} {sys.version}".encode())
-    for package in ("base/jit", "clustering", "engine"):
+    for package in ("base/jit", "clustering", "engine", "files"):
         for path in sorted((_PACKAGE / package).rglob("*.py")):
             source = path.read_bytes()
             if package == "base/jit" or b"quantizer.base.jit" in source:

@@ -17,6 +17,7 @@ from quantizer.engine.mapping.measuring import CHUNK, add_up, measure, measure_s
 from quantizer.engine.mapping.nearest import NearestMapper
 from quantizer.engine.mapping.regions import calm_regions
 from quantizer.engine.mapping.regions.refitting import refitted
+from quantizer.engine.mapping.steadying import steadied
 from quantizer.engine.palette.table import ColorTable
 from quantizer.engine.survey.flat_art.ink_map import Band
 from quantizer.engine.survey.flat_art.mixing import lengths, to_mixes
@@ -82,14 +83,19 @@ def _map_each_pixel(
 
     bands = ink_map.bands if ink_map else [Band(*span) for span in spans(indices.size, CHUNK)]
     wcss, counts = add_up(map_chunks(work, bands, job))
-    if (cleaner or forced) and table.trace and settings.palette is None and not counts.all():
+    # Not where the palette has every color, even if a swatch is shown in another.
+    steadies = len(frames) > 1 and settings.cleans_edges and measure(frames, indices, targets.colors, job.quiet())[0]
+    if steadies:
+        indices = steadied(frames, indices, targets, bool(cleaner or forced), job.quiet())
+        wcss, counts = measure(reference, indices, shown, job.quiet())
+    if (cleaner or forced or steadies) and table.trace and settings.palette is None and not counts.all():
         _use_lost_entries(frames, targets, indices, counts, job.quiet())
         wcss, counts = measure(reference, indices, shown, job.quiet())
     return IndexMap(frames, table, targets, owners, indices, counts, wcss, reference.shape[-1], cleaner)
 
 
 def _use_lost_entries(frames: Bytes, targets: Targets, indices: Bytes, counts: Integers, job: Job) -> None:
-    """K means K: an entry that cleaning left unused gets the one pixel that is most like it."""
+    """K means K: an entry that cleaning or steadying left unused gets the one pixel that is most like it."""
     mapper, flat, counts = NearestMapper(frames, targets), indices.reshape(-1), counts.copy()
     is_lost = counts == 0
 

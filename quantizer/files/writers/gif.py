@@ -74,6 +74,8 @@ def _frames(indexed: Indexed, job: Job) -> Iterator[_Frame]:
                 box = box if canvas is None else box_around(vanishing | (current != canvas))
         patch = current[box.area]
         choices = [_Frame(box, disposal, clear, _compress(patch, clear, job))]
+        if canvas is None and count > 1:
+            choices.append(_Frame(box, disposal, clear, _compress_harder(patch, patch, clear, job)))
         if canvas is not None:
             changed = patch != canvas[box.area]
             see_through = unused_index(patch[changed]) if clear is None else clear
@@ -104,12 +106,15 @@ def _with_one_clear_entry(indices: Bytes, palette: Bytes, job: Job) -> Bytes:
 
 def _layers(patch: Bytes, changed: np.ndarray, see_through: int, job: Job) -> tuple[bytes, bytes]:
     """The patch with every unchanged pixel see-through, and with those that compress better so."""
+    layer = np.where(changed, patch, np.uint8(see_through))
+    return _compress(layer, see_through, job), _compress_harder(layer, patch, see_through, job)
+
+
+def _compress_harder(indices: Bytes, alternatives: Bytes, see_through: int | None, job: Job) -> bytes:
     from quantizer.files.writers import lzw  # It loads numba, which nothing may do at start.
 
-    layer = np.where(changed, patch, np.uint8(see_through))
-    code_size = _code_size(layer, see_through)
-    alternatives = np.where(patch <= (1 << code_size) - 1, patch, layer)
-    return _compress(layer, see_through, job), lzw.compress(layer, alternatives, code_size, job)
+    code_size = _code_size(indices, see_through)
+    return lzw.compress(indices, np.where(alternatives <= (1 << code_size) - 1, alternatives, indices), code_size, job)
 
 
 def _code_size(indices: Bytes, see_through: int | None) -> int:

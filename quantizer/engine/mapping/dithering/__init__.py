@@ -10,6 +10,7 @@ from quantizer.engine.mapping.dithering.diffusion import diffuse
 from quantizer.engine.mapping.dithering.frame import DitherFrame, measure_spacing
 from quantizer.engine.mapping.dithering.patterns import bayer, blue_noise
 from quantizer.engine.mapping.dithering.threshold import dither_by_threshold
+from quantizer.engine.mapping.stillness import still_pixels
 
 
 def dither_frames(frames: Bytes, plain: Bytes, targets: Targets, settings: Settings, job: Job) -> Bytes:
@@ -26,14 +27,7 @@ def dither_frames(frames: Bytes, plain: Bytes, targets: Targets, settings: Setti
         else:
             pattern = bayer() if settings.dither == "ordered" else blue_noise()
             dither_by_threshold(frame, pattern, settings.dither_strength, part)
-        if number:
-            # What stands still keeps its dots, or the animation would flicker.
-            np.copyto(dithered[number], dithered[number - 1], where=_unchanged(frames[number - 1], pixels))
+    for number, still in still_pixels(frames, job):
+        # What stands still keeps its dots, or the animation would flicker.
+        np.copyto(dithered[number], dithered[number - 1], where=still)
     return dithered
-
-
-def _unchanged(before: Bytes, after: Bytes) -> Bytes:
-    same = before[..., 0] == after[..., 0]
-    for number in range(1, before.shape[-1]):
-        same &= before[..., number] == after[..., number]
-    return same

@@ -28,6 +28,8 @@ _CHANNEL = re.compile(r"-?[0-9]{1,3}(?:\.[0-9]{1,20})?[%°]?")
 _SPOT_COLOR = re.compile(r"(?:pantone|pms|ral|ncs|hks)\b", re.I)
 _PROSE = re.compile(r"[^\W\d]{2}\W++(?:[0-9]++\W++)?[^\W\d]{2}")
 _NAME_LABEL = re.compile(r"^(?:colou?r|name|colou?r name) ?: ?", re.I)
+_NUMBERING = re.compile(r"#(?!([0-9])\1\1$)[1-9][0-9]{2,3}")
+"""Not a gray such as #333."""
 _MOST_NAME_WORDS = 5
 
 
@@ -163,6 +165,9 @@ class _ListReader:
         for word, color in zip(words, colors, strict=True):
             if not color and _is_broken_code(word):
                 raise not_a_color(line.text if line.labeled else word, line.number)
+        # In "Thread #310 Black #000000", the short code is a number.
+        if not all(colors) and sum(len(word) >= 7 for word, color in zip(words, colors, strict=True) if color) == 1:
+            colors = [None if _NUMBERING.fullmatch(word) else color for word, color in zip(words, colors, strict=True)]
         sure = {index: color for index, color in enumerate(colors) if color and not _could_be_a_word(words[index])}
         is_one_color = len({color.notation for color in sure.values()}) == len(sure) > 0
         is_named = is_one_color and all(
@@ -173,7 +178,7 @@ class _ListReader:
         if not sure:
             return []
         others = [word for index, word in enumerate(words) if index not in sure]
-        if slips := [word for word in others if resembles_code(word) and not word.isdecimal()]:
+        if slips := [word for word in others if resembles_code(word) and not word.lstrip("#").isdecimal()]:
             raise not_a_color(slips[0], line.number)
         if not is_one_color:
             return _named_in_turn(line, sure)

@@ -14,6 +14,7 @@ _CHANNELS = {
     "cmyk": ("c cyan", "m magenta", "y yellow", "k key black"),
 }
 _HEX_WORDS = {"hex", "hexcode", "hexadecimal", "hexa", "html", "hexcolor", "hexvalue", "rrggbb"}
+_ALPHA_FIRST_WORDS = {"argb", "aarrggbb"}
 _FILLERS = {"color", "colour", "value", "values", "code", "channel", "cie", "deg", "percent"}
 _CONTAINERS = {"color", "colors", "colour", "colours", "palette", "palettes", "swatches", "theme", "extend", "tokens"}
 _CONTAINERS |= {"global", "default", "module.exports", "config", "variables", "valuesbymode"}
@@ -24,7 +25,7 @@ def heading_words(heading: str) -> tuple[str, ...]:
     """("rgb", "r") for "RGB_R (0-255)". A word in brackets counts only as a notation, as in "Color (hex)"."""
     heading = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", heading.replace("*", "")).lower()
     outside, _, inside = heading.replace("[", "(").partition("(")
-    asides = [word for word in re.findall("[a-z]+", inside) if word in MODELS or word in _HEX_WORDS]
+    asides = [word for word in re.findall("[a-z]+", inside) if word in {*MODELS, *_HEX_WORDS, *_ALPHA_FIRST_WORDS}]
     words = (*re.findall(r"[^\W\d_]+", outside), *asides)
     return tuple(word for word in words if word not in _FILLERS) or words[-1:]
 
@@ -35,6 +36,12 @@ def notation_of(heading: str) -> str:
     if _HEX_WORDS.intersection(words):
         return "hex"
     return MODELS.get(words[0], "") if len(words) == 1 else ""
+
+
+def with_alpha_last(code: str, heading: str) -> str:
+    """Under a heading such as "ARGB", a code of eight digits is turned into #rrggbbaa."""
+    match = re.fullmatch("(?:#|0x)?([0-9a-f]{2})([0-9a-f]{6})", code, re.I)
+    return f"#{match[2]}{match[1]}" if match and _ALPHA_FIRST_WORDS.intersection(heading_words(heading)) else code
 
 
 def channel_places(headings: Sequence[str]) -> dict[str, list[int]]:

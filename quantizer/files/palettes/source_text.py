@@ -25,7 +25,7 @@ _STRING = r"""(?<!\\)"(?:[^"\\\n]|\\.)*+"|(?<![\w\\])'(?:[^'\\\n]|\\.)*+'|`[^`\n
 _KEY = rf"(?:{_STRING}|(?<![\w.$@#-])[$@]?[\w.-]++)"
 _SIGNS = re.compile(
     r"^[ \t]*+(?:(?:--|[$@])\w[\w-]*+[ \t]*+:|module\.exports|(?:export|const|let|var|val|static) [\w ]++[:={])"
-    rf"|\{{\s*+(?:/\*|{_KEY}\s*+:)|:root\b|<(?:[\w-]++:)?(?:color|resources)\b",
+    rf"|\{{\s*+(?:/\*|{_KEY}\s*+:)|:root\b|-gradient\(|<(?:[\w-]++:)?(?:color|resources)\b",
     re.M | re.I,
 )
 _DRAWING_OR_PAGE = re.compile(r"<(?:svg|html|!doctype)\b", re.I)

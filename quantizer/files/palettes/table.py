@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice, zip_longest
 
 from quantizer.files.palettes.contents import Contents
-from quantizer.files.palettes.headings import channel_places, heading_words, notation_of
+from quantizer.files.palettes.headings import channel_places, heading_words, notation_of, with_alpha_last
 from quantizer.files.palettes.notations import (
     NUMBER,
     Written,
@@ -90,7 +90,8 @@ class _Table:
 
     def _whole(self, at: int) -> _Source | None:
         """A column with a whole color in each cell, known by its heading or by what it holds."""
-        cells, notation = self._column(at), notation_of(self._headings[at])
+        cells = [with_alpha_last(cell, self._headings[at]) for cell in self._column(at)]
+        notation = notation_of(self._headings[at])
         colors = [parse_color(cell) for cell in cells]
         filled = [cell for cell in cells if cell.lower() not in _NOTHING]
         codes = [cell for cell in filled if _is_full_code(cell)]

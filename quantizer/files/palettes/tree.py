@@ -4,7 +4,14 @@ import re
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from quantizer.files.palettes.headings import OwnName, channel_places, is_container, name_from_path, notation_of
+from quantizer.files.palettes.headings import (
+    OwnName,
+    channel_places,
+    is_container,
+    name_from_path,
+    notation_of,
+    with_alpha_last,
+)
 from quantizer.files.palettes.notations import (
     FUNCTION,
     MODELS,
@@ -91,6 +98,7 @@ class _Walker:
             yield found
 
     def _object(self, node: dict[str, Any], path: _Path, expected: str) -> Iterator[_Found]:
+        node = {key: _as_one_value(key, child) for key, child in node.items()}
         kind = node.get("$type", node.get("type") if "value" in node else None)
         if isinstance(kind, str):
             expected = "color" if kind.lower() == "color" else "other"
@@ -172,6 +180,14 @@ class _Walker:
 
 def _bare_color(text: str) -> Written | None:
     return parse_color(f"#{text}") or parse_bare_hex(text, alpha_first=True) or parse_name(text)
+
+
+def _as_one_value(key: str, child: Any) -> Any:
+    """Under "hex" or "name", what stands beside a "value" only spells it another way."""
+    if isinstance(child, dict) and isinstance(child.get("value"), str):
+        is_name = key.lower() in _NAME_KEYS and not parse_color(child["value"]) and "type" not in child
+        return child["value"] if is_name or notation_of(key) else child
+    return with_alpha_last(child, key) if isinstance(child, str) else child
 
 
 def _label(node: dict[str, Any]) -> str:

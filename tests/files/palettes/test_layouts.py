@@ -34,6 +34,10 @@ def swatches(seed):
 # The suffix, what stands above, each color's row, what stands below, and each color's name.
 LAYOUTS = [
     (".csv", "Index,R,G,B", "{i},{r},{g},{b}", "", ""),
+    (".json", "[", '{{"name": {{"value": "{n}", "closest": "#102030"}}, "hex": {{"value": "#{x}", "clean": "{x}"}}, "rgb": {{"fraction": {{"r": {fr}, "g": {fg}, "b": {fb}}}, "value": "rgb({r}, {g}, {b})"}}}},', "]", "{n}"),
+    (".json", "[", '{{"name": "{n}", "argb": "#FF{x}"}},', "]", "{n} argb"),
+    (".csv", "Name,Color (ARGB)", "{n},#FF{x}", "", "{n}"),
+    (".txt", "", "Thread #31{i} {n} #{x}", "", "Thread #31{i} {n}"),
     (".csv", "name,b,g,r", "{n},{b},{g},{r}", "", "{n}"),
     (".csv", "R,G,B,Stock", "{r:.2E},{g},{b},yes", "", ""),
     (".json", "```json\n{", '"{n}": {{"$value": "#{x}"}},', "}\n```", "{n}"),
@@ -160,6 +164,7 @@ def test_lab_is_read_under_d50(text):
         "Name,Sea,Lagoon\nR,38,42\nG,70,157\nB,83,143",
         "Name,Light,Dark\nSea,#264653,#2a9d8f",
         "Sea: #264653, Lagoon: #2a9d8f",
+        "background: linear-gradient(90deg, #264653 0%, rgba(42,157,143,1) 100%);",
         '/* CSV */\n264653,2a9d8f\n/* Object */\n{"Sea":"264653","Lagoon":"2a9d8f"}\n[{"name":"Sea","hex":"264653"}]',
     ],
 )

@@ -60,6 +60,7 @@ def load_all_kernels(job: Job) -> None:
         *(partial(run, _picture(), **options) for options in _RARER_PATHS),
         lambda: run(np.pad(_drawing(), ((0, 0), (0, 400), (0, 0), (0, 0))), k=4),
         lambda: run(_scan(), k=4),
+        lambda: run(np.concatenate([np.roll(_picture(), shift, axis=2) for shift in range(3)]), k=8),
         lambda: restore(np.arange(1600, dtype=np.uint32).reshape(40, 40), 1.0, True),
         lambda: run(_drawing(), k=3).traced(0, job.quiet()),
         lambda: run(_picture()).traced(0, job.quiet()),

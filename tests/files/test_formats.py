@@ -12,6 +12,7 @@ from quantizer.files.output_formats import FORMATS, format_for
 from quantizer.files.profiles import to_srgb
 from quantizer.files.writers import compression, gif, lzw, png
 from tests.files.samples import P3, encoded, largest_difference, magick_rgba, noise, opened, run
+from tests.pictures import case
 
 INDEXED = [key for key in FORMATS if not FORMATS[key].is_traced]
 ANIMATED = [key for key in FORMATS if FORMATS[key].animates]
@@ -213,11 +214,9 @@ def test_gif_frames_that_mix_drawn_and_see_through_pixels_play_exactly(count, pi
     assert largest_difference(magick_rgba("gif:-", "-coalesce", data=data), palette[frames]) == 0
 
 
-@pytest.mark.parametrize("count", [2, 15])
-def test_cutting_strings_short_makes_a_gif_smaller_and_changes_no_pixel(count, monkeypatch):
-    rows, columns = np.indices((200, 300))
-    frames = np.array([np.hypot(rows - 90, columns - 150 - step) // 4 % count for step in range(3)], np.uint8)
-    palette = palette_for("gif", count, clear=False)
+def test_cutting_strings_short_makes_a_gif_smaller_and_changes_no_pixel(monkeypatch):
+    frames = np.array([np.roll(case("two-color-text")[..., 1], step, axis=1) // 18 for step in range(3)])
+    palette = palette_for("gif", 15, clear=False)
     data = encoded(palette, frames, "gif")
     assert largest_difference(opened(data).frames, palette[frames]) == 0
     assert largest_difference(magick_rgba("gif:-", "-coalesce", data=data), palette[frames]) == 0

@@ -6,7 +6,7 @@ entry is nearly as good as the nearest and a neighbor has it too.
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats, Packed
+from quantizer.base.arrays import Bytes, Flags, Floats, Packed
 from quantizer.base.jit import helper, kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
@@ -33,7 +33,7 @@ def steadied(frames: Bytes, plain: Bytes, targets: Targets, is_flat_art: bool, j
     return indices
 
 
-def _with_slack(still: Bytes, frame: Bytes, last: Bytes, nearest: Bytes, targets: Targets, job: Job) -> Bytes:
+def _with_slack(still: Flags, frame: Bytes, last: Bytes, nearest: Bytes, targets: Targets, job: Job) -> Flags:
     keeps = still | (last == nearest)
 
     def work(span: tuple[int, int]) -> None:
@@ -72,7 +72,7 @@ def _keep_more(
     nearest: Bytes,
     palette: Packed,
     entries: Floats,
-    keeps: Bytes,
+    keeps: Flags,
 ) -> None:
     """`colors` and their `places` are the rows from `top` on; the other pictures are whole."""
     height, width = colors.shape

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats, Integers, Packed, read_only
+from quantizer.base.arrays import Bytes, Flags, Floats, Integers, Packed, read_only
 from quantizer.base.jit import helper, kernel
 from quantizer.base.job import Job
 from quantizer.engine.color.packing import channel, pack_run
@@ -31,7 +31,7 @@ _FEW = 4
 """Where no noise was measured, a cell with no more changed pixels than this has truly changed, as has a flat one."""
 
 
-def still_pixels(frames: Bytes, job: Job) -> Iterator[tuple[int, Bytes]]:
+def still_pixels(frames: Bytes, job: Job) -> Iterator[tuple[int, Flags]]:
     """The number of each frame but the first, and a mask of the pixels that have not moved since the one before."""
     if len(frames) == 1:
         return
@@ -51,7 +51,7 @@ def still_pixels(frames: Bytes, job: Job) -> Iterator[tuple[int, Bytes]]:
         yield number, still
 
 
-def grown(mask: Bytes) -> Bytes:
+def grown(mask: Flags) -> Flags:
     """By one place in all eight directions."""
     padded = np.pad(mask, 1)
     rows = padded[:-2] | padded[1:-1] | padded[2:]
@@ -140,7 +140,7 @@ def _add_drifts(colors: Packed, anchors: Packed, limits: Integers, drifts: Integ
 
 
 @kernel
-def _compare(colors: Packed, anchors: Packed, limits: Integers, still: Bytes) -> None:
+def _compare(colors: Packed, anchors: Packed, limits: Integers, still: Flags) -> None:
     for y in range(colors.shape[0]):
         for x in range(colors.shape[1]):
             color, anchor = colors[y, x], anchors[y, x]

@@ -21,8 +21,8 @@ _TABLE_SIZE = 1 << _WIDEST_CODE
 _BLOCK_BYTES = 255
 _MOST_CUT = 8
 """Pixels by which a string may be cut short. Each one tried costs another search."""
-_WORTH_A_CUT = (1, 2)
-"""Pixels that a cut must gain, since the decoder learns nothing new from it. Neither always wins, so both are tried."""
+_WORTH_A_CUT = (0, 1, 2)
+"""Pixels that a cut must gain, since the decoder learns nothing new from it. None always wins; 0 cuts nothing."""
 _MOST_PIXELS_TO_CUT = 1 << 17
 """Cuts save about 3% for ten times the work, too long a wait for large frames."""
 _PIECE_PIXELS = 1 << 22
@@ -37,7 +37,6 @@ def compress(indices: Bytes, alternatives: Bytes, code_size: int, job: Job) -> b
 
 
 def _compress(first: Bytes, second: Bytes, code_size: int, worth: int, job: Job) -> bytes:
-    """A `worth` of zero cuts nothing."""
     children, parents = np.zeros((_TABLE_SIZE, 1 << code_size), np.uint16), np.zeros(_TABLE_SIZE, np.uint16)
     stack = np.empty((_TABLE_SIZE + 2, 2), np.int64)
     # The bits that wait for a whole byte and their number. A clear code comes first.

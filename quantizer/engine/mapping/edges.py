@@ -26,8 +26,8 @@ from quantizer.engine.survey.flat_art.mixing import (
     to_mixes,
 )
 from quantizer.engine.survey.flat_art.noise import Noise
+from quantizer.engine.survey.flat_art.planes import MOST_INKS, NO_INK, Inks
 from quantizer.engine.survey.flat_art.probing import colors_at
-from quantizer.engine.survey.flat_art.unmixing import MOST_INKS, NO_INK, Inks
 
 _OFF_LINE = 3.0
 """A wrong tint shows more than a wrong share."""

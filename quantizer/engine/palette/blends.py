@@ -32,7 +32,7 @@ _MOST_EDGES, _MOST_REST = 512, 128
 """Kinds of edge pixel, and of other pixels, that the spare entries are chosen for."""
 _MOST_MOVED = 64
 """With more spare entries than this, every edge has enough."""
-_HIDING_CONTRAST = 120.0
+_HIDING_CONTRAST = 30.0
 """Levels: an edge of this contrast hides half of its error."""
 _NOT_ALLOWED = 1e6
 

@@ -10,8 +10,8 @@ from quantizer.base.settings import Mask
 from quantizer.engine.survey.flat_art.ink_map import InkMap
 from quantizer.engine.survey.flat_art.mixing import lengths, project, to_mixes
 from quantizer.engine.survey.flat_art.noise import Noise
+from quantizer.engine.survey.flat_art.planes import MOST_INKS, NO_INK
 from quantizer.engine.survey.flat_art.probing import colors_at
-from quantizer.engine.survey.flat_art.unmixing import MOST_INKS, NO_INK
 from quantizer.engine.survey.sampling import weight_by_emphasis
 
 SHARES = 64

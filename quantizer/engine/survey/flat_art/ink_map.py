@@ -8,10 +8,12 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Flags, Floats, Packed
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
+from quantizer.engine.survey.flat_art.insides import ink_like
 from quantizer.engine.survey.flat_art.noise import Noise
+from quantizer.engine.survey.flat_art.planes import NO_INK, Inks
 from quantizer.engine.survey.flat_art.probing import colors_at
 from quantizer.engine.survey.flat_art.restoring import relight, restore
-from quantizer.engine.survey.flat_art.unmixing import NO_INK, Inks, Unmixing, ink_like
+from quantizer.engine.survey.flat_art.unmixing import Unmixing
 from quantizer.engine.survey.flat_art.window import MARGIN, is_solid, load_window
 
 _BLOCK_HEIGHT, _BLOCK_WIDTH = 192, 256

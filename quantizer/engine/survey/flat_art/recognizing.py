@@ -17,9 +17,9 @@ from quantizer.engine.survey.flat_art.lighting import Lighting, find_lighting
 from quantizer.engine.survey.flat_art.noise import Noise, measure_noise
 from quantizer.engine.survey.flat_art.patches import Blocks
 from quantizer.engine.survey.flat_art.pixel_art import has_hard_edges
+from quantizer.engine.survey.flat_art.planes import Inks
 from quantizer.engine.survey.flat_art.probing import as_mosaic, colors_at, probe, telling_tiles
 from quantizer.engine.survey.flat_art.restoring import relight, restore
-from quantizer.engine.survey.flat_art.unmixing import Inks
 from quantizer.engine.survey.flat_art.window import MARGIN, load_window
 
 _SMALLEST_SIDE = 8

@@ -1,0 +1,51 @@
+"""Lines about a pixel wide, which rounding each pixel to its nearer ink would break or double."""
+
+import numpy as np
+
+from quantizer.base.arrays import Packed
+from quantizer.base.jit import helper
+from quantizer.engine.survey.flat_art.mixing import Mix, dot, minus, mix_of
+
+_WIDEST_LINE = 1.3
+"""Pixels. A line up to this wide gets one pixel, not two."""
+FAINTEST_CREST, _FAINTEST_LINE = 0.24, 0.4
+"""A line keeps its middle pixel if that has the first share of the ink, and the line's whole width the second."""
+
+
+@helper
+def _share_at(pixels: Packed, at: int, ground: Mix, line: Mix) -> float:
+    way = minus(line, ground)
+    return dot(minus(mix_of(pixels[at]), ground), way) / dot(way, way)
+
+
+@helper
+def _line_width(pixels: Packed, at: int, offset: int, ground: Mix, line: Mix) -> tuple[float, bool]:
+    """Of a line that lies within this pixel and one neighbor, or else 0; and whether this pixel has more of it."""
+    own = _share_at(pixels, at, ground, line)
+    before, after = _share_at(pixels, at - offset, ground, line), _share_at(pixels, at + offset, ground, line)
+    beyond = _share_at(pixels, at + (2 * offset if after > before else -2 * offset), ground, line)
+    narrow = max(abs(min(before, after)), abs(beyond)) < np.float32(0.5) * min(own, np.float32(0.5))
+    return (own + max(before, after)) * np.float32(narrow), before < own >= after
+
+
+@helper
+def changes_sides(pixels: Packed, at: int, width: int, own: Mix, other: Mix, share: float) -> bool:
+    """A line about a pixel wide keeps just its middle pixel. By shares alone it would vanish or double in places."""
+    for offset in (1, width):
+        thickness, is_middle = _line_width(pixels, at, offset, own, other)
+        if is_middle and thickness >= _FAINTEST_LINE:
+            along = width + 1 - offset
+            one = two = np.float32(0)
+            for beside in (at - offset, at, at + offset):
+                one = max(one, _share_at(pixels, beside - along, own, other))
+                two = max(two, _share_at(pixels, beside + along, own, other))
+            # The tip of a thick shape is no line: nothing goes on beyond it.
+            if max(one, two) < 0.6 or min(one, two) > 0.5 * share:
+                return True
+        thickness, is_middle = _line_width(pixels, at, offset, other, own)
+        if not is_middle and 1 < thickness < _WIDEST_LINE:
+            # Only across the line: along a slanted one, two pixels in a row are its step.
+            across, is_middle = _line_width(pixels, at, width + 1 - offset, other, own)
+            if not (is_middle and 0 < across < thickness):
+                return True
+    return False

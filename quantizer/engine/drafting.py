@@ -4,7 +4,7 @@ A draft is never saved, and never changes the result that follows it.
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -94,4 +94,5 @@ def draft(pipeline: Pipeline, settings: Settings, view: View, frame: int, before
         min_area=settings.min_area // excerpt.step**2,
         dither=settings.dither if settings.dithers else "none",
     )
+    excerpt = replace(excerpt, pipeline=excerpt.pipeline.fork())
     return Draft(excerpt.pipeline.run(in_excerpt, job, table), excerpt, pipeline)

@@ -120,7 +120,7 @@ class Controller(QObject):
 
     @property
     def is_working(self) -> bool:
-        return bool(self.computing.current or self.drafts.working.current)
+        return bool(self.computing.current or self.drafts.is_working)
 
     def preload(self) -> None:
         def work(job: Job) -> None:

@@ -7,11 +7,13 @@ never starves, as it would if each step cancelled the one before.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
 from quantizer.base.job import Job
+from quantizer.base.parallel import core_count
 from quantizer.base.settings import Settings
 from quantizer.base.view import Area, View
 from quantizer.files.picture import Picture
@@ -49,11 +51,18 @@ class Drafts(QObject):
         self.is_rough = False
         self.pipeline: Pipeline | None = None
         """With the last draft's stages, for the exact run to start from."""
-        self.working = Worker(self)
+        # Fitting keeps to one core, so two drafts at a time come nearly twice as often.
+        self._workers = [Worker(self) for _ in range(min(core_count(), 2))]
+        self._begun = self._shown = 0
         self._wish: Wish | None = None
         self._last: Draft | None = None
         self._is_behind = False
-        self.working.busy_changed.connect(self._go_on)
+        for worker in self._workers:
+            worker.busy_changed.connect(self._go_on)
+
+    @property
+    def is_working(self) -> bool:
+        return any(worker.current for worker in self._workers)
 
     def ask(self, wish: Wish) -> None:
         self._wish, self._is_behind = wish, True
@@ -62,7 +71,8 @@ class Drafts(QObject):
     def clear(self) -> None:
         self._wish = self.pipeline = None
         self._is_behind = False
-        self.working.cancel()
+        for worker in self._workers:
+            worker.cancel()
         if self.layer:
             self.layer = None
             self.changed.emit()
@@ -72,20 +82,18 @@ class Drafts(QObject):
         self._last = None
 
     def _go_on(self) -> None:
-        if self.working.current:
-            return
-        if wish := self._wish:
-            self._wish = None
-            self._start(wish)
-        elif self._is_behind:
+        free = next((worker for worker in self._workers if not worker.current), None)
+        if free and (wish := self._wish):
+            self._wish, self._begun = None, self._begun + 1
+            free.run("Drafting", self._work_for(wish), partial(self._arrived, self._begun))
+        elif self._is_behind and not self.is_working:
             self._is_behind = False
             self.caught_up.emit()
 
-    def _start(self, wish: Wish) -> None:
+    def _work_for(self, wish: Wish) -> Callable[[Job], tuple[Layer, "Draft | None"]]:
         view, heat, pipeline = self.view(), self.shows_difference, self.pipeline or wish.pipeline
         if pipeline is None:
-            self.working.run("Drafting", lambda job: (_rough_layer(wish), None), self._arrived)
-            return
+            return lambda job: (_rough_layer(wish), None)
         before = self._last.excerpt if self._last else None
 
         def work(job: Job) -> tuple[Layer, "Draft"]:
@@ -98,10 +106,12 @@ class Drafts(QObject):
                 layer = result_layer(made.result, wish.picture, 0, job)
             return replace(layer, area=made.excerpt.area, is_draft=True), made
 
-        self.working.run("Drafting", work, self._arrived)
+        return work
 
-    def _arrived(self, answer: tuple[Layer, "Draft | None"]) -> None:
-        self.layer, made = answer
+    def _arrived(self, number: int, answer: tuple[Layer, "Draft | None"]) -> None:
+        if number < self._shown:
+            return
+        self._shown, (self.layer, made) = number, answer
         self.is_rough = made is None
         if made:
             self._last, self.pipeline, self.color_count = made, made.pipeline, len(made.result.palette)

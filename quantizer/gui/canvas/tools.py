@@ -87,6 +87,8 @@ class Tools(QFrame):
         self._tint(mask.levels if mask and brushing else None)
 
     def _tint(self, levels: Bytes | None) -> None:
+        if levels is None and self._views.left.overlay is None:
+            return
         overlay = None
         if levels is not None:
             image = as_image(levels)

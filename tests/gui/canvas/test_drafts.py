@@ -46,7 +46,7 @@ def drag_to(user, name, *parts):
     seen = []
     for point in points[1:]:
         user.qtbot.mouseMove(slider, point)
-        user.qtbot.waitUntil(lambda: not drafts.working.current, timeout=PATIENCE_MS)
+        user.qtbot.waitUntil(lambda: not drafts.is_working, timeout=PATIENCE_MS)
         seen.append(in_pane(user))
     return slider, seen
 
@@ -97,7 +97,7 @@ def test_a_draft_of_flat_art_has_clean_edges(user, gate):
     gate.clear()
     for k in (9, 5):
         user.type("Colors", k, wait=False)
-    user.qtbot.waitUntil(lambda: not user.controller.drafts.working.current, timeout=PATIENCE_MS)
+    user.qtbot.waitUntil(lambda: not user.controller.drafts.is_working, timeout=PATIENCE_MS)
     draft = in_pane(user)
     gate.set()
     user.wait()

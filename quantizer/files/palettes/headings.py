@@ -56,8 +56,17 @@ def channel_places(headings: Sequence[str]) -> dict[str, list[int]]:
             middle = places[1][0] if model != "lab" else min(places[1], key=lambda at: _distance(at - 1, places[0]))
             found[model] = [min(choices, key=lambda at: (abs(at - middle), -at)) for choices in places]
     taken = {at for places_of_model in found.values() for at in places_of_model}
-    alpha = [at for at, heading in enumerate(words) if at not in taken and _names(heading, "a alpha opacity")]
+    alpha = [at for at in alpha_places(headings) if at not in taken]
     return {model: places_of_model + alpha[:1] for model, places_of_model in found.items()}
+
+
+def alpha_places(headings: Sequence[str]) -> list[int]:
+    return [at for at, heading in enumerate(headings) if _names(heading_words(heading), "a alpha opacity")]
+
+
+def lacks_a_channel(keys: Sequence[str]) -> bool:
+    """Whether they name just two of red, green and blue."""
+    return sum(any(_names(heading_words(key), channel) for key in keys) for channel in _CHANNELS["rgb"]) == 2
 
 
 def _names(words: Sequence[str], channel: str) -> bool:

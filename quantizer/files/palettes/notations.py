@@ -104,7 +104,17 @@ def from_number_rows(model: str, rows: Sequence[Sequence[str]], drops_points: bo
             tops[start:] = [1] * (count - start)
     alpha = highest(count, count + 1)
     tops.append(1 if alpha <= 1 else 100 if alpha == 100 else 255)
-    return [_scaled(model, row, tops) if fit else None for row, fit in zip(rows, fits, strict=True)]
+    # Where the levels are whole numbers, a row of fractions is on its own scale.
+    whole_levels = model == "rgb" and all(_is_fractions(row) or "." not in "".join(row[:3]) for row in fitting)
+    return [
+        _scaled(model, row, [1, 1, 1, tops[3]] if whole_levels and _is_fractions(row) else tops) if fit else None
+        for row, fit in zip(rows, fits, strict=True)
+    ]
+
+
+def _is_fractions(row: Sequence[str]) -> bool:
+    values = [_value(number) for number in row[:3]]
+    return max(values) <= 1 and any(0 < value < 1 for value in values)
 
 
 def _value(number: str) -> float:

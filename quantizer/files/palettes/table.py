@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import islice, zip_longest
 
 from quantizer.files.palettes.contents import Contents
-from quantizer.files.palettes.headings import channel_places, heading_words, notation_of, with_alpha_last
+from quantizer.files.palettes.headings import alpha_places, channel_places, heading_words, notation_of, with_alpha_last
 from quantizer.files.palettes.notations import (
     NUMBER,
     Written,
@@ -74,6 +74,7 @@ class _Table:
         headed = [each for each in self.sources if len(each.places) > 1 or notation_of(headings[each.places[0]])]
         self._passed_over = [each.places[0] for each in self.sources if headed and each not in headed]
         self.sources = headed or self.sources
+        self._add_opacity()
         self._name_places = self._find_names({at for source in self.sources for at in source.places})
 
     def _column(self, at: int) -> list[str]:
@@ -114,6 +115,18 @@ class _Table:
         numbered = all(re.fullmatch("#[0-9]{1,4}", cell) for cell in filled)
         holds_colors = 2 * sum(map(bool, colors)) > len(filled) and not numbered
         return _Source([at], colors) if notation or holds_colors else None
+
+    def _add_opacity(self) -> None:
+        """A column of its own, beside colors that are whole in one cell."""
+        places = [at for at in alpha_places(self._headings) if self._words[at] != ("a",)]
+        if not places:
+            return
+        cells = (cell.replace(" ", "").replace(",", ".") for cell in self._column(places[0]))
+        alphas = from_number_rows("rgb", [["0", "0", "0", cell] for cell in cells])
+        for source in self.sources:
+            for row, (form, alpha) in enumerate(zip(source.colors, alphas, strict=True)):
+                if len(source.places) == 1 and form and alpha and form.color[3] == 255:
+                    source.colors[row] = Written((*form.color[:3], alpha.color[3]), form.notation)
 
     def _find_names(self, taken: set[int]) -> list[int]:
         """A thread's number and its name, or whichever of them there is."""

@@ -8,6 +8,7 @@ from quantizer.files.palettes.headings import (
     OwnName,
     channel_places,
     is_container,
+    lacks_a_channel,
     name_from_path,
     notation_of,
     with_alpha_last,
@@ -149,6 +150,8 @@ class _Walker:
             elif "hex" not in node:
                 self._skip(path, text, "is not a color")
         numeric = {key: numbers[0] for key, value in node.items() if (numbers := _numbers([value]))}
+        if lacks_a_channel(list(numeric)) and not ("hex" in node or channel_places(list(numeric))):
+            self._skip(path, ", ".join(f"{key} {value}" for key, value in numeric.items()), "lacks a channel")
         values_in_turn = list(numeric.values())
         for model, places in channel_places(list(numeric)).items() if len(numeric) >= 3 else ():
             yield _Found(path, model, [values_in_turn[at] for at in places])

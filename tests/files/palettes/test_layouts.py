@@ -281,3 +281,20 @@ def test_fuzzed_layouts_are_read_or_clearly_refused():
         else:
             assert palette.colors and all(len(bytes(color)) == 4 for color in palette.colors)
             assert all(note.isprintable() for note in palette.notes)
+
+
+@pytest.mark.parametrize("opacities", [("50%", "100%"), ("0.5", "1"), ("50", "100"), ("128", "")])
+def test_an_opacity_column_counts_beside_hex_codes(opacities):
+    text = "Name;Hex;Opacity\nA;#1f4e5f;{}\nB;#2e9c8a;{}\n".format(*opacities)
+    assert parse_palette_text(text).colors == ((31, 78, 95, 128), (46, 156, 138, 255))
+
+
+def test_a_row_of_fractions_among_whole_levels_runs_to_one():
+    text = "\\definecolor{a}{RGB}{31,78,95}\n\\definecolor{b}{rgb}{0.6,0.2,1}\n"
+    assert parse_palette_text(text).colors == ((31, 78, 95, 255), (153, 51, 255, 255))
+
+
+def test_a_color_that_lacks_a_channel_is_noted():
+    palette = parse_palette_text('[{"name": "a", "r": 31, "g": 78, "b": 95}, {"name": "b", "r": 46, "g": 156}]')
+    assert palette.colors == ((31, 78, 95, 255),)
+    assert "lacks a channel" in " ".join(palette.notes)

@@ -12,17 +12,21 @@ import os
 import pickle
 import sys
 import tempfile
+import zlib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
 import llvmlite
 import numba
+from llvmlite import binding
 from numba.core import compiler, serialize
 from numba.core.caching import NullCache
 
+from quantizer.base.jit.target import without_release
 from quantizer.base.job import compiling
 from quantizer.base.locations import cache_folder
+from quantizer.base.paths import reachable, unlimited
 
 _PACKAGE = Path(__file__).resolve().parents[2]
 SHIPPED_FOLDER = _PACKAGE / "kernels"
@@ -49,22 +53,44 @@ def user_folder() -> Path:
     return cache_folder() / f"kernels-{source_stamp()}"
 
 
+def _packed(result: Any) -> bytes:
+    (name, kind, (machine_code, bitcode)), *rest = result._reduce()
+    module = result.library._get_module_for_linking()
+    symbols = {each.name for each in (*module.functions, *module.global_variables) if not each.is_declaration}
+    return zlib.compress(serialize.dumps((name, kind, machine_code, zlib.compress(bitcode), symbols, rest)))
+
+
+@functools.cache
+def _empty_bitcode() -> bytes:
+    return binding.parse_assembly("").as_bitcode()
+
+
+def _unpacked(payload: bytes, context: Any) -> Any:
+    """numba would spend half of the time on the bitcode, which is needed only to compile a caller of this kernel."""
+    name, kind, machine_code, bitcode, symbols, rest = pickle.loads(zlib.decompress(payload))
+    context.codegen()._engine._defined_symbols |= symbols
+    result = compiler.CompileResult._rebuild(context, (name, kind, (machine_code, _empty_bitcode())), *rest)
+    result.library._get_module_for_linking = functools.cache(lambda: binding.parse_bitcode(zlib.decompress(bitcode)))
+    return result
+
+
 class KernelCache(NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         self._name = f"{function.__module__}.{function.__name__}"
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
-        variant = hashlib.sha256(repr((tuple(signature), codegen.magic_tuple())).encode()).hexdigest()
-        return f"{self._name}-{variant[:16]}"
+        triple, cpu, features = codegen.magic_tuple()
+        variant = repr((tuple(signature), without_release(triple), cpu, features))
+        return f"{self._name}-{hashlib.sha256(variant.encode()).hexdigest()[:16]}"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         name = self._file_name(sig, target_context.codegen())
         for folder in (SHIPPED_FOLDER, user_folder()):
             with contextlib.suppress(Exception):
-                data = (folder / name).read_bytes()
+                data = reachable(folder / name).read_bytes()
                 checksum, payload = data[:_CHECKSUM_BYTES], data[_CHECKSUM_BYTES:]
                 if hashlib.sha256(payload).digest() == checksum:
-                    return compiler.CompileResult._rebuild(target_context, *pickle.loads(payload))
+                    return _unpacked(payload, target_context)
         compiling.set()
         return None
 
@@ -72,9 +98,9 @@ class KernelCache(NullCache):
         compiling.clear()
         if cres.library.has_dynamic_globals:
             return
-        payload = serialize.dumps(cres._reduce())
+        payload = _packed(cres)
         with contextlib.suppress(OSError):
-            folder = user_folder()
+            folder = unlimited(user_folder())
             folder.mkdir(parents=True, exist_ok=True)
             with tempfile.TemporaryDirectory(dir=folder) as scratch:
                 draft = Path(scratch, "kernel")

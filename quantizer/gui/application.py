@@ -8,7 +8,7 @@ import threading
 import time
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QTimer, Signal
+from PySide6.QtCore import QEvent, QTimer
 from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -17,6 +17,7 @@ from quantizer.base.locations import resource
 from quantizer.files.atomic import whole_files
 from quantizer.files.host import tune_pillow
 from quantizer.gui.dialogs.crash import CrashReporter
+from quantizer.gui.kit.macos import FinderFiles, ask_for_srgb
 from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.theme import Theme
 from quantizer.gui.window import MainWindow
@@ -28,12 +29,14 @@ _LAST_SECONDS = 0.4
 
 
 class Application(QApplication):
-    document_offered = Signal(list)
+    def __init__(self) -> None:
+        ask_for_srgb()
+        super().__init__(sys.argv[:1])
+        self.finder = FinderFiles(self)
 
     def event(self, event: QEvent) -> bool:
-        # macOS hands over opened documents this way, not as arguments.
         if isinstance(event, QFileOpenEvent) and event.file():
-            self.document_offered.emit([Path(event.file())])
+            self.finder.add(Path(event.file()))
             return True
         return super().event(event)
 
@@ -49,7 +52,7 @@ def _collect_garbage() -> None:
 
 
 def start_application() -> Application:
-    application = Application(sys.argv[:1])
+    application = Application()
     application.setApplicationName("Quantizer")
     application.setApplicationVersion(__version__)
     application.setDesktopFileName("quantizer")
@@ -81,7 +84,7 @@ def run(images: list[Path]) -> int:
     application = start_application()
     window = MainWindow(Preferences())
     CrashReporter(window).install()
-    application.document_offered.connect(window.files.take)
+    application.finder.offered.connect(window.files.take)
     for number in (signal.SIGINT, signal.SIGTERM):
         signal.signal(number, lambda *_: QTimer.singleShot(0, window.close))
     window.leaving.connect(_end_soon)

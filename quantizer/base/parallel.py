@@ -35,6 +35,13 @@ def spans(length: int, step: int) -> list[tuple[int, int]]:
     return [(start, min(start + step, length)) for start in range(0, length, step)]
 
 
+def answer_of(future: Future[Answer]) -> Answer:
+    """On Windows, Ctrl+C is not heard during a wait, only between waits."""
+    while not wait([future], _WATCH_SECONDS).done:
+        pass
+    return future.result()
+
+
 def abandonable(work: Callable[[], Answer], job: Job) -> Answer:
     """For a library call that cannot be interrupted: once cancelled, it runs on and its answer is dropped."""
     answer: Future[Answer] = Future()

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from quantizer.base.errors import FileError, SettingsError
+from quantizer.base.paths import may_be_same, reachable
 from quantizer.base.settings import MAX_COLORS, Mask, Settings, with_matte
 from quantizer.files.output_formats import FORMATS, OutputFormat, format_for
 from quantizer.files.projects import PROJECT_SUFFIX, is_project, read_project
@@ -79,7 +80,7 @@ def _palette(name: str, say: Callable[[str], None]) -> "Palette":
     from quantizer.files.palettes import BUILT_IN_PALETTES, read_palette
 
     key = name.lower().replace(" ", "-")
-    if key in BUILT_IN_PALETTES and not os.path.isfile(name):
+    if key in BUILT_IN_PALETTES and not os.path.isfile(reachable(name)):
         return BUILT_IN_PALETTES[key]
     if not os.path.exists(name) and not Path(name).suffix:
         raise FileError(f"{name} is neither a file nor a built-in palette: {', '.join(BUILT_IN_PALETTES)}.")
@@ -90,7 +91,7 @@ def _palette(name: str, say: Callable[[str], None]) -> "Palette":
 
 
 def names_a_file(output: str | None) -> bool:
-    return output is not None and not output.endswith(("/", os.sep)) and not os.path.isdir(output)
+    return output is not None and not output.endswith(("/", os.sep)) and not os.path.isdir(reachable(output))
 
 
 def _tasks(arguments: argparse.Namespace, usual: OutputFormat) -> tuple[list[Task], OutputFormat]:
@@ -103,7 +104,7 @@ def _tasks(arguments: argparse.Namespace, usual: OutputFormat) -> tuple[list[Tas
             raise SettingsError(str(error)) from None
         if arguments.format not in (None, output_format.key):
             raise SettingsError(f"--format {arguments.format} does not match the name {arguments.output}.")
-        tasks = [Task(arguments.inputs[0], Path(arguments.output))]
+        tasks = [Task(arguments.inputs[0], reachable(arguments.output))]
     else:
         output_format = FORMATS[arguments.format or usual.key]
         folder = None if arguments.output is None else Path(arguments.output)
@@ -143,11 +144,11 @@ def _check_palette_target(arguments: argparse.Namespace, tasks: list[Task]) -> N
         raise SettingsError(str(error)) from None
     if len(tasks) > 1 and not arguments.shared_palette:
         raise SettingsError("--save-palette writes one palette: give one picture, or add --shared-palette.")
-    if os.path.realpath(target) in {os.path.realpath(path) for task in tasks for path in (task.source, task.target)}:
+    if any(may_be_same(reachable(target), path) for task in tasks for path in (task.source, task.target)):
         raise SettingsError(f"--save-palette {target} names one of the pictures. Choose another name.")
     _check_free(target, arguments.force)
 
 
 def _check_free(target: Path, force: bool) -> None:
-    if os.path.exists(target) and not force:
+    if os.path.exists(reachable(target)) and not force:
         raise FileError(f"{target} already exists. Choose another name, or allow replacing it (--force).")

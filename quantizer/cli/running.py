@@ -3,11 +3,8 @@
 import argparse
 import contextlib
 import gc
-import json
 import math
-import os
 import signal
-import sys
 import threading
 from collections.abc import Iterator
 from pathlib import Path
@@ -19,55 +16,21 @@ from quantizer.base.errors import Cancelled, FileError, SettingsError
 from quantizer.base.job import Job
 from quantizer.base.settings import Swatch
 from quantizer.cli.request import names_a_file, request_from
+from quantizer.cli.terminal import Terminal, say
 from quantizer.files.atomic import write_file
-from quantizer.files.host import tune_pillow
+from quantizer.files.host import libtiff_muted, tune_pillow
 from quantizer.workflow import export
 
 if TYPE_CHECKING:
     from quantizer.workflow.batch import Outcome
 
-_CONTROL_CHARACTERS = {code: f"\\x{code:02x}" for code in (*range(32), *range(127, 160))}
-
-
-class _Terminal:
-    """Messages on stderr, around a progress bar if stderr is a terminal."""
-
-    def __init__(self) -> None:
-        self._bar = None
-        if sys.stderr.isatty():
-            from tqdm import tqdm
-
-            self._bar = tqdm(total=1.0, leave=False, bar_format="{percentage:3.0f}%|{bar}| {remaining} left")
-
-    def show_progress(self, fraction: float) -> None:
-        if self._bar is not None:
-            self._bar.update(max(0.0, min(fraction, 0.999) - self._bar.n))
-
-    def say(self, message: str) -> None:
-        # A file's name must not be able to steer the terminal.
-        self._print(message.translate(_CONTROL_CHARACTERS), to_stdout=False)
-
-    def emit(self, record: dict[str, object]) -> None:
-        self._print(json.dumps(record), to_stdout=True)
-
-    def _print(self, line: str, to_stdout: bool) -> None:
-        stream = sys.stdout if to_stdout else sys.stderr
-        with self._bar.external_write_mode() if self._bar is not None else contextlib.nullcontext():
-            try:
-                print(line, file=stream, flush=True)
-            except BrokenPipeError:
-                # The reader has seen enough; the files are still wanted.
-                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
-
-    def close(self) -> None:
-        if self._bar is not None:
-            self._bar.close()
+_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
 
 
 @contextlib.contextmanager
 def _cancelled_by_signals(job: Job) -> Iterator[None]:
     """Ctrl+C stops the work between chunks, never in the middle of a file."""
-    signals = (signal.SIGINT, signal.SIGTERM) if threading.current_thread() is threading.main_thread() else ()
+    signals = _STOP_SIGNALS if threading.current_thread() is threading.main_thread() else []
     before = {number: signal.signal(number, lambda *_: job.cancel()) for number in signals}
     try:
         yield
@@ -76,18 +39,15 @@ def _cancelled_by_signals(job: Job) -> Iterator[None]:
             signal.signal(number, handler)
 
 
-def _say(message: str) -> None:
-    print(message.translate(_CONTROL_CHARACTERS), file=sys.stderr)
-
-
+@libtiff_muted()
 def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
     tune_pillow()
     try:
-        request = request_from(arguments, _say)
+        request = request_from(arguments, say)
     except SettingsError as error:
         parser.error(str(error))
     except FileError as error:
-        _say(str(error))
+        say(str(error))
         return 1
 
     # numba's many objects live as long as we do; searching them for garbage slows both start and exit.
@@ -111,7 +71,7 @@ def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
     )
     failed = False
     palette: tuple[Swatch, ...] = ()
-    with contextlib.closing(_Terminal()) as terminal:
+    with contextlib.closing(Terminal()) as terminal:
         job = Job(terminal.show_progress)
         try:
             with _cancelled_by_signals(job):
@@ -129,7 +89,7 @@ def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
     return int(failed)
 
 
-def _report(outcome: "Outcome", terminal: _Terminal, as_json: bool) -> None:
+def _report(outcome: "Outcome", terminal: Terminal, as_json: bool) -> None:
     source, target = outcome.task.source, outcome.task.target
     for note in outcome.notes:
         terminal.say(note if source.name in note else f"{source.name}: {note}")
@@ -155,7 +115,7 @@ def _report(outcome: "Outcome", terminal: _Terminal, as_json: bool) -> None:
         terminal.say(f"{target}: {colors}, {size}, WCSS {units.large_number(outcome.wcss)}")
 
 
-def _save_palette(swatches: tuple[Swatch, ...], path: Path, force: bool, terminal: _Terminal) -> None:
+def _save_palette(swatches: tuple[Swatch, ...], path: Path, force: bool, terminal: Terminal) -> None:
     from quantizer.files.palettes import encode_palette, palette_losses
 
     palette = export.as_palette(swatches)

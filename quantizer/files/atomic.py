@@ -5,9 +5,13 @@ import errno
 import os
 import stat
 import threading
+import time
+from collections.abc import Callable
 from pathlib import Path
 
 from quantizer.base.errors import FileError
+from quantizer.base.paths import name_fault, unlimited
+from quantizer.files.access import is_held
 
 _CAUSES = {
     errno.ENOSPC: "the disk is full. Free some space or save somewhere else.",
@@ -21,8 +25,12 @@ _CAUSES = {
     errno.ENAMETOOLONG: "the name is too long. Choose a shorter one.",
     errno.ELOOP: "it is a link that leads back to itself. Choose another name.",
     errno.EEXIST: "it already exists. Choose another name, or allow replacing it.",
+    errno.EBUSY: "another program has it open. Close it there, or choose another name.",
 }
-
+_WINDOWS_CODES = {19: errno.EROFS, 123: errno.ENAMETOOLONG, 206: errno.ENAMETOOLONG}
+"""Those that Python gives a misleading errno. With its characters checked, an invalid name is one that is too long."""
+_PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4)
+"""Seconds between tries. On Windows, virus scanners and thumbnailers hold a file for a moment."""
 
 _one_at_a_time = threading.RLock()
 
@@ -34,12 +42,15 @@ def whole_files() -> contextlib.AbstractContextManager[bool]:
 
 def write_file(path: str | os.PathLike[str], data: bytes, overwrite: bool) -> None:
     """Write `data` to `path`, or to the file that it links to. A failure is a `FileError`."""
+    if fault := name_fault(Path(path).name):
+        raise FileError(f"{Path(path).name} cannot be saved: {fault}. Choose another name.")
     try:
-        target = Path(os.path.realpath(path))
+        target = unlimited(Path(os.path.realpath(path)))
         with whole_files():
             _write_beside_and_rename(target, data, _replaceable(target, overwrite), overwrite)
     except OSError as error:
-        cause = _CAUSES.get(error.errno or 0) or f"{error.strerror or error}. Save somewhere else."
+        code = _WINDOWS_CODES.get(getattr(error, "winerror", 0), error.errno or 0)
+        cause = _CAUSES.get(code) or f"{error.strerror or error}. Save somewhere else."
         raise FileError(f"{Path(path).name or path} cannot be saved: {cause}") from error
     except ValueError as error:
         raise FileError(f"{Path(path).name!r} is not a valid file name. Choose another.") from error
@@ -74,14 +85,26 @@ def _write_beside_and_rename(target: Path, data: bytes, old: os.stat_result | No
             if old:
                 _copy_permissions(target, old, temporary)
             os.fsync(file.fileno())
-        if overwrite:
-            os.replace(temporary, target)
-        else:
-            _claim_name(temporary, target)
+        _patiently(os.replace if overwrite else _claim_name, temporary, target)
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
     _sync_folder(target.parent)
+
+
+def _patiently(rename: Callable[[Path, Path], None], temporary: Path, target: Path) -> None:
+    for pause in _PAUSES:
+        try:
+            return rename(temporary, target)
+        except PermissionError:
+            time.sleep(pause)
+    try:
+        rename(temporary, target)
+    except PermissionError as error:
+        # Windows replaces no file that is open, even one whose program would let it be deleted.
+        if is_held(target):
+            raise OSError(errno.EBUSY, "in use") from error
+        raise
 
 
 def _copy_permissions(target: Path, old: os.stat_result, temporary: Path) -> None:

@@ -4,6 +4,8 @@ import contextlib
 import ctypes
 import functools
 import logging
+import os
+import sys
 import threading
 import warnings
 from collections.abc import Iterator
@@ -55,11 +57,12 @@ def pillow_quiet() -> Iterator[None]:
 
 
 @functools.cache
-def _libtiff_handler_setter() -> Any:
+def libtiff_handler_setter() -> Any:
+    """None where Pillow has libtiff inside it, out of reach, as on Windows."""
     try:
         setter = ctypes.CDLL(Image.core.__file__).TIFFSetErrorHandler
     except (OSError, AttributeError):
-        return lambda handler: None
+        return None
     setter.argtypes, setter.restype = [ctypes.c_void_p], ctypes.c_void_p
     return setter
 
@@ -67,7 +70,7 @@ def _libtiff_handler_setter() -> Any:
 @contextlib.contextmanager
 def libtiff_quiet() -> Iterator[None]:
     """libtiff prints its errors, and Pillow has no switch for that. The last reader to leave restores the first's."""
-    set_handler = _libtiff_handler_setter()
+    set_handler = libtiff_handler_setter() or (lambda handler: None)
     with _lock:
         _displaced_handlers.append(set_handler(None))
     try:
@@ -75,3 +78,23 @@ def libtiff_quiet() -> Iterator[None]:
     finally:
         with _lock:
             set_handler(_displaced_handlers.pop())
+
+
+@contextlib.contextmanager
+def libtiff_muted() -> Iterator[None]:
+    """For our own programs only. Where libtiff cannot be told to be quiet, only Python keeps a way to stderr."""
+    stderr = sys.__stderr__
+    if libtiff_handler_setter() or stderr is None or stderr is not sys.stderr:
+        yield
+        return
+    stderr.flush()
+    with (
+        open(os.dup(stderr.fileno()), "w", buffering=1, encoding=stderr.encoding, errors=stderr.errors) as ours,
+        open(os.devnull, "wb") as nowhere,
+        contextlib.redirect_stderr(ours),
+    ):
+        os.dup2(nowhere.fileno(), stderr.fileno())
+        try:
+            yield
+        finally:
+            os.dup2(ours.fileno(), stderr.fileno())

@@ -4,7 +4,6 @@ import dataclasses
 import errno
 import io
 import os
-import stat
 from pathlib import Path
 from typing import IO
 
@@ -13,6 +12,7 @@ from PIL import Image
 
 from quantizer.base.errors import Cancelled, FileError
 from quantizer.base.job import Job
+from quantizer.files.access import open_file, read_failure
 from quantizer.files.assembling import assemble, assemble_indexed
 from quantizer.files.host import pillow_quiet
 from quantizer.files.picture import Picture
@@ -29,11 +29,6 @@ PICTURE_SUFFIXES = (
 
 _DECODING_SHARE = 0.8
 """Of the progress bar, for a still. An animation is decoded as its frames are assembled."""
-_CAUSES = {
-    errno.ENOENT: "does not exist. Check its name and folder.",
-    errno.ENOTDIR: "does not exist. Check its name and folder.",
-    errno.EACCES: "cannot be opened: you may not read it. Check its permissions.",
-}
 
 
 def _read_tiff(stream: IO[bytes], job: Job) -> RawPicture:
@@ -61,7 +56,7 @@ def open_picture(path: str | os.PathLike[str], keep_profile: bool = False, job: 
     """The picture in sRGB, or with `keep_profile` in its own RGB numbers. A failure is a `FileError`."""
     path = Path(path)
     name = path.name or str(path)
-    with _open_file(path, name) as stream:
+    with open_file(path, "picture") as stream:
         return dataclasses.replace(_read(stream, name, keep_profile, job or Job()), path=path)
 
 
@@ -82,20 +77,6 @@ def open_mask(path: str | os.PathLike[str]) -> Bytes:
     except MemoryError as error:
         raise _out_of_memory(Path(path).name) from error
     return mask
-
-
-def _open_file(path: Path, name: str) -> IO[bytes]:
-    try:
-        # Opening a pipe would wait for a writer, so look first.
-        mode = path.stat().st_mode
-        if stat.S_ISREG(mode):
-            return path.open("rb")
-    except OSError as error:
-        raise _system_failure(name, error) from error
-    except ValueError as error:
-        raise FileError(f"{name!r} is not a valid file name. Check the name.") from error
-    kind = "a folder" if stat.S_ISDIR(mode) else "a device or a pipe"
-    raise FileError(f"{name} is {kind}, not a picture. Choose a picture file.")
 
 
 @pillow_quiet()
@@ -139,15 +120,10 @@ def _failure(name: str, format_name: str, error: Exception) -> FileError:
         return _out_of_memory(name)
     # A seek to a damaged offset is an "invalid argument", and no fault of the disk.
     if isinstance(error, OSError) and error.errno not in (None, errno.EINVAL):
-        return _system_failure(name, error)
+        return read_failure(name, error)
     if isinstance(error, EOFError) or "truncated" in str(error).lower():
         return FileError(f"{name} is cut short: the {format_name} data ends too early. Copy or export it again.")
     return FileError(f"{name} is damaged: its {format_name} data cannot be decoded. Copy or export it again.")
-
-
-def _system_failure(name: str, error: OSError) -> FileError:
-    cause = _CAUSES.get(error.errno or 0) or f"cannot be read: {error.strerror}. Check the path and the disk."
-    return FileError(f"{name} {cause}")
 
 
 def _out_of_memory(name: str) -> FileError:

@@ -11,6 +11,7 @@ from PIL import Image
 from quantizer.base.arrays import Bytes
 from quantizer.base.errors import FileError
 from quantizer.base.job import Job
+from quantizer.files.access import open_file, read_failure
 from quantizer.files.picture import Picture
 from quantizer.files.reading import decode_picture, open_picture
 
@@ -45,13 +46,11 @@ class Source:
 
 def read_source(path: Path) -> Source:
     """A failure is a `FileError`."""
-    try:
-        if path.is_file():
-            return Source(path.name, path.read_bytes() if path.stat().st_size <= MAX_SOURCE_BYTES else None, path)
-    except (OSError, ValueError):
-        pass
-    open_picture(path)  # It has the words for each cause.
-    raise FileError(f"{path.name} changed while it was being read. Open it again.")
+    with open_file(path, "picture") as file:
+        try:
+            return Source(path.name, file.read() if os.fstat(file.fileno()).st_size <= MAX_SOURCE_BYTES else None, path)
+        except OSError as error:
+            raise read_failure(path.name, error) from error
 
 
 def first_reading(source: Source, keep_profile: bool, job: Job) -> Picture:

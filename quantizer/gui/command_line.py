@@ -1,10 +1,12 @@
 """`quantizer [IMAGE]`. Help and the version are answered before Qt loads."""
 
 import argparse
+import os
 from collections.abc import Sequence
 from pathlib import Path
 
 from quantizer import __version__
+from quantizer.base.paths import expand_wildcards, reachable
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -13,7 +15,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         "images", nargs="*", type=Path, metavar="IMAGE", help="a picture or project to open; several make a batch"
     )
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
-    images = parser.parse_args(argv).images
+    images = [reachable(path) for path in expand_wildcards(parser.parse_args(argv).images)]
+    # Our matrices are tiny, and BLAS's idle threads would spin on the cores that we need.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
     from quantizer.gui.application import run
 

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from quantizer.base.errors import FileError, SettingsError
 from quantizer.base.job import Job
-from quantizer.base.parallel import core_count
+from quantizer.base.parallel import answer_of, core_count
 from quantizer.base.settings import MAX_COLORS, Settings, Swatch
 from quantizer.engine.palette.table import ColorTable
 from quantizer.engine.pipeline import Pipeline
@@ -94,7 +94,7 @@ def _in_order(work: Callable[[Task, Job], Answer], tasks: Sequence[Task], job: J
             for task in tasks[number + len(running) : number + 2 * lanes]:
                 running.append(pool.submit(work, task, job.quiet()))
             # A file that was finished is reported even if the batch has been cancelled since.
-            yield running.popleft().result()
+            yield answer_of(running.popleft())
             if not job.cancelled:
                 job.report((number + 1) / len(tasks))
 

@@ -1,6 +1,7 @@
 """Where results meet file formats: what a format changes, a file of a given size, and separations."""
 
 import math
+import os
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -14,6 +15,7 @@ from quantizer.base.arrays import Bytes, Flags
 from quantizer.base.colors import CLEAR, Color, to_hex
 from quantizer.base.errors import FileError, SettingsError, TooManyShapes
 from quantizer.base.job import Job
+from quantizer.base.paths import name_fault, reachable
 from quantizer.base.settings import MATTED, MAX_COLORS, MIN_COLORS, Settings, Swatch
 from quantizer.base.shapes import Shapes
 from quantizer.files.atomic import write_file
@@ -246,7 +248,11 @@ def _in_file_name(swatch: Swatch) -> str:
 def taken_separations(
     result: "Reduction", picture: Picture, output_format: OutputFormat, frame: int, folder: Path
 ) -> list[Path]:
-    return [path for path in _separations(result, picture, output_format, frame, folder).values() if path.exists()]
+    return [
+        path
+        for path in _separations(result, picture, output_format, frame, folder).values()
+        if os.path.exists(reachable(path))
+    ]
 
 
 def write_separations(
@@ -272,7 +278,10 @@ def write_separations(
 
 
 def make_folder(folder: Path) -> None:
+    for name in folder.parts[bool(folder.anchor) :]:
+        if fault := name_fault(name):
+            raise FileError(f"The folder {folder} cannot be made: {fault}. Choose another.")
     try:
-        folder.mkdir(parents=True, exist_ok=True)
+        reachable(folder).mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise FileError(f"The folder {folder} cannot be made: {error.strerror}. Choose another.") from error

@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from quantizer.base.errors import FileError
+from quantizer.base.paths import reachable
 from quantizer.files.atomic import write_file
 from quantizer.files.projects import PROJECT_SUFFIX, Project, encode_project, read_project
 from quantizer.files.source import Source
@@ -28,7 +29,7 @@ def key_of(path: Path | None, contents: Iterable[bytes]) -> str:
 
 def key_of_file(path: Path) -> str:
     try:
-        with path.open("rb") as file:
+        with reachable(path).open("rb") as file:
             return key_of(path, iter(lambda: file.read(1 << 20), b""))
     except OSError as error:
         raise FileError(f"{path.name} cannot be read: {error.strerror}. Check the path and the disk.") from error

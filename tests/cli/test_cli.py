@@ -1,6 +1,5 @@
 import json
 import os
-import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +15,7 @@ from quantizer.cli.arguments import FORMAT_KEYS
 from quantizer.files.output_formats import FORMATS
 from quantizer.files.palettes import read_palette
 from tests.pictures import case, distinct, over, rgba, shown, texture, wcss
+from tests.support import INTERRUPT, INTERRUPTIBLE
 
 
 def put(name, pixels):
@@ -210,15 +210,16 @@ def test_help_and_version_load_nothing_heavy(module, flag):
     assert not any(name in run.stderr for name in ("numba", "numpy", "PySide"))
 
 
-@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 def test_ctrl_c_leaves_only_whole_files(cli):
     put("many/0.png", texture(300, 300))
     for number in range(1, 300):
         os.link("many/0.png", f"many/{number}.png")
     command = [sys.executable, "-m", "quantizer.cli", "many", "-o", "out/", "--json"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **INTERRUPTIBLE
+    ) as process:
         process.stdout.readline()
-        process.send_signal(signal.SIGINT)
+        process.send_signal(INTERRUPT)
         _, messages = process.communicate()
     assert (process.returncode, "Traceback" in messages) == (130, False)
     assert 0 < len(os.listdir("out")) < 300

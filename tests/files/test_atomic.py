@@ -10,7 +10,7 @@ from quantizer.base.errors import FileError
 from quantizer.files.atomic import write_file
 from tests.support import ROOT
 
-posix_only = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files")
+posix_only = pytest.mark.skipif(os.name != "posix", reason="Windows has no permission bits or umask")
 
 
 @pytest.fixture
@@ -77,6 +77,13 @@ def test_a_failed_save_leaves_the_old_file_and_no_other(old, monkeypatch, step, 
     assert contents(old.parent) == {"old.png": b"old"}
 
 
+def test_a_file_that_is_held_for_a_moment_is_replaced(old, monkeypatch):
+    tries = iter([raising(PermissionError(errno.EACCES, "")), os.replace])
+    monkeypatch.setattr(os, "replace", lambda *names: next(tries)(*names))
+    write_file(old, b"new", overwrite=True)
+    assert contents(old.parent) == {"old.png": b"new"}
+
+
 def test_a_process_that_dies_in_mid_save_leaves_the_old_file_whole(old):
     script = (
         "import os, sys; from quantizer.files.atomic import write_file;"
@@ -113,19 +120,18 @@ def test_a_read_only_file_is_not_replaced(old):
     assert contents(old.parent) == {"old.png": b"old"}
 
 
-@posix_only
 @pytest.mark.parametrize(
     ("name", "words"),
     [
         ("folder", "is a folder"),
-        ("pipe", "a pipe"),
+        pytest.param("pipe", "a pipe", marks=pytest.mark.skipif(os.name == "nt", reason="Windows has no FIFOs")),
         ("gone/a.png", "does not exist"),
         ("n" * 300, "too long"),
     ],
 )
 def test_a_place_that_cannot_take_a_file_is_explained(tmp_path, name, words):
     (tmp_path / "folder").mkdir()
-    os.mkfifo(tmp_path / "pipe")
+    getattr(os, "mkfifo", os.mkdir)(tmp_path / "pipe")
     with pytest.raises(FileError, match=words):
         write_file(tmp_path / name, b"new", overwrite=True)
     assert sorted(os.listdir(tmp_path)) == ["folder", "pipe"]

@@ -58,7 +58,10 @@ def test_a_damaged_file_opens_or_gives_our_error_and_prints_nothing(kind, edits,
         else:
             assert (frames.dtype, frames.ndim) == (np.uint8, 4)
     assert not caught
-    assert capfd.readouterr() == ("", "")
+    printed = capfd.readouterr()
+    # On Windows, Pillow hides libtiff's switch, so only our own programs can mute it: tests/cli/test_systems.py.
+    if not (os.name == "nt" and kind.startswith("tiff")):
+        assert printed == ("", "")
 
 
 @pytest.mark.parametrize("kind", INTACT)

@@ -2,11 +2,10 @@
 
 import os
 import re
-import stat
 from collections.abc import Callable
 from pathlib import Path
 
-from quantizer.base.errors import FileError
+from quantizer.files.access import open_file, read_failure
 from quantizer.files.palettes import color_list, json_palette, picture_colors, source_text
 from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.palette import Palette
@@ -30,17 +29,11 @@ def parse_palette_text(text: str, name: str = "The pasted text") -> Palette:
 
 
 def _load(path: Path) -> bytes:
-    name = path.name or str(path)
-    try:
-        # Opening a pipe would wait for a writer.
-        if stat.S_ISREG(path.stat().st_mode):
-            with path.open("rb") as file:
-                return file.read(MAX_BYTES + 1)
-    except (FileNotFoundError, ValueError) as error:
-        raise FileError(f"{name} does not exist. Check its name and folder.") from error
-    except OSError as error:
-        raise FileError(f"{name} cannot be read: {error.strerror}. Check that you can open it.") from error
-    raise FileError(f"{name} is {'a folder' if path.is_dir() else 'not a file'}. Choose a palette file.")
+    with open_file(path, "palette") as file:
+        try:
+            return file.read(MAX_BYTES + 1)
+        except OSError as error:
+            raise read_failure(path.name, error) from error
 
 
 def _read(source: Contents, name: str) -> Palette:

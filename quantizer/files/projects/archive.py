@@ -10,6 +10,7 @@ import numpy as np
 
 from quantizer.base.errors import FileError, SettingsError
 from quantizer.base.settings import Mask
+from quantizer.files.access import open_file
 from quantizer.files.projects.fields import VERSION, Damaged, from_fields, to_fields, version_of
 from quantizer.files.projects.project import Project
 from quantizer.files.reading import decode_picture
@@ -47,7 +48,7 @@ def encode_project(project: Project, with_source: bool = True) -> bytes:
 def read_project(path: Path, source: Source | None = None) -> Project:
     """`source` is for a project that was written without its own. A failure is a `FileError`."""
     try:
-        with _open(path) as file, zipfile.ZipFile(file) as archive:
+        with open_file(path, "project") as file, zipfile.ZipFile(file) as archive:
             return _read(archive, path.name, source)
     except FileError:
         raise
@@ -58,17 +59,6 @@ def read_project(path: Path, source: Source | None = None) -> Project:
         raise FileError(f"{path.name} is damaged: {cause}. Copy or save it again.") from error
     except _UNPACKING_ERRORS as error:
         raise FileError(f"{path.name} is damaged, or is not a Quantizer project. Copy or save it again.") from error
-
-
-def _open(path: Path) -> io.BufferedReader:
-    try:
-        # Opening a pipe would wait for a writer.
-        if path.is_file():
-            return path.open("rb")
-        cause = "is not a file" if path.exists() else "does not exist"
-    except OSError as error:
-        cause = f"cannot be read: {error.strerror}"
-    raise FileError(f"{path.name} {cause}. Check its name and folder.")
 
 
 def _over_limit(member: str) -> str:

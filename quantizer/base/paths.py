@@ -1,0 +1,69 @@
+"""File names, as Windows and macOS see them too."""
+
+import glob
+import ntpath
+import os
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+
+IS_WINDOWS = os.name == "nt"
+
+_LONGEST_PLAIN_PATH = 247
+"""Windows takes 259 characters for a file and 12 fewer for a folder, unless an administrator has lifted the limit."""
+_DEVICE = re.compile(r"(con|conin\$|conout\$|prn|aux|nul|(com|lpt)[1-9¹²³]) *(?=\.|$)", re.IGNORECASE)
+_FORBIDDEN = re.compile(r'[<>:"|?*\x00-\x1f]')
+
+
+def expand_wildcards(paths: Iterable[Path]) -> list[Path]:
+    """Windows' shells leave this to the program. A pattern that matches nothing stays, to be reported."""
+    return [match for path in paths for match in (IS_WINDOWS and _matches(path)) or [path]]
+
+
+def _matches(pattern: Path) -> list[Path]:
+    below = str(pattern).removeprefix(pattern.anchor)
+    if not {"*", "?"} & set(below):
+        return []
+    # Brackets are common in names, and no wildcard on Windows.
+    names = glob.glob(below.replace("[", "[[]"), root_dir=pattern.anchor or None)
+    return [Path(pattern.anchor, name) for name in sorted(names)]
+
+
+def unlimited(path: Path) -> Path:
+    """The spelling for which Windows has no limit of length, also for all that is below it."""
+    if not IS_WINDOWS or (full := ntpath.abspath(path)).startswith(("\\\\?\\", "\\\\.\\")):
+        return path
+    return Path("\\\\?\\UNC" + full[1:] if full.startswith("\\\\") else "\\\\?\\" + full)
+
+
+def reachable(path: str | os.PathLike[str]) -> Path:
+    """The path as it is, unless that is too long for Windows."""
+    is_long = IS_WINDOWS and len(ntpath.abspath(path).encode("utf-16-le", "surrogatepass")) > 2 * _LONGEST_PLAIN_PATH
+    return unlimited(Path(path)) if is_long else Path(path)
+
+
+def name_fault(name: str) -> str | None:
+    """Why a file cannot have this name. Windows would write to a device, a hidden stream or another name instead."""
+    if not IS_WINDOWS:
+        return None
+    if device := _DEVICE.match(name):
+        return f"Windows keeps the name {device[1].upper()} for a device"
+    if character := _FORBIDDEN.search(name):
+        return f"Windows does not allow {character[0]!r} in a name"
+    return "Windows does not allow a name to end in a dot or a space" if name.strip(".") and name[-1] in ". " else None
+
+
+def fold(name: str) -> str:
+    """Equal for names that are one name on many disks: those that differ by case, or by how an accent is encoded."""
+    return unicodedata.normalize("NFD", name).casefold()
+
+
+def folded(path: Path) -> str:
+    return fold(str(unlimited(Path(os.path.realpath(path)))))
+
+
+def may_be_same(one: Path, other: Path) -> bool:
+    """The disk knows for what exists. Two new names are taken for one if any disk would."""
+    exists = os.path.exists(one), os.path.exists(other)
+    return all(exists) and os.path.samefile(one, other) if any(exists) else folded(one) == folded(other)

@@ -26,6 +26,7 @@ MATTED = "matted"
 EDGES = ("auto", "clean", "nearest")
 RESAMPLES = ("smooth", "nearest")
 ORDERS = ("natural", "use", "lightness", "hue")
+PRESET_NAMES = ("photo", "poster", "logo", "sprite")
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,7 @@ from quantizer.base.settings import (
     DITHERS,
     EDGES,
     EFFORTS,
+    PRESET_NAMES,
     RESAMPLES,
     SPACES,
     STARTS,
@@ -51,6 +52,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("inputs", nargs="+", type=Path, metavar="INPUT", help="pictures, folders of them, or projects")
     parser.add_argument("--version", action="version", version=f"%(prog)s {__version__}")
 
+    parser.add_argument("--preset", choices=PRESET_NAMES, help="a good start for each picture; other flags override it")
     parser.add_argument(
         "--settings", type=Path, metavar="PROJECT", help="use a project's settings and locks; other flags override them"
     )

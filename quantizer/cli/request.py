@@ -46,7 +46,7 @@ def request_from(arguments: argparse.Namespace, say: Callable[[str], None]) -> R
         settings = Settings(k=MAX_COLORS).but(**options)
     else:
         settings = Settings(**options)
-    if arguments.resample and not (settings.width or settings.height or has_projects):
+    if arguments.resample and not (settings.width or settings.height or has_projects or arguments.preset == "sprite"):
         say("--resample does nothing without --width or --height.")
     if settings.palette and isinstance(arguments.k, int) and arguments.k > len({*settings.palette, *settings.lock}) + 1:
         say(f"-k asks for {arguments.k} colors, and the palette has only {len(settings.palette)}.")

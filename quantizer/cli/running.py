@@ -68,6 +68,7 @@ def run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
         not names_a_file(arguments.output),
         request.overrides,
         arguments.save_project,
+        arguments.preset,
     )
     failed = False
     palette: tuple[Swatch, ...] = ()

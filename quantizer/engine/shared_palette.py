@@ -31,9 +31,11 @@ class SharedPalette:
         self._distinct: DistinctColors | None = None
         self._artworks: list[Artwork | None] = []
 
-    def look_at(self, frames: Bytes, job: Job) -> tuple[Integers, DistinctColors, Artwork | None]:
-        """Safe on any thread; pass the answer to `add`."""
-        pixels = Pipeline(frames).prepare(self._settings, job)
+    def look_at(
+        self, frames: Bytes, job: Job, own: Settings | None = None
+    ) -> tuple[Integers, DistinctColors, Artwork | None]:
+        """Safe on any thread; pass the answer to `add`. The picture's `own` settings size it and cut its alpha."""
+        pixels = Pipeline(frames).prepare(own or self._settings, job)
         distinct = find_distinct_colors(pixels, job)
         flat_art = survey_flat_art(pixels, distinct, self._settings.importance, job)
         artwork = flat_art.artwork if flat_art else None

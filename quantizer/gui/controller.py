@@ -23,6 +23,7 @@ from quantizer.gui.kit.worker import Worker
 from quantizer.workflow import export
 from quantizer.workflow.document import Document, Step
 from quantizer.workflow.opening import Opened
+from quantizer.workflow.presets import Start, find_start
 from quantizer.workflow.projects import finished_palette
 
 if TYPE_CHECKING:
@@ -69,6 +70,8 @@ class Shown:
 
 class Controller(QObject):
     opened = Signal()
+    started = Signal()
+    """The picture that was opened has been given the preset that it starts in."""
     settings_changed = Signal()
     result_changed = Signal()
     file_changed = Signal()
@@ -251,10 +254,26 @@ class Controller(QObject):
         self.settings_changed.emit()
         self.file_changed.emit()
 
-    def _compute(self) -> None:
-        if self.document and not self.computing.current:
-            inputs = self.document.picture, self.settings, self.output_format, self.frame, self.pipeline
+    def _compute(self, surveyed: "Pipeline | None" = None) -> None:
+        if not self.document or self.computing.current:
+            return
+        picture, preset = self.document.picture, self.document.wanted_preset
+        if self.document.awaits_start:
+            self.computing.run("Reducing colors", lambda job: find_start(picture, job.quiet(), preset), self._start)
+        else:
+            inputs = picture, self.settings, self.output_format, self.frame, surveyed or self.pipeline
             self.computing.run("Reducing colors", lambda job: compute(*inputs, job), self._show)
+
+    def _start(self, start: Start) -> None:
+        assert self.document
+        self.document.start_in(start.preset, start.changes)
+        self.started.emit()
+        # Not `_recompute`: a search that the user began in the meantime goes on.
+        self.computing.cancel()
+        self._compute(start.pipeline)
+        if self.drafts.layer:
+            self._ask_for_draft()
+        self.settings_changed.emit()
 
     def _ask_for_draft(self) -> None:
         assert self.document
@@ -272,7 +291,7 @@ class Controller(QObject):
 
     def _run_failed(self, message: str) -> None:
         if not self.shown and self.document and self.settings.palette:
-            # The palette came over from the last picture, and this one needs no such obstacle.
+            # There is no result to go back to, and the palette is the likely obstacle.
             self.change("Stop Using Palette", palette=None, k=None)
         self._return_to_shown()
         self.explained.emit(message)

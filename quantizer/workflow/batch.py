@@ -24,7 +24,9 @@ from quantizer.files.source import Source, first_reading, read_source
 from quantizer.workflow import export
 from quantizer.workflow.document import Document, Step
 from quantizer.workflow.naming import Task
+from quantizer.workflow.presets import general_changes, preset_changes
 from quantizer.workflow.projects import finished_palette, project_picture, restored_settings
+from quantizer.workflow.revising import with_preset
 
 Answer = TypeVar("Answer")
 
@@ -44,8 +46,10 @@ class Recipe:
     separations: Path | None = None
     make_folders: bool = True
     overrides: Mapping[str, Any] = field(default_factory=dict)
-    """What to change of a project, which brings its own settings."""
+    """What to change of a preset, and of a project, which brings its own settings."""
     save_project: Path | None = None
+    preset: str | None = None
+    """Each picture gets its own version of it, over `settings`."""
 
 
 @dataclass(frozen=True)
@@ -64,9 +68,9 @@ class Outcome:
 
 def run_batch(tasks: Sequence[Task], recipe: Recipe, job: Job) -> Iterator[Outcome]:
     """Outcomes in the order of `tasks`. A file that fails does not stop the rest."""
-    settings = export.settings_for(recipe.output_format, recipe.settings)
     shared = None
     if recipe.shared_palette:
+        settings = export.settings_for(recipe.output_format, _settings(recipe, None, job))
         shared = _shared_table(tasks, recipe, settings, job.part(0, _SURVEY_SHARE))
         job = job.part(_SURVEY_SHARE, 1)
 
@@ -99,6 +103,20 @@ def _in_order(work: Callable[[Task, Job], Answer], tasks: Sequence[Task], job: J
                 job.report((number + 1) / len(tasks))
 
 
+def _settings(recipe: Recipe, picture: Picture | None, job: Job) -> Settings:
+    """For this picture, or with None for the palette that all share."""
+    if recipe.preset is None:
+        return recipe.settings
+    general = general_changes(recipe.preset)
+    changes = preset_changes(recipe.preset, picture, job.quiet()) if picture else general
+    if recipe.shared_palette:
+        changes |= {name: general[name] for name in ("k", "transparency")}
+    has_clear = picture is not None and picture.frames.shape[-1] == 4 and bool(picture.frames[..., 3].min() < 128)
+    settings = with_preset(recipe.settings, changes, has_clear).but(**recipe.overrides)
+    # A palette that was finished for all the pictures is not a preset's to fit again.
+    return settings.but(swatches=recipe.settings.swatches)
+
+
 def _open(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Picture, list[str]]:
     """A picture is treated as a project that has the recipe's settings."""
     job.check()
@@ -114,10 +132,11 @@ def _open(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Picture, list[
             Source(task.source.name, None, task.source),
             open_picture(task.source, recipe.keep_profile, job),
         )
-    notes = [*picture.notes, *export.format_notes(picture, recipe.output_format, recipe.settings, "the first frame")]
+    settings = _settings(recipe, picture, job)
+    notes = [*picture.notes, *export.format_notes(picture, recipe.output_format, settings, "the first frame")]
     if not recipe.output_format.animates:
         picture = replace(picture, frames=picture.frames[:1])
-    return Project(source, recipe.settings, recipe.output_format, recipe.keep_profile), picture, notes
+    return Project(source, settings, recipe.output_format, recipe.keep_profile), picture, notes
 
 
 def _open_project(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Picture, list[str]]:
@@ -132,6 +151,8 @@ def _open_project(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Pictur
         picture = project.source.picture(True, job.quiet())
         document.switch_profile(True, picture)
     document.set_format(output_format)
+    if recipe.preset:
+        document.use_preset(recipe.preset, preset_changes(recipe.preset, picture, job.quiet()))
     document.change("", **recipe.overrides)
     notes = [
         *picture.notes,
@@ -153,7 +174,9 @@ def _shared_table(tasks: Sequence[Task], recipe: Recipe, settings: Settings, job
 
     def look(task: Task, job: Job) -> Callable[[], None]:
         try:
-            seen = palette.look_at(_open(task, recipe, job.quiet())[1].frames, job.quiet())
+            project, picture, _ = _open(task, recipe, job.quiet())
+            own = export.settings_for(recipe.output_format, project.settings)
+            seen = palette.look_at(picture.frames, job.quiet(), own)
         except (FileError, SettingsError, MemoryError):
             return lambda: None  # It fails again when its turn comes, and is reported then.
         return lambda: palette.add(*seen)

@@ -1,5 +1,6 @@
 """The open picture, its settings and their history. Every edit is a new `Step`, so undo is exact."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -14,7 +15,7 @@ from quantizer.files.output_formats import FORMATS, OutputFormat
 from quantizer.files.picture import Picture
 from quantizer.files.source import Source
 from quantizer.workflow import export
-from quantizer.workflow.revising import refitted, revised
+from quantizer.workflow.revising import refitted, revised, with_preset
 
 _MOST_STEPS = 200
 """A brush stroke's step holds a whole mask."""
@@ -32,6 +33,8 @@ class Step:
     name: str = field(default="", compare=False)
     edited_in: OutputFormat | None = field(default=None, compare=False)
     """The format that was shown when the palette was finished."""
+    preset: str | None = field(default=None, compare=False)
+    """The one that it stands on. None until the picture has been looked at."""
 
 
 class Document:
@@ -41,6 +44,8 @@ class Document:
         self.source, self.picture = source, picture
         self.fresh = fresh or first
         """Where starting afresh leads."""
+        self.wanted_preset: str | None = None
+        """The one to start in, whichever would suit the picture."""
         self._done, self._undone = [replace(first, edited_in=first.output_format)], list[Step]()
         self._gesture: object = None
         self._remark = ""
@@ -56,6 +61,29 @@ class Document:
     @property
     def keep_profile(self) -> bool:
         return self.step.keep_profile
+
+    @property
+    def preset(self) -> str | None:
+        return self.step.preset
+
+    @property
+    def awaits_start(self) -> bool:
+        """Finding it takes the engine, which opening must not wait for. Until then the defaults stand in."""
+        return self.fresh.preset is None
+
+    def start_in(self, preset: str, changes: Mapping[str, Any]) -> None:
+        """No step of its own. Controls that the user has moved in the meantime stay as they are."""
+        defaults = self.fresh.settings
+        settings = defaults.but(**changes)
+
+        def started(step: Step) -> Step:
+            if step.preset:
+                return step
+            is_untouched = step.settings == defaults
+            return replace(step, settings=settings, preset=preset) if is_untouched else replace(step, preset="photo")
+
+        self.fresh = started(self.fresh)
+        self._done, self._undone = list(map(started, self._done)), list(map(started, self._undone))
 
     @property
     def undo_name(self) -> str | None:
@@ -82,7 +110,7 @@ class Document:
 
     def return_to(self, settings: Settings, output_format: OutputFormat) -> None:
         """Go back to a step whose result is still shown, after a run was cancelled or failed."""
-        step = Step(settings, output_format, self.keep_profile, "Cancel", output_format)
+        step = Step(settings, output_format, self.keep_profile, "Cancel", output_format, self.preset)
         if step in self._done:
             while self.step != step:
                 self.undo()
@@ -113,6 +141,12 @@ class Document:
         if self.settings.edits and not settings.edits:
             self._remark = _EDITS_DROPPED
         self.push(name, settings, gesture)
+
+    def use_preset(self, preset: str, changes: Mapping[str, Any]) -> None:
+        """`changes` are those of `preset_changes`. Edits, locks, emphasis and an imported palette stay."""
+        has_clear = bool(self.settings.fixed_colors and self._alphas[:128].any())
+        settings = with_preset(self.settings, changes, has_clear)
+        self.push_step(replace(self.step, name=f"Use {preset.title()} Preset", settings=settings, preset=preset))
 
     def most_colors(self, settings: Settings) -> int:
         """K cannot be more than an imported palette has to give."""
@@ -157,7 +191,7 @@ class Document:
         self.push_step(step, gesture)
 
     def push_step(self, step: Step, gesture: object = None) -> None:
-        if step == self.step:
+        if step == self.step and step.preset == self.preset:
             return
         if gesture is not None and gesture == self._gesture:
             self._done.pop()

@@ -1,17 +1,18 @@
 """From a picture or a project to the open document, with any work that was kept for it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from quantizer.base.errors import FileError
 from quantizer.base.job import Job
+from quantizer.files.output_formats import FORMATS
 from quantizer.files.picture import Picture
 from quantizer.files.projects import Project, read_project
 from quantizer.files.source import Source, first_reading
 from quantizer.workflow.document import Document, Step
 from quantizer.workflow.kept_work import KeptWork, key_of, key_of_file
+from quantizer.workflow.presets import preset_like
 from quantizer.workflow.projects import project_picture, restored_settings
-from quantizer.workflow.revising import for_other_pictures
 
 _RESTORED = "Your work on this picture was restored. To set it aside, choose File > Start Afresh."
 _RESTORED_PROJECT = "Your changes since this project was saved were restored. File > Start Afresh sets them aside."
@@ -29,18 +30,17 @@ class Opened:
     project_path: Path | None = None
 
 
-def open_source(source: Source, last: Step, kept: KeptWork, job: Job) -> Opened:
-    """A picture with no kept work takes the settings of the `last` one."""
+def open_source(source: Source, keep_profile: bool, kept: KeptWork, job: Job, preset: str | None = None) -> Opened:
+    """A picture with no kept work is to start in this `preset`, or else in the one that suits it."""
     key = key_of_file(source.path) if source.path and source.data is None else key_of(source.path, [source.held_data()])
 
     work, note = _find(kept, key, source, _RESTORED)
-    picture = first_reading(source, (work or last).keep_profile, job.part(0, 0.6))
-    if work:
-        first = _step(work, picture, job.part(0.6, 1))
-    else:
-        first = replace(last, settings=for_other_pictures(last.settings).but(lock=(), width=None, height=None))
+    picture = first_reading(source, work.keep_profile if work else keep_profile, job.part(0, 0.6))
+    fresh = _unworked(picture, keep_profile and not work)
+    document = Document(source, picture, _step(work, picture, job.part(0.6, 1)) if work else fresh, fresh)
+    document.wanted_preset = preset
     frame = min(work.frame, len(picture.frames) - 1) if work else 0
-    return Opened(Document(source, picture, first, Step()), key, source.path is not None, frame, note)
+    return Opened(document, key, source.path is not None, frame, note)
 
 
 def open_project(path: Path, kept: KeptWork, job: Job) -> Opened:
@@ -48,7 +48,8 @@ def open_project(path: Path, kept: KeptWork, job: Job) -> Opened:
     picture = project_picture(project, path.name, job.part(0, 0.6))
     saved = _step(project, picture, job.part(0.6, 1))
     if key := kept.key_at(path):
-        return Opened(Document(project.source, picture, saved, Step()), key, False, project.frame, _RESTORED)
+        document = Document(project.source, picture, saved, _unworked(picture, keep_profile=False))
+        return Opened(document, key, False, project.frame, _RESTORED)
     key = key_of_file(path)
     work, note = _find(kept, key, project.source, _RESTORED_PROJECT)
     if work and work.keep_profile != project.keep_profile:
@@ -56,6 +57,13 @@ def open_project(path: Path, kept: KeptWork, job: Job) -> Opened:
     first = _step(work, picture, job.quiet()) if work else saved
     frame = min((work or project).frame, len(picture.frames) - 1)
     return Opened(Document(project.source, picture, first, saved), key, True, frame, note, path)
+
+
+def _unworked(picture: Picture, keep_profile: bool) -> Step:
+    """An animation stays in its own format, if we write that. PNG moves too."""
+    suffix = Path(picture.name).suffix.lower() if len(picture.frames) > 1 else ""
+    own = (each for each in FORMATS.values() if each.animates and suffix in each.suffixes)
+    return Step(output_format=next(own, FORMATS["png"]), keep_profile=keep_profile)
 
 
 def _find(kept: KeptWork, key: str, source: Source, note: str) -> tuple[Project | None, str]:
@@ -70,4 +78,4 @@ def _step(project: Project, picture: Picture, job: Job) -> Step:
     from quantizer.engine.pipeline import Pipeline
 
     settings = restored_settings(project, Pipeline(picture.frames, picture.indexed), job)
-    return Step(settings, project.output_format, project.keep_profile)
+    return Step(settings, project.output_format, project.keep_profile, preset=preset_like(settings))

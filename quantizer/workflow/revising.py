@@ -1,9 +1,11 @@
 """What becomes of hand work when settings change, or go to another picture."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from quantizer.base.settings import Settings, Swatch
+from quantizer.base.colors import CLEAR
+from quantizer.base.settings import DEFAULT_COLORS, MAX_COLORS, Settings, Swatch
 
 _LEAVE_THE_PALETTE = {"edges", "dither", "dither_strength", "simplify", "min_area"}
 _LEAVE_THE_COLORS = {"k", "lock", "order", *_LEAVE_THE_PALETTE}
@@ -27,6 +29,16 @@ def refitted(settings: Settings, **changes: Any) -> Settings:
     return settings.but(
         **{"swatches": None, "edits": settings.edits and replace(settings.edits, refits=True), **changes}
     )
+
+
+def with_preset(settings: Settings, changes: Mapping[str, Any], has_clear: bool) -> Settings:
+    """An imported palette keeps its K, and otherwise K makes room for the locked and replaced colors."""
+    k, held = changes["k"], len({*settings.fixed_colors, *[CLEAR] * has_clear})
+    if settings.palette:
+        k = settings.k
+    elif k != "auto" and held > (k or DEFAULT_COLORS):
+        k = min(held, MAX_COLORS)
+    return revised(settings, **{**changes, "k": k})
 
 
 def for_other_pictures(settings: Settings) -> Settings:

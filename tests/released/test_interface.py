@@ -82,7 +82,7 @@ ALPHA_OPTIONS = [
     ("--matte #102030", {"matte": (16, 32, 48, 255)}, {"transparency": "flatten"}),
 ]
 OTHER_FLAGS = "--format --force --max-bytes --shared-palette --save-palette --separations --keep-profile --json -o"
-OTHER_FLAGS += " --save-project --settings"
+OTHER_FLAGS += " --save-project --settings --preset"
 
 
 def program(name):
@@ -146,6 +146,21 @@ def test_every_flag_in_the_reference_is_pinned_here():
 )
 def test_built_in_palettes(name, count):
     assert len(records(f"photo.png --palette {name}")[0]["palette"]) == count
+
+
+def test_the_photo_preset_is_the_defaults():
+    records("photo.png -o plain.png")
+    records("photo.png -o preset.png --preset photo")
+    assert Path("preset.png").read_bytes() == Path("plain.png").read_bytes()
+
+
+@pytest.mark.parametrize("preset", ["poster", "logo", "sprite"])
+def test_a_preset_has_an_effect_and_other_flags_override_it(preset):
+    records("mixed.png -o plain.png")
+    records(f"mixed.png -o preset.png --preset {preset}")
+    assert not np.array_equal(read("preset.png"), read("plain.png"))
+    (record,) = records(f"mixed.png -o other.png --preset {preset} -k 3 --width 100")
+    assert (len(record["palette"]), read("other.png").shape) == (3, (75, 100, 4))
 
 
 def test_a_json_line_has_its_keys():

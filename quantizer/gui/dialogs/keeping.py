@@ -51,6 +51,7 @@ class Keeper(QObject):
         self._soon.timeout.connect(lambda: self._worker.run("Keeping", lambda job: self._write(), self.troubled.emit))
         for signal in (controller.settings_changed, controller.result_changed):
             signal.connect(self._note)
+        controller.started.connect(self._take_start)
         controller.frame_changed.connect(lambda: None if controller.output_format.animates else self._note())
 
     def follow(self, opened: Opened) -> None:
@@ -59,6 +60,12 @@ class Keeper(QObject):
         document = self._document = opened.document
         self.project_path, self._untouched = opened.project_path, document.step
         self._places = [_Place(opened.key, document.fresh if opened.has_file else None, bool(opened.project_path))]
+
+    def _take_start(self) -> None:
+        """Starting in a preset is no work of the user's."""
+        if document := self._document:
+            self._places[0] = replace(self._places[0], unworked=self._places[0].unworked and document.fresh)
+            self._untouched = self._untouched and document.step
 
     def saved_project(self, document: Document, path: Path, key: str, step: Step) -> None:
         if document is self._document:

@@ -11,7 +11,6 @@ from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
 from quantizer.base.errors import FileError
 from quantizer.base.job import Job
-from quantizer.base.locations import resource
 from quantizer.files.palettes import PALETTE_SUFFIXES, parse_palette_text
 from quantizer.files.projects import is_project
 from quantizer.files.source import Source, as_png, read_source
@@ -23,6 +22,7 @@ from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.widgets import menu_text, tooltip_text
 from quantizer.gui.palette.editing import PaletteCommands
 from quantizer.workflow.opening import Opened, open_project, open_source
+from quantizer.workflow.presets import PRESETS
 
 _PASTED = "Pasted picture"
 
@@ -86,8 +86,8 @@ class Opening(QObject):
         else:
             self._open_source(path.name, lambda: read_source(path), path)
 
-    def open_sample(self) -> None:
-        self._open_source("the sample", lambda: read_source(resource("sample.jpg")))
+    def open_sample(self, *, preset: str = "photo") -> None:
+        self._open_source("the sample", lambda: read_source(PRESETS[preset].sample), preset=preset)
 
     def start_batch(self, paths: Sequence[Path] = ()) -> None:
         BatchDialog(self._window, self._controller, self._preferences, paths).open()
@@ -127,9 +127,11 @@ class Opening(QObject):
         else:
             self._palette.use(palette)
 
-    def _open_source(self, name: str, read: Callable[[], Source], path: Path | None = None) -> None:
-        last = self._controller.step
-        self._open(name, lambda job: open_source(read(), last, self._keeper.store, job), path)
+    def _open_source(
+        self, name: str, read: Callable[[], Source], path: Path | None = None, preset: str | None = None
+    ) -> None:
+        keep_profile = self._controller.step.keep_profile
+        self._open(name, lambda job: open_source(read(), keep_profile, self._keeper.store, job, preset), path)
 
     def _open(self, name: str, opener: Callable[[Job], Opened], path: Path | None) -> None:
         def arrived(opened: Opened) -> None:

@@ -110,10 +110,9 @@ def test_replacing_a_translucent_color_keeps_its_opacity_unless_one_is_typed(use
     assert user.codes[2] == "#0000ff"
 
 
-def test_a_palette_that_carries_over_is_named_and_can_be_stopped(user):
+def test_an_imported_palette_is_named_and_can_be_stopped(user):
     user.open()
     user.drop(text="#000 #fff #f00")
-    user.open(name="next.png")
     assert "3 colors" in user.find("Palette in use").text()
     user.click("Stop")
     assert len(user.codes) == 16

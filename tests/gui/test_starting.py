@@ -85,3 +85,12 @@ def test_the_command_line_gives_the_bytes_of_the_window(user, name):
     target = user.folder / "out.png"
     assert main([str(path), "--preset", name, "-o", str(target)]) == 0
     assert user.controller.encoded == target.read_bytes()
+
+
+def test_each_sample_opens_in_its_own_preset(user):
+    for name in PRESET_NAMES:
+        user.window.files.open_sample(preset=name)
+        user.wait()
+        document = user.controller.document
+        assert (document.preset, document.step, document.undo_name) == (name, document.fresh, None)
+        assert user.controller.is_current

@@ -261,3 +261,9 @@ def test_a_preset_applies_over_a_project_and_its_settings(batch, tmp_path):
             assert image.size == (64, 43)
             assert [255, 0, 255] in np.reshape(image.getpalette(), (-1, 3)).tolist()
             assert len(image.getpalette()) == 3 * 16
+
+
+@pytest.mark.parametrize(("name", "k"), [("photo", None), ("logo", 4), ("sprite", 17)])
+def test_a_sample_is_of_the_kind_that_its_preset_is_for(name, k):
+    start = find_start(open_picture(PRESETS[name].sample), Job())
+    assert (start.preset, start.changes["k"]) == (name, k)

@@ -1,0 +1,1 @@
+"""The pictures in resources/, each drawn by one module."""

@@ -3,6 +3,7 @@
 import dataclasses
 import errno
 import io
+import itertools
 import os
 from pathlib import Path
 from typing import IO
@@ -65,6 +66,11 @@ def decode_picture(data: bytes, name: str, keep_profile: bool = False, job: Job 
     return _read(io.BytesIO(data), name, keep_profile, job or Job())
 
 
+def glimpse(stream: IO[bytes], name: str, least_side: int) -> Bytes:
+    """The first frame only, and if that is quicker, at a size down to `least_side`."""
+    return _read(stream, name, False, Job(), least_side).pixels
+
+
 def open_mask(path: str | os.PathLike[str]) -> Bytes:
     """The (height, width) brightness of a picture's first frame, over black."""
     pixels = open_picture(path).pixels
@@ -80,14 +86,19 @@ def open_mask(path: str | os.PathLike[str]) -> Bytes:
 
 
 @pillow_quiet()
-def _read(stream: IO[bytes], name: str, keep_profile: bool, job: Job) -> Picture:
+def _read(stream: IO[bytes], name: str, keep_profile: bool, job: Job, least_side: int | None = None) -> Picture:
     format_name = "picture"
     try:
         file_size = stream.seek(0, io.SEEK_END)
         stream.seek(0)
         format_name = identify(stream.read(HEAD_BYTES), os.path.splitext(name)[1].lower())
         stream.seek(0)
-        source = _READERS[format_name](stream, job.part(0, _DECODING_SHARE))
+        if least_side and format_name == "JPEG":
+            source = jpeg.read(stream, job, least_side)
+        else:
+            source = _READERS[format_name](stream, job.part(0, _DECODING_SHARE))
+        if least_side:
+            source.frames, source.frame_count = itertools.islice(source.frames, 1), 1
         conversion = choose_conversion(source.model, source.profile, keep_profile)
         animated = source.frame_count > 1
         indexed = assemble_indexed(source, conversion.convert, job)

@@ -23,8 +23,11 @@ _FIRST_RESTART = 0xD0
 _PICTURE_LIST = 0xB002
 
 
-def read(stream: IO[bytes], job: Job) -> RawPicture:
+def read(stream: IO[bytes], job: Job, least_side: int | None = None) -> RawPicture:
+    """With `least_side` the decoder may skip detail, down to that many pixels on the longer side."""
     image = _open(stream)
+    if least_side:
+        image.draft(None, tuple(max(1, least_side * side // max(image.size)) for side in image.size))
     try:
         source = source_from(image, job)
     except OSError as error:

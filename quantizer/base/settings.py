@@ -77,6 +77,15 @@ class Edits:
 
 
 @dataclass(frozen=True)
+class Send:
+    """A color of the picture goes to this entry of an imported palette, and not to the nearest."""
+
+    color: Color
+    entry: Color
+    """Its first source, which Replace leaves alone."""
+
+
+@dataclass(frozen=True)
 class Settings:
     k: int | Literal["auto"] | None = None
     """None is all of `palette`, or without one the default number."""
@@ -111,6 +120,8 @@ class Settings:
     swatches: tuple[Swatch, ...] | None = None
     """A palette finished by hand. While it is set nothing is fitted or sorted."""
     edits: Edits | None = None
+    sends: tuple[Send, ...] = ()
+    """A new fit keeps their entries as it keeps locks."""
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
@@ -166,6 +177,8 @@ class Settings:
         locked = len(self.fixed_colors)
         if locked > self.most_colors and self.swatches is None:
             held, remedy = ("locked or replaced", "Unlock or restore") if self.recolors else ("locked", "Unlock")
+            if self.sends:
+                held, remedy = "locked, replaced or sent to", "Free"
             raise SettingsError(
                 f"{locked} colors are {held}, so the palette cannot have only {self.most_colors}. "
                 f"{remedy} some, or ask for more colors."
@@ -208,7 +221,7 @@ class Settings:
     def fixed_colors(self) -> tuple[Color, ...]:
         """The colors that a fit must leave exactly as they are."""
         shown = {swatch.color for swatch in self.recolors}
-        sources = [swatch.sources[0] for swatch in self.recolors]
+        sources = [swatch.sources[0] for swatch in self.recolors] + [send.entry for send in self.sends]
         return tuple(dict.fromkeys([color for color in self.lock if color not in shown] + sources))
 
     def size_for(self, shape: tuple[int, ...]) -> tuple[int, int]:

@@ -89,6 +89,7 @@ def draft(pipeline: Pipeline, settings: Settings, view: View, frame: int, before
     excerpt = _excerpt(pipeline.prepare(settings, job), frame, settings, view, before)
     in_excerpt = settings.but(
         **_PREPARED,
+        sends=(),
         importance=excerpt.mask,
         simplify=for_part(settings.simplify, excerpt.area.share),
         min_area=settings.min_area // excerpt.step**2,

@@ -12,6 +12,7 @@ from quantizer.engine.palette.carrying import carry_edits
 from quantizer.engine.palette.dither_fit import fit_to_dither
 from quantizer.engine.palette.inherited import Indexed, key_color, own_swatches, with_key_color
 from quantizer.engine.palette.naming import with_names
+from quantizer.engine.palette.sending import repainted
 from quantizer.engine.palette.table import ColorTable, build_table
 from quantizer.engine.prepare.emphasis import check_mask
 from quantizer.engine.prepare.resizing import resize
@@ -50,7 +51,7 @@ class Pipeline:
             settings = self._with_edits(settings, job.part(0.1, 0.5))
         table = shared or self.dither_palette(settings, job.part(0.1, 0.5))
         mapped = self.map(table, settings, job.part(0.5, 0.7))
-        if self._indexed and not settings.calms_regions:
+        if self._indexed and not (settings.calms_regions or settings.sends):
             mapped = with_own_indices(mapped, *self._indexed)
         mapped = dither(pixels, mapped, settings, job.part(0.7, 1))
         return to_reduction(replace(mapped, table=with_names(mapped.table, settings)), by_use, job.quiet())
@@ -83,12 +84,13 @@ class Pipeline:
         return self._cache.get("reference", settings, work)
 
     def prepare(self, settings: Settings, job: Job) -> Bytes:
-        """The pixels to survey and map: the reference, less any soft edges that the palette cannot show."""
+        """The pixels to survey and map: the reference with its colors sent, less soft edges that the palette lacks."""
         check_mask(settings.importance, *self._frames.shape[1:3])
 
         def work() -> Bytes:
             alpha = "binary" if settings.cuts_soft_edges else "keep"
-            return apply_transparency(self.reference(settings, job), alpha, settings.matte, job.quiet())
+            frames = apply_transparency(self.reference(settings, job), alpha, settings.matte, job.quiet())
+            return repainted(frames, settings.sends, job.quiet())
 
         return self._cache.get("prepare", settings, work)
 

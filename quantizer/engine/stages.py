@@ -10,7 +10,7 @@ Value = TypeVar("Value")
 
 _SIZE = ("width", "height", "resample")
 _REFERENCE = (*_SIZE, "transparency", "matte")
-_PREPARE = (*_REFERENCE, "cuts_soft_edges")
+_PREPARE = (*_REFERENCE, "cuts_soft_edges", "sends")
 _SURVEY = (*_PREPARE, "sample", "effort", "seed", "space", "importance")
 _DITHER = ("dither", "dither_strength")
 

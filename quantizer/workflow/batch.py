@@ -162,6 +162,8 @@ def _open_project(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Pictur
         notes.append(f"Its palette has fewer than {recipe.overrides['k']} colors to give.")
     if settings.edits and not document.settings.edits:
         notes.append("Its merges, deletions and order do not apply to these other colors.")
+    if settings.sends and not document.settings.sends:
+        notes.append("The colors that were sent to entries of its palette go to the nearest again.")
     return (
         Project(project.source, document.settings, output_format, document.keep_profile, project.frame),
         picture,

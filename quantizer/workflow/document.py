@@ -20,6 +20,12 @@ from quantizer.workflow.revising import refitted, revised, with_preset
 _MOST_STEPS = 200
 """A brush stroke's step holds a whole mask."""
 _EDITS_DROPPED = "These are other colors, so your merges, deletions and order do not apply. Undo brings them back."
+_SENDS_DROPPED = "These are other colors, so those that you sent go to the nearest entry again. Undo takes that back."
+
+
+def _dropped(before: Settings, after: Settings) -> str:
+    lost = {_EDITS_DROPPED: before.edits and not after.edits, _SENDS_DROPPED: before.sends and not after.sends}
+    return " ".join(remark for remark, applies in lost.items() if applies)
 
 
 @dataclass(frozen=True)
@@ -138,8 +144,7 @@ class Document:
             self._remark = f"Your palette has only {count}. For more, press Add Hex, or stop using the palette."
             is_whole = not settings.edits and len(settings.palette) < MAX_COLORS
             settings = revised(self.settings, **{**changes, "k": None if is_whole else most})
-        if self.settings.edits and not settings.edits:
-            self._remark = _EDITS_DROPPED
+        self._remark = _dropped(self.settings, settings) or self._remark
         self.push(name, settings, gesture)
 
     def use_preset(self, preset: str, changes: Mapping[str, Any]) -> None:
@@ -177,8 +182,8 @@ class Document:
         """`picture` was read the other way. Its numbers differ if either reading has a profile."""
         settings = self.settings
         if picture.profile or self.picture.profile:
-            self._remark = _EDITS_DROPPED if settings.edits else ""
-            settings = settings.but(swatches=None, edits=None)
+            self._remark = _dropped(settings, Settings())
+            settings = settings.but(swatches=None, edits=None, sends=())
         self.push_step(replace(self.step, name="Change Profile", settings=settings, keep_profile=keep))
 
     def start_afresh(self) -> None:

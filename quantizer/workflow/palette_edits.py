@@ -9,7 +9,7 @@ from typing import Any
 
 from quantizer.base.colors import CLEAR, Color
 from quantizer.base.errors import SettingsError
-from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Edits, Swatch, visible
+from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Edits, Send, Settings, Swatch, visible
 from quantizer.workflow.document import Document
 from quantizer.workflow.revising import revised
 
@@ -81,6 +81,32 @@ def delete(document: Document, chosen: Sequence[Swatch], shown: Sequence[Swatch]
     _shrink(document, "Delete Color", kept, [source for swatch in chosen for source in swatch.sources])
 
 
+def send_color(document: Document, color: Color, entry: Swatch, shown: Sequence[Swatch]) -> None:
+    """The picture's `color` goes to this entry, with its ink's edges in flat art and the colors near it in a photo."""
+    settings = document.settings
+    if settings.palette is None:
+        raise SettingsError(
+            "A color can be sent only to an entry of an imported palette. Use Replace or Merge instead."
+        )
+    if not color[3] or entry.sources[0][3] < 255:
+        raise SettingsError("Sending changes no pixel's opacity, so choose a visible color and an opaque entry.")
+    others = [send for send in settings.sends if send.color[:3] != color[:3]]
+    sends = (*others, Send(color, entry.sources[0]))
+    _finish(document, "Send Color", _current(document, shown), settings.lock, sends=sends)
+
+
+def sent_to(settings: Settings, entry: Swatch) -> list[Color]:
+    return [send.color for send in settings.sends if send.entry in entry.sources]
+
+
+def take_back(document: Document, chosen: Sequence[Swatch], shown: Sequence[Swatch]) -> None:
+    """The colors that were sent to these entries go to their nearest again."""
+    settings, sources = document.settings, {source for swatch in chosen for source in swatch.sources}
+    sends = tuple(send for send in settings.sends if send.entry not in sources)
+    if sends != settings.sends:
+        _finish(document, "Take Back Sent Colors", _current(document, shown), settings.lock, sends=sends)
+
+
 def arrange(document: Document, name: str, swatches: Sequence[Swatch], order: str | None) -> None:
     """`order` is what a later fit is sorted by; with None it keeps these places."""
     settings = document.settings
@@ -107,7 +133,11 @@ def _shrink(document: Document, name: str, swatches: Sequence[Swatch], deleted: 
     k = None if document.settings.uses_whole_palette else len(swatches)
     edits = document.settings.edits or Edits(())
     edits = replace(edits, deleted=tuple(dict.fromkeys([*edits.deleted, *deleted])))
-    _finish(document, name, swatches, [color for color in document.settings.lock if color in colors], edits, k=k)
+    locks = [color for color in document.settings.lock if color in colors]
+    # What was sent to an entry that is now part of another is sent to that one, which alone needs a place.
+    heirs = {source: swatch.sources[0] for swatch in swatches for source in swatch.sources}
+    sends = tuple(replace(send, entry=heirs[send.entry]) for send in document.settings.sends if send.entry in heirs)
+    _finish(document, name, swatches, locks, edits, k=k, sends=sends)
 
 
 def _finish(

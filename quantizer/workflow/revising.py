@@ -18,7 +18,7 @@ def revised(settings: Settings, **changes: Any) -> Settings:
     if changed <= _LEAVE_THE_PALETTE:
         return settings.but(**changes)
     if "palette" in changed:
-        return settings.but(**{"swatches": None, "edits": None, "recolors": (), **changes})
+        return settings.but(**{"swatches": None, "edits": None, "recolors": (), "sends": (), **changes})
     if changed <= _LEAVE_THE_COLORS:
         return settings.but(**{"swatches": None, **changes})
     return refitted(settings, **changes)
@@ -44,7 +44,7 @@ def with_preset(settings: Settings, changes: Mapping[str, Any], has_clear: bool)
 def for_other_pictures(settings: Settings) -> Settings:
     """The settings and locks, without what was made for one picture's own colors and places."""
     k = len(settings.lock) if len(settings.lock) > settings.most_colors else settings.k
-    return settings.but(k=k, recolors=(), swatches=None, edits=None, importance=None)
+    return settings.but(k=k, recolors=(), swatches=None, edits=None, sends=(), importance=None)
 
 
 def with_palette_of(settings: Settings, swatches: tuple[Swatch, ...]) -> Settings:

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from quantizer.base.errors import FileError
-from quantizer.base.settings import Blend, Edits, Mask, Settings, Swatch
+from quantizer.base.settings import Blend, Edits, Mask, Send, Settings, Swatch
 from quantizer.cli import main
 from quantizer.files.output_formats import FORMATS
 from quantizer.files.projects import Project, archive, encode_project, read_project
@@ -31,6 +31,7 @@ EVERYTHING = {
     **{"width": 12, "height": 30, "resample": "nearest", "edges": "clean", "dither": "ordered", "dither_strength": 0.1},
     **{"simplify": 0.3, "min_area": 3, "transparency": "binary", "matte": BLUE, "order": "hue"},
     **{"recolors": SWATCHES[1:2], "swatches": SWATCHES, "edits": Edits(SWATCHES[::-1], (HAZE,), True, True)},
+    "sends": (Send(HAZE, BLUE),),
 }
 SOURCE = Source("café.png", as_png(texture(12, 16)))
 PROJECT = Project(SOURCE, Settings(**EVERYTHING), FORMATS["gif"], True, 0, SWATCHES)
@@ -68,6 +69,7 @@ def test_the_format_holds_every_field():
     fields = json.loads(members()["project.json"])["settings"]
     assert fields.keys() == names(Settings) == {*EVERYTHING, "from_image"}
     assert fields["edits"].keys() == names(Edits)
+    assert fields["sends"][0].keys() == names(Send)
     # A swatch's name is looked up in the palette's.
     assert fields["swatches"][2].keys() == names(Swatch) - {"name"}
     assert fields["swatches"][2]["blend"].keys() == names(Blend)
@@ -96,7 +98,7 @@ def test_a_project_comes_back_whole(path, settings):
         (lambda: zipped(members() | {"emphasis.png": b"no"}), "emphasis.png cannot be read"),
         (lambda: zipped(members() | {"project.json": "[" * 100_000}), "damaged"),
         (lambda: zipped(members() | {"project.json": bytes(33_000_000)}), "too large"),
-        (lambda: with_fields(version=2, settings=None), "newer Quantizer"),
+        (lambda: with_fields(version=3, settings=None), "newer Quantizer"),
         (lambda: with_fields(format="other"), "not that of a Quantizer project"),
         (lambda: with_fields(extra=1), "unknown field"),
         (lambda: with_fields(finished=[]), "1 to 256"),

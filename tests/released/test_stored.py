@@ -13,10 +13,12 @@ import pytest
 from PySide6.QtWidgets import QMainWindow
 
 from quantizer.base.colors import WHITE, parse_hex, to_hex
-from quantizer.base.settings import Blend, Edits, Swatch
+from quantizer.base.job import Job
+from quantizer.base.settings import Blend, Edits, Send, Swatch
 from quantizer.cli import main
 from quantizer.files.palettes import read_palette
 from quantizer.files.projects import read_project
+from quantizer.files.reading import open_picture
 from quantizer.gui.kit.preferences import Preferences
 
 FIRST = Path(__file__).parent / "1.0.0"
@@ -68,6 +70,7 @@ def test_an_edited_project_of_format_1_opens_whole():
     assert project.finished == settings.swatches == swatches
     assert settings.edits == Edits(swatches, (parse_hex("#2c3851"),), is_ordered=True, refits=False)
     assert (settings.k, settings.width, settings.seed) == (8, 150, 7)
+    assert settings.sends == ()
     assert (settings.lock, settings.recolors) == ((WHITE,), swatches[-1:])
     assert np.array_equal(settings.importance.levels, np.arange(16 * 24).reshape(16, 24) % 256)
 
@@ -94,3 +97,12 @@ def test_a_project_of_format_1_gives_its_own_palette(name, suffix, tmp_path, cap
     record = json.loads(capsys.readouterr().out)
     assert record["output"] == str(tmp_path / f"{name}{suffix}")
     assert record["palette"] == [to_hex(swatch.color) for swatch in read_project(path).finished]
+
+
+def test_a_project_of_format_2_sends_its_colors(tmp_path):
+    path = PROJECTS.with_name("projects-2") / "sent.quantizer"
+    project, green, forest = read_project(path), parse_hex("#17db3c"), parse_hex("#008751")
+    assert project.settings.sends == (Send(green, forest), Send(parse_hex("#fa0a46c8"), parse_hex("#ff77a8")))
+    assert main([str(path), "-o", str(tmp_path)]) == 0
+    before, after = project.source.picture(False, Job()).pixels, open_picture(tmp_path / "sent.png").pixels
+    assert np.array_equal((after == forest).all(axis=-1), (before == green).all(axis=-1))

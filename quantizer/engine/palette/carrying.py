@@ -31,7 +31,10 @@ def carry_edits(edits: Edits, settings: Settings, has_clear: bool, fit: Fit) -> 
     if settings.uses_whole_palette:
         return tuple(before)
     k = settings.most_colors
-    fixed = [s for s in before if s.recolored or visible(s.color) in settings.lock or _is_clear(s)]
+    sent = {send.entry for send in settings.sends}
+    fixed = [
+        s for s in before if s.recolored or visible(s.color) in settings.lock or _is_clear(s) or sent & {*s.sources}
+    ]
     merged = [s for s in before if s not in fixed and len(s.sources) > 1][: max(k - len(fixed), 0)]
     held, excess = fixed + merged, len(before) - k
     if edits.refits or excess > max(1, _MOST_DROPPED * len(before)):

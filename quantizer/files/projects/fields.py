@@ -6,12 +6,12 @@ from typing import Any, TypeVar
 
 from quantizer import __version__
 from quantizer.base.colors import Color, parse_hex, to_hex
-from quantizer.base.settings import MAX_COLORS, Blend, Edits, Mask, Settings, Swatch
+from quantizer.base.settings import MAX_COLORS, Blend, Edits, Mask, Send, Settings, Swatch
 from quantizer.files.output_formats import FORMATS
 from quantizer.files.projects.project import Project
 from quantizer.files.source import Source
 
-FORMAT, VERSION = "quantizer-project", 1
+FORMAT, VERSION = "quantizer-project", 2
 _LARGEST_NUMBER = 2**63 - 1
 _CODE = re.compile("#[0-9a-f]{6}(?:[0-9a-f]{2})?", re.IGNORECASE)
 _NULL = type(None)
@@ -66,6 +66,7 @@ def to_fields(project: Project) -> dict[str, Any]:
             "importance": settings.importance is not None,
             "recolors": _swatch_fields(settings.recolors),
             "swatches": _swatch_fields(settings.swatches),
+            "sends": [{"color": to_hex(send.color), "entry": to_hex(send.entry)} for send in settings.sends],
             "edits": edits
             and {
                 "swatches": _swatch_fields(edits.swatches),
@@ -155,7 +156,7 @@ def from_fields(value: object, source: Callable[[str], Source], mask: Callable[[
     name = re.sub(r"[/\\:\x00\ud800-\udfff]", "_", name) or "picture"
     project = Project(
         source(name),
-        _settings(fields.inner("settings"), mask),
+        _settings(fields.inner("settings"), version_of(value), mask),
         FORMATS[format_key],
         fields.take("keep_profile", bool),
         fields.take("frame", int),
@@ -164,7 +165,7 @@ def from_fields(value: object, source: Callable[[str], Source], mask: Callable[[
     return fields.done(project)
 
 
-def _settings(fields: _Fields, mask: Callable[[], Mask]) -> Settings:
+def _settings(fields: _Fields, version: int, mask: Callable[[], Mask]) -> Settings:
     settings = Settings(
         **{name: fields.take(name, *types) for name, types in PLAIN_SETTINGS.items()},
         matte=fields.color("matte"),
@@ -175,6 +176,7 @@ def _settings(fields: _Fields, mask: Callable[[], Mask]) -> Settings:
         recolors=fields.each("recolors", _swatch),
         swatches=None if fields.is_null("swatches") else _palette(fields, "swatches"),
         edits=None if fields.is_null("edits") else _edits(fields.inner("edits")),
+        sends=fields.each("sends", _send) if version >= 2 else (),
     )
     if any(len(swatch.sources) > 1 for swatch in settings.recolors):
         raise Damaged('a swatch in "recolors" has several sources')
@@ -184,6 +186,14 @@ def _settings(fields: _Fields, mask: Callable[[], Mask]) -> Settings:
 def _edits(fields: _Fields) -> Edits:
     swatches, deleted = _palette(fields, "swatches"), fields.each("deleted", _color)
     return fields.done(Edits(swatches, deleted, fields.take("is_ordered", bool), fields.take("refits", bool)))
+
+
+def _send(value: object, key: str) -> Send:
+    fields = _Fields(value, key)
+    send = Send(fields.color("color"), fields.color("entry"))
+    if not send.color[3] or send.entry[3] < 255:
+        raise Damaged(f'"{key}" holds a clear color, or an entry that is not opaque')
+    return fields.done(send)
 
 
 def _palette(fields: _Fields, key: str) -> tuple[Swatch, ...]:

@@ -3,7 +3,7 @@
 import math
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -34,6 +34,8 @@ _NEAR_MISS = 1.05
 """Size is not monotonic in K: above a K that misses the limit by less than this, a larger K may still fit."""
 _EXTRA_PIXELS, _FEWEST_EXTRA_TRIES = 30_000_000, 2
 """How much work those further tries may take."""
+_WORTH_ADVISING = 0.95
+"""A remedy is named if it leaves the file at less than this part of its size."""
 
 
 def settings_for(output_format: OutputFormat, settings: Settings) -> Settings:
@@ -186,11 +188,14 @@ def most_colors_within(
     fewest = fewest_colors(pipeline, settings, job)
     sizes: dict[int, float] = {}
 
+    def size_with(tried: Settings) -> float:
+        result = pipeline.run(tried.but(swatches=None), job.quiet())
+        return encoded_size(result, picture, output_format, frame, job.quiet())
+
     def size(k: int) -> float:
         if k not in sizes:
             job.report(len(sizes) / (len(sizes) + 4))
-            result = pipeline.run(settings.but(k=k, swatches=None), job.quiet())
-            sizes[k] = encoded_size(result, picture, output_format, frame, job.quiet())
+            sizes[k] = size_with(settings.but(k=k))
         return sizes[k]
 
     if size(most) <= limit:
@@ -211,12 +216,27 @@ def most_colors_within(
     if not fitting:
         smallest = min(sizes, key=sizes.__getitem__)
         size_text = f"{sizes[smallest]:,}" if math.isfinite(sizes[smallest]) else "too many shapes"
-        remedy = "raise Simplify" if output_format.is_traced else "turn dithering off"
+        advice = _advice(settings.but(k=smallest), sizes[smallest], picture, size_with)
         raise SettingsError(
             f"No {output_format.label} of this picture fits in {limit:,} bytes: the smallest, with {smallest} colors, "
-            f"has {size_text}. Allow more, {remedy}, or set a smaller width."
+            f"has {size_text}. {advice}"
         )
     return max(fitting)
+
+
+def _advice(settings: Settings, size: float, picture: Picture, size_with: Callable[[Settings], float]) -> str:
+    """Each remedy is tried, and named only if it helps."""
+    width = settings.size_for(picture.frames.shape)[0]
+    remedies = {
+        "turn dithering off": settings.dithers and settings.but(dither="none"),
+        # Simplify switches a dither off, and must not take the credit for that.
+        "raise Simplify": not settings.dithers and settings.simplify < 1 and settings.but(simplify=1),
+        "set a smaller width": width > 1 and settings.but(width=max(width // 4, 1), height=None),
+    }
+    helpful = [text for text, tried in remedies.items() if tried and size_with(tried) < _WORTH_ADVISING * size]
+    *others, last = ["allow more"] * math.isfinite(size) + helpful or ["choose another format"]
+    advice = f"{', '.join(others)}, or {last}." if others else f"{last}."
+    return advice[0].upper() + advice[1:]
 
 
 def _separations(

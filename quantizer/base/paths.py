@@ -12,6 +12,7 @@ IS_WINDOWS = os.name == "nt"
 
 _LONGEST_PLAIN_PATH = 247
 """Windows takes 259 characters for a file and 12 fewer for a folder, unless an administrator has lifted the limit."""
+_LONGEST_NAME = 255
 _DEVICE = re.compile(r"(con|conin\$|conout\$|prn|aux|nul|(com|lpt)[1-9¹²³]) *(?=\.|$)", re.IGNORECASE)
 _FORBIDDEN = re.compile(r'[<>:"|?*\x00-\x1f]')
 
@@ -37,9 +38,13 @@ def unlimited(path: Path) -> Path:
     return Path("\\\\?\\UNC" + full[1:] if full.startswith("\\\\") else "\\\\?\\" + full)
 
 
+def _length(text: str) -> int:
+    return len(text.encode("utf-16-le", "surrogatepass")) // 2
+
+
 def reachable(path: str | os.PathLike[str]) -> Path:
     """The path as it is, unless that is too long for Windows."""
-    is_long = IS_WINDOWS and len(ntpath.abspath(path).encode("utf-16-le", "surrogatepass")) > 2 * _LONGEST_PLAIN_PATH
+    is_long = IS_WINDOWS and _length(ntpath.abspath(path)) > _LONGEST_PLAIN_PATH
     return unlimited(Path(path)) if is_long else Path(path)
 
 
@@ -47,11 +52,21 @@ def name_fault(name: str) -> str | None:
     """Why a file cannot have this name. Windows would write to a device, a hidden stream or another name instead."""
     if not IS_WINDOWS:
         return None
+    if _length(name) > _LONGEST_NAME:
+        return "the name is too long"
     if device := _DEVICE.match(name):
         return f"Windows keeps the name {device[1].upper()} for a device"
     if character := _FORBIDDEN.search(name):
         return f"Windows does not allow {character[0]!r} in a name"
     return "Windows does not allow a name to end in a dot or a space" if name.strip(".") and name[-1] in ". " else None
+
+
+def real_path(path: str | os.PathLike[str]) -> Path:
+    """With links followed as far as they can be. On Windows `realpath` raises for some devices and drivers."""
+    try:
+        return Path(os.path.realpath(path))
+    except OSError:
+        return Path(os.path.abspath(path))
 
 
 def fold(name: str) -> str:
@@ -60,7 +75,7 @@ def fold(name: str) -> str:
 
 
 def folded(path: Path) -> str:
-    return fold(str(unlimited(Path(os.path.realpath(path)))))
+    return fold(str(unlimited(real_path(path))))
 
 
 def may_be_same(one: Path, other: Path) -> bool:

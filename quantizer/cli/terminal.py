@@ -6,6 +6,7 @@ import io
 import json
 import os
 import sys
+import threading
 from typing import TextIO
 
 from quantizer.base.errors import FileError
@@ -46,6 +47,8 @@ class Terminal:
         if sys.stderr.isatty():
             from tqdm import tqdm
 
+            # On macOS its own lock would start a helper process, which in the desktop build is this program again.
+            tqdm.set_lock(threading.RLock())
             self._bar = tqdm(total=1.0, leave=False, bar_format="{percentage:3.0f}%|{bar}| {remaining} left")
 
     def show_progress(self, fraction: float) -> None:

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 from quantizer.base.errors import FileError
-from quantizer.base.paths import name_fault, unlimited
+from quantizer.base.paths import name_fault, real_path, unlimited
 from quantizer.files.access import is_held
 
 _CAUSES = {
@@ -27,8 +27,8 @@ _CAUSES = {
     errno.EEXIST: "it already exists. Choose another name, or allow replacing it.",
     errno.EBUSY: "another program has it open. Close it there, or choose another name.",
 }
-_WINDOWS_CODES = {19: errno.EROFS, 123: errno.ENAMETOOLONG, 206: errno.ENAMETOOLONG}
-"""Those that Python gives a misleading errno. With its characters checked, an invalid name is one that is too long."""
+_WINDOWS_CODES = {19: errno.EROFS, 206: errno.ENAMETOOLONG}
+"""Those that Python gives a misleading errno."""
 _PAUSES = (0.02, 0.05, 0.1, 0.2, 0.4)
 """Seconds between tries. On Windows, virus scanners and thumbnailers hold a file for a moment."""
 
@@ -45,7 +45,7 @@ def write_file(path: str | os.PathLike[str], data: bytes, overwrite: bool) -> No
     if fault := name_fault(Path(path).name):
         raise FileError(f"{Path(path).name} cannot be saved: {fault}. Choose another name.")
     try:
-        target = unlimited(Path(os.path.realpath(path)))
+        target = unlimited(real_path(path))
         with whole_files():
             _write_beside_and_rename(target, data, _replaceable(target, overwrite), overwrite)
     except OSError as error:

@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from quantizer.base.errors import FileError
-from quantizer.base.paths import reachable
+from quantizer.base.paths import reachable, real_path
 from quantizer.files.atomic import write_file
 from quantizer.files.projects import PROJECT_SUFFIX, Project, encode_project, read_project
 from quantizer.files.source import Source
@@ -21,7 +21,7 @@ _KEY = re.compile("[0-9a-f]{32}")
 
 def key_of(path: Path | None, contents: Iterable[bytes]) -> str:
     """Work belongs to these contents in this place: a copy of a file has its own, and a changed file has none."""
-    digest = hashlib.sha256(os.fsencode(os.path.realpath(path)) + b"\0" if path else b"\0")
+    digest = hashlib.sha256(os.fsencode(real_path(path)) + b"\0" if path else b"\0")
     for piece in contents:
         digest.update(piece)
     return digest.hexdigest()[:32]
@@ -48,7 +48,7 @@ class KeptWork:
 
     def key_at(self, path: Path) -> str | None:
         """The key of a whole project that is kept here."""
-        is_kept = os.path.realpath(path.parent.parent) == os.path.realpath(self._folder)
+        is_kept = real_path(path.parent.parent) == real_path(self._folder)
         return path.parent.name if is_kept and _KEY.fullmatch(path.parent.name) else None
 
     def whole_path(self, key: str, source: Source) -> Path:

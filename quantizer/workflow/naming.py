@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from quantizer.base.paths import fold, folded, may_be_same, reachable, unlimited
+from quantizer.base.paths import fold, folded, may_be_same, reachable, real_path, unlimited
 from quantizer.files.reading import PICTURE_SUFFIXES
 
 MARK = "-quantized"
@@ -67,9 +67,7 @@ def plan_tasks(inputs: Sequence[Path], folder: Path | None, suffix_for: Callable
             places.setdefault(_identity(source), (source, folder / below.parent if folder else source.parent))
     taken = {folded(source) for source, _ in places.values()}
     targets = {}
-    for source, parent in sorted(
-        places.values(), key=lambda place: os.path.realpath(place[0].parent) + os.sep + place[0].name
-    ):
+    for source, parent in sorted(places.values(), key=lambda place: str(real_path(place[0].parent) / place[0].name)):
         stem = source.stem + (MARK if may_be_same(reachable(parent), source.parent) else "")
         suffix = suffix_for(source)
         names = itertools.chain([stem], (f"{stem}-{number}" for number in itertools.count(2)))

@@ -65,6 +65,19 @@ def test_a_damaged_tiff_gives_only_our_message(libtiff):
     assert line.startswith("bad.tif is damaged")
 
 
+def test_the_progress_bar_starts_no_helper_process():
+    program = """
+import multiprocessing.resource_tracker as tracker, sys
+from multiprocessing import set_start_method
+from quantizer.cli.terminal import Terminal
+set_start_method("spawn")
+sys.stderr.isatty = lambda: True
+Terminal().close()
+sys.exit(tracker._resource_tracker._pid is not None)
+"""
+    subprocess.run([sys.executable, "-c", program], check=True)
+
+
 def test_a_palette_never_replaces_the_result_under_another_case(capsys):
     with pytest.raises(SystemExit, match="2"):
         main(["a.png", "-o", "Out.png", "--save-palette", "out.png", "--force"])

@@ -7,7 +7,9 @@ import ctypes
 import hashlib
 import importlib.util
 import os
+import platform
 import shutil
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -92,6 +94,8 @@ def prepare(*extras: str) -> Path:
     """The environment's Python. Does nothing that has been done since pyproject.toml last changed."""
     if sys.version_info < (3, 11):  # noqa: UP036 (any Python may run this script)
         sys.exit(f"Quantizer needs Python 3.11 or newer; this is {sys.version.split()[0]}.")
+    if sys.platform == "darwin" and platform.machine() != "arm64":
+        sys.exit("Quantizer needs a Mac with Apple silicon, and a Python made for it: numba has dropped Intel Macs.")
     if missing := _missing_from_system():
         _install_system_packages(missing)
     digest = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()[:16]
@@ -126,6 +130,15 @@ def compile_engine() -> None:
         print("Compiling the engine; this takes a minute, once...", file=sys.stderr, flush=True)
         if not subprocess.call([PYTHON, "-c", _COMPILE], cwd=ROOT):
             stamp.touch()
+
+
+def hand_over(command: list[str], cwd: "Path | None" = None) -> int:
+    """Its exit status. Ctrl+C reaches both processes, and is left to the command: Windows has no exec."""
+    before = signal.signal(signal.SIGINT, lambda *_: None)
+    try:
+        return subprocess.call(command, cwd=cwd)
+    finally:
+        signal.signal(signal.SIGINT, before)
 
 
 if __name__ == "__main__":

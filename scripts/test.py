@@ -1,8 +1,7 @@
 """Run the tests, setting up whatever is missing: python3 scripts/test.py [PYTEST ARGUMENTS]"""
 
-import subprocess
 import sys
 
-from environment import ROOT, prepare
+from environment import ROOT, hand_over, prepare
 
-sys.exit(subprocess.call([prepare("test"), "-m", "pytest", *sys.argv[1:]], cwd=ROOT))
+sys.exit(hand_over([str(prepare("test")), "-m", "pytest", *sys.argv[1:]], cwd=ROOT))

@@ -5,10 +5,13 @@ import shutil
 import sys
 from pathlib import Path
 
+from PyInstaller.depend.bindepend import get_imports
+
 ROOT, SCRATCH = Path(SPECPATH), Path(workpath)
 sys.path[:0] = [str(ROOT), str(ROOT / "scripts")]
 
-from bundle.contents import LEFT_OUT_MODULES, prune  # noqa: E402
+from bundle.contents import LEFT_OUT_MODULES, icon_font, prune  # noqa: E402
+from bundle.identity import BUNDLE_ID, INFO_PLIST, version_resource  # noqa: E402
 from bundle.kernels import compile_kernels  # noqa: E402
 from bundle.notices import write_notices  # noqa: E402
 from bundle.slimming import slim  # noqa: E402
@@ -16,77 +19,60 @@ from bundle.slimming import slim  # noqa: E402
 from quantizer import __version__  # noqa: E402
 
 PACKAGE, ICON = ROOT / "quantizer", ROOT / "resources" / "icon.png"
-PROGRAMS = {"quantizer": PACKAGE / "gui" / "__main__.py", "quantizer-cli": PACKAGE / "cli" / "__main__.py"}
 
 # All of our own modules, since several are imported by name when first needed.
 modules = [".".join(path.relative_to(ROOT).with_suffix("").parts) for path in PACKAGE.rglob("[!_]*.py")]
-scripts = {name: shutil.copy(source, SCRATCH / f"run-{name}.py") for name, source in PROGRAMS.items()}
 found = Analysis(
-    list(scripts.values()),
+    [str(ROOT / "scripts" / "bundle" / "launch.py")],
     pathex=[ROOT],
-    # Docstrings are a third of the Python code, which each program carries.
+    # Docstrings are a third of the Python code.
     optimize=2,
     # numba's compiled modules import these from C, where PyInstaller cannot see it. We import pi_heif by name.
     hiddenimports=[*modules, "numba._devicearray", "numba.mviewbuf", "pi_heif"],
-    runtime_hooks=[str(ROOT / "scripts" / "bundle" / "without_opengl.py")],
     excludes=LEFT_OUT_MODULES,
     datas=[
         (ROOT / "resources", "quantizer/resources"),
         (compile_kernels(ROOT, SCRATCH / "kernels"), "quantizer/kernels"),
+        *icon_font(),
     ],
 )
-binaries, datas = prune(found.binaries, found.datas)
-notices = write_notices(list(found.pure), binaries, SCRATCH / "THIRD-PARTY-NOTICES.txt")
+binaries, datas = prune(found.binaries, found.datas, lambda library: [name for name, _ in get_imports(library)])
+notices = write_notices([*found.pure, *binaries, *datas], SCRATCH / "THIRD-PARTY-NOTICES.txt")
 if sys.platform == "linux":
     binaries = slim(binaries, SCRATCH / "slim")
-WINDOW_MODULES = ("quantizer.gui", "pyqtgraph", "PySide6", "shiboken6")
-archives = {
-    "quantizer": PYZ(found.pure),
-    "quantizer-cli": PYZ([entry for entry in found.pure if not entry[0].startswith(WINDOW_MODULES)]),
-}
-startup_hooks = [entry for entry in found.scripts if not entry[0].startswith("run-")]
 
+# The hook that sets up Qt becomes a module, which only the window imports.
+(qt_hook,) = [entry for entry in found.scripts if entry[0] == "pyi_rth_pyside6"]
+archive = PYZ(found.pure, [(*qt_hook[:2], "PYMODULE")])
 programs = [
     EXE(
-        archives[name],
-        # The command line must not run the hook that sets up Qt.
-        [hook for hook in startup_hooks if name == "quantizer" or "pyside" not in hook[0]],
-        [entry for entry in found.scripts if entry[0] == f"run-{name}"],
+        archive,
+        [entry for entry in found.scripts if entry != qt_hook],
         name=name,
         exclude_binaries=True,
         console=name == "quantizer-cli",
         icon=None if sys.platform == "linux" else str(ICON),
+        version=version_resource(name) if sys.platform == "win32" else None,
         upx=False,
     )
-    for name in PROGRAMS
+    for name in (["quantizer"] if sys.platform == "linux" else ["quantizer", "quantizer-cli"])
 ]
 folder = COLLECT(*programs, binaries, datas, name="Quantizer", upx=False)
 
 shutil.copy(notices, folder.name)
 shutil.copy(ROOT / "LICENSE", folder.name)
-shutil.copy(ICON, Path(folder.name, "quantizer.png"))
 
+if sys.platform == "linux":
+    # Linux makes no difference between window and console programs, so one file of 9 MB is both.
+    Path(folder.name, "quantizer-cli").hardlink_to(Path(folder.name, "quantizer"))
 if sys.platform == "darwin":
     BUNDLE(
         programs[0],
         folder,
-        [(notices.name, str(notices), "DATA")],
+        [(file.name, str(file), "DATA") for file in (notices, ROOT / "LICENSE")],
         name="Quantizer.app",
         icon=str(ICON),
-        bundle_identifier="app.quantizer.Quantizer",
+        bundle_identifier=BUNDLE_ID,
         version=__version__,
-        info_plist={
-            # Otherwise both would be taken from the last program, which is the command line.
-            "CFBundleExecutable": "quantizer",
-            "LSBackgroundOnly": False,
-            "NSHighResolutionCapable": True,
-            "CFBundleDocumentTypes": [
-                {
-                    "CFBundleTypeName": "Picture",
-                    "CFBundleTypeRole": "Viewer",
-                    "LSHandlerRank": "Alternate",
-                    "LSItemContentTypes": ["public.image", "public.folder"],
-                }
-            ],
-        },
+        info_plist=INFO_PLIST,
     )

@@ -1,1 +1,1 @@
-"""The parts of build.spec."""
+"""The parts of build.spec and pack.py."""

@@ -2,9 +2,9 @@
 
 import re
 import sys
+from collections.abc import Callable, Iterable
+from importlib import metadata
 from pathlib import Path
-
-from PyInstaller.depend.bindepend import get_imports
 
 Entry = tuple[str, str, str]
 """A file as PyInstaller lists it: its name in the bundle, its source, and its kind."""
@@ -19,7 +19,9 @@ LEFT_OUT_MODULES = [
     *("numba.cuda", "numba.tests", "numba.np.ufunc.tbbpool", "numba.np.ufunc.omppool"),
     *("pyqtgraph.opengl", "pyqtgraph.examples", "PySide6.QtNetwork", "PySide6.QtDBus", "PySide6.QtUiTools"),
     "PySide6.QtTest",
-    # without_opengl.py stands in for these.
+    # Only its font is used, as data.
+    *("qtawesome", "qtpy"),
+    # launch.py stands in for these.
     *("PySide6.QtOpenGL", "PySide6.QtOpenGLWidgets"),
 ]
 
@@ -32,6 +34,15 @@ _QT_PLUGINS = re.compile(
 _SYSTEM_LIBRARIES = re.compile(
     r"lib(xcb-(cursor|icccm|image|keysyms|render|render-util|shape|util|xkb)|python3.*|ffi|bz2|lzma|expat|mpdec|uuid)\.so"
 )
+# A software OpenGL, other languages, and the mascot that pyqtgraph shows in an application that it started itself.
+_UNUSED = re.compile(r"opengl32sw\.dll|/translations/|/icons/peegee/")
+_QT_LIBRARY = re.compile(r"(?:^|/)(?:libQt6(\w+)\.so|Qt6(\w+)\.dll|Qt(\w+)\.framework(?:/|$))", re.IGNORECASE)
+
+
+def icon_font() -> list[tuple[str, str]]:
+    """The Phosphor font and its table of names, each with its folder in the build."""
+    files = [file for file in metadata.files("QtAwesome") or () if file.match("qtawesome/fonts/phosphor*")]
+    return [(str(file.locate()), str(file.parent)) for file in files]
 
 
 def is_from_system(source: str) -> bool:
@@ -45,18 +56,28 @@ def _is_wanted(entry: Entry) -> bool:
         return bool(_QT_PLUGINS.search(name))
     if is_from_system(source):
         return bool(_SYSTEM_LIBRARIES.match(Path(name).name))
-    # pyqtgraph shows its mascot only in an application that it started itself.
-    return "/translations/" not in name and "/icons/peegee/" not in name
+    return not _UNUSED.search(name)
 
 
-def prune(binaries: list[Entry], datas: list[Entry]) -> tuple[list[Entry], list[Entry]]:
-    binaries = [entry for entry in binaries if _is_wanted(entry)]
-    # Qt libraries that only a plugin that was dropped had asked for.
-    optional = {Path(name).name: source for name, source, _ in binaries if Path(name).name.startswith("libQt6")}
-    waiting = [
-        source for name, source, _ in binaries if optional and name.startswith("PySide6") and "libQt6" not in name
-    ]
+def _qt_library(path: str) -> str | None:
+    """Which one this file is, or on macOS is part of."""
+    match = _QT_LIBRARY.search(Path(path).as_posix())
+    return match[match.lastindex].lower() if match else None
+
+
+def prune(
+    binaries: list[Entry], datas: list[Entry], imports_of: Callable[[str], Iterable[str]]
+) -> tuple[list[Entry], list[Entry]]:
+    """Also drops the Qt libraries that only a dropped plugin had asked for."""
+    binaries, datas = ([entry for entry in entries if _is_wanted(entry)] for entries in (binaries, datas))
+    files = [(name, source) for name, source, kind in binaries if kind != "SYMLINK"]
+    unused = {library: source for name, source in files if (library := _qt_library(name))}
+    waiting = [source for name, source in files if name.startswith("PySide6") and not _qt_library(name)]
     while waiting:
-        waiting += [optional.pop(name) for name, _ in get_imports(waiting.pop()) if name in optional]
-    binaries = [entry for entry in binaries if Path(entry[0]).name not in optional]
-    return binaries, [entry for entry in datas if _is_wanted(entry) and Path(entry[0]).name not in optional]
+        waiting += [unused.pop(library) for library in map(_qt_library, imports_of(waiting.pop())) if library in unused]
+
+    def used(entries: list[Entry]) -> list[Entry]:
+        # A link's source is what it leads to.
+        return [entry for entry in entries if not any(_qt_library(path) in unused for path in entry[:2])]
+
+    return used(binaries), used(datas)

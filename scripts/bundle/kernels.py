@@ -1,7 +1,6 @@
 """Compiling the kernels that the desktop build ships."""
 
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,13 +15,12 @@ from quantizer.base.job import Job
 load_all_kernels(Job())
 lzw.compress(np.zeros(1, np.uint8), np.zeros(1, np.uint8), 2, Job())
 (user_folder() / STAMP_FILE).write_text(source_stamp())
+print(user_folder().name)
 """
 
 
 def compile_kernels(root: Path, scratch: Path) -> Path:
     """The folder that holds them. In a process of its own, because numba chooses its CPU once."""
-    shutil.rmtree(scratch, ignore_errors=True)
     environment = {**os.environ, "QUANTIZER_CACHE": str(scratch), "QUANTIZER_PORTABLE_KERNELS": "1"}
-    subprocess.run([sys.executable, "-c", _PROGRAM], cwd=root, env=environment, check=True)
-    (folder,) = scratch.iterdir()
-    return folder
+    name = subprocess.check_output([sys.executable, "-c", _PROGRAM], cwd=root, env=environment, text=True)
+    return scratch / name.strip()

@@ -6,7 +6,7 @@ import struct
 import subprocess
 from pathlib import Path
 
-from bundle.contents import Entry
+from .contents import Entry
 
 # Not the libraries that wheels vendor: those were patched after linking, and strip corrupts them.
 _STRIPPED = re.compile(r"libllvmlite|libpython|lib-dynload/|^numba/|^PIL/_imaging\.")

@@ -32,7 +32,8 @@ NAVY, RED, YELLOW, WHITE, CLEAR = range(5)
 SWATCHES = [Swatch.plain(color) for color in as_colors(INKS)]
 SIDE, SCALE = 96, 8
 Y, X = (np.indices((SIDE * SCALE, SIDE * SCALE)) + 0.5) / SCALE
-TILTED = (X + 1j * Y - (48.3 + 47.6j)) * np.exp(0.4j)
+TURN = complex(np.cos(0.4), np.sin(0.4))
+TILTED = (X + 1j * Y - (48.3 + 47.6j)) * TURN
 SQUARE, DISC = np.maximum(abs(TILTED.real), abs(TILTED.imag)) < 25, abs(TILTED) < 40.3
 
 
@@ -98,7 +99,7 @@ def test_the_page_shows_through_no_seam_and_clear_stays_empty(render, ground, wi
 def test_a_square_is_four_lines_with_true_corners():
     _, square = traced(np.where(SQUARE, NAVY, WHITE)).outlines
     assert square.verbs[1:].tolist() == [LINE] * 4
-    corners = (square.points[1:, 2] - (48.3 + 47.6j)) * np.exp(0.4j)
+    corners = (square.points[1:, 2] - (48.3 + 47.6j)) * TURN
     assert np.abs([corners.real, corners.imag]) == pytest.approx(25, abs=0.1)
 
 

@@ -6,13 +6,21 @@ from PIL import Image
 from quantizer.base.arrays import Bytes
 from quantizer.base.colors import Color
 
+_SAMPLE_SIDE = 64
+"""Median cut takes 0.3 s for 100,000 pixels."""
+
 
 def quick_colors(pixels: Bytes, k: int, palette: tuple[Color, ...] | None) -> Bytes:
     """RGBA pixels in k colors, or in the first 256 of a palette."""
     image = Image.fromarray(np.ascontiguousarray(pixels))
+    if palette is None and image.mode == "RGBA":
+        return np.asarray(image.quantize(k, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE).convert("RGBA"))
     if palette is None:
-        method = Image.Quantize.FASTOCTREE if image.mode == "RGBA" else Image.Quantize.MEDIANCUT
-        return np.asarray(image.quantize(k, method, dither=Image.Dither.NONE).convert("RGBA"))
+        sample = image.resize(
+            (min(image.width, _SAMPLE_SIDE), min(image.height, _SAMPLE_SIDE)), Image.Resampling.NEAREST
+        )
+        fitted = sample.quantize(k, Image.Quantize.MEDIANCUT)
+        return np.asarray(image.quantize(palette=fitted, dither=Image.Dither.NONE).convert("RGBA"))
     given = Image.new("P", (1, 1))
     given.putpalette([level for color in palette[:256] for level in color[:3]])
     mapped = image.convert("RGB").quantize(palette=given, dither=Image.Dither.NONE).convert("RGBA")

@@ -62,6 +62,7 @@ def start_application() -> Application:
     sys.setswitchinterval(_SWITCH_SECONDS)
     # Python would collect on whichever thread allocates, and a widget destroyed off this one crashes Qt.
     gc.disable()
+    gc.freeze()
     collector = QTimer(application)
     collector.timeout.connect(_collect_garbage)
     collector.start(_COLLECT_EVERY_MS)

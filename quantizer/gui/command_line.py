@@ -1,6 +1,7 @@
 """`quantizer [IMAGE]`. Help and the version are answered before Qt loads."""
 
 import argparse
+import gc
 import os
 from collections.abc import Sequence
 from pathlib import Path
@@ -18,6 +19,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     images = [reachable(path) for path in expand_wildcards(parser.parse_args(argv).images)]
     # Our matrices are tiny, and BLAS's idle threads would spin on the cores that we need.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage. The application collects in its own way.
+    gc.disable()
 
     from quantizer.gui.application import run
 

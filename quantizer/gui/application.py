@@ -1,4 +1,4 @@
-"""What holds for the whole process: the Qt application, its look, signals and garbage collection."""
+"""What holds for the whole process: the Qt application, signals and garbage collection."""
 
 import gc
 import os
@@ -19,7 +19,6 @@ from quantizer.files.host import tune_pillow
 from quantizer.gui.dialogs.crash import CrashReporter
 from quantizer.gui.kit.macos import FinderFiles, ask_for_srgb
 from quantizer.gui.kit.preferences import Preferences
-from quantizer.gui.kit.theme import Theme
 from quantizer.gui.window import MainWindow
 
 _SWITCH_SECONDS = 0.0005
@@ -57,7 +56,6 @@ def start_application() -> Application:
     application.setApplicationVersion(__version__)
     application.setDesktopFileName("quantizer")
     application.setWindowIcon(QIcon(str(resource("icon.png"))))
-    Theme(application)
     tune_pillow()
     sys.setswitchinterval(_SWITCH_SECONDS)
     # Python would collect on whichever thread allocates, and a widget destroyed off this one crashes Qt.

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, QTimer, Signal
 
 from quantizer.base.arrays import Bytes
+from quantizer.base.colors import Color
 from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings, Swatch
@@ -23,7 +24,7 @@ from quantizer.gui.kit.worker import Worker
 from quantizer.workflow import export
 from quantizer.workflow.document import Document, Step
 from quantizer.workflow.opening import Opened
-from quantizer.workflow.presets import Start, find_start
+from quantizer.workflow.presets import Start, find_start, preset_changes
 from quantizer.workflow.projects import finished_palette
 
 if TYPE_CHECKING:
@@ -49,6 +50,8 @@ class Shown:
     seconds: float
     frame: int
     layer: Layer
+    inks: tuple[Color, ...]
+    """Of flat art, if the run looked for them."""
 
     @property
     def swatches(self) -> tuple[Swatch, ...]:
@@ -221,6 +224,15 @@ class Controller(QObject):
                 name, lambda job: find(_fork(known, picture), settings, job), lambda k: self.change(name, k=k)
             )
 
+    def use_preset(self, preset: str) -> None:
+        if self.document:
+            picture, known = self.document.picture, self.pipeline
+            self.searching.run(
+                "Looking at the picture",
+                lambda job: preset_changes(preset, picture, job, _fork(known, picture)),
+                lambda changes: self.edit(lambda document: document.use_preset(preset, changes)),
+            )
+
     @property
     def pipeline(self) -> "Pipeline | None":
         """The latest stages that were worked out. Fork it to run it."""
@@ -338,12 +350,15 @@ def compute(
     picture: Picture, settings: Settings, output_format: OutputFormat, frame: int, before: "Pipeline | None", job: Job
 ) -> Shown:
     """Runs on a worker. Stages that `before` has already worked out are not run again."""
+    from quantizer.engine.color.packing import as_colors, unpack
+
     pipeline = _fork(before, picture)
     held, start = export.settings_for(output_format, settings), time.perf_counter()
     result = pipeline.run(held, job.part(0, 0.9))
     seconds = time.perf_counter() - start
     figure = traced_figure(result, frame, job.quiet()) if output_format.is_traced else None
     layer = result_layer(result, picture, frame, job.quiet(), figure=figure)
-    return Shown(
-        picture, settings, output_format, result, pipeline.reference(held, job), pipeline, seconds, frame, layer
-    )
+    flat_art = pipeline.flat_art(held, job.quiet()) if held.seats_inks else None
+    inks = tuple(as_colors(unpack(flat_art.artwork.colors))) if flat_art else ()
+    reference = pipeline.reference(held, job)
+    return Shown(picture, settings, output_format, result, reference, pipeline, seconds, frame, layer, inks)

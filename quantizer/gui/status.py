@@ -5,12 +5,13 @@ import time
 from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QProgressBar, QStatusBar
+from PySide6.QtWidgets import QProgressBar, QStatusBar, QWidget
 
 from quantizer.base import units
 from quantizer.base.job import compiling
 from quantizer.gui.controller import Controller
-from quantizer.gui.kit.widgets import OneLine, button, described, holding, row
+from quantizer.gui.kit.theme import GAP, MARGIN, TIGHT, line_height
+from quantizer.gui.kit.widgets import Caption, OneLine, button, described, holding, row
 from quantizer.gui.kit.worker import Worker
 
 _PATIENCE_SECONDS = 0.25
@@ -24,19 +25,23 @@ _EXPLANATION = (
 
 
 class Status(QStatusBar):
-    def __init__(self, controller: Controller, workers: Sequence[Worker], cancel: Callable[[], None]) -> None:
+    def __init__(
+        self, controller: Controller, detail: QWidget, workers: Sequence[Worker], cancel: Callable[[], None]
+    ) -> None:
         super().__init__()
         self.setSizeGripEnabled(False)
         self._controller, self._workers = controller, workers
-        self.readout = described(OneLine(), "Readout", _EXPLANATION)
+        self.readout = described(Caption(), "Readout", _EXPLANATION)
         self.report, self.activity = described(OneLine(), "Report"), described(OneLine(quiet=True), "Activity")
         self._bar = described(QProgressBar(textVisible=False), "Progress")
-        self._bar.setFixedSize(140, 8)
+        self._bar.setFixedWidth(140)
         self.cancel = button("Cancel", "Stop, and keep what is shown (Esc).", cancel)
         self.progress = holding(row(self.activity, self._bar, self.cancel))
         self.progress.hide()
-        line = holding(row(self.readout, None, self.report, self.progress, margins=(8, 0), spacing=14))
-        line.setMinimumHeight(self.cancel.sizeHint().height() + 2)
+        line = holding(
+            row(self.readout, None, detail, self.report, self.progress, margins=(MARGIN - TIGHT, 0), spacing=GAP)
+        )
+        line.setMinimumHeight(line_height() + TIGHT)
         self.addPermanentWidget(line, 1)
         self._ticks, self._fading = QTimer(self, interval=80), QTimer(self, interval=_REPORT_MS, singleShot=True)
         self._ticks.timeout.connect(self._show_progress)
@@ -57,7 +62,7 @@ class Status(QStatusBar):
         wcss, psnr = units.large_number(shown.result.wcss), shown.result.psnr
         quality = f"PSNR {psnr:.1f} dB" if math.isfinite(psnr) else "no pixel changed"
         took = f"{1000 * shown.seconds:.0f} ms" if shown.seconds < 1 else f"{shown.seconds:.1f} s"
-        self.readout.setText(f"WCSS {wcss} (color error, lower is closer) · {quality} · {took}")
+        self.readout.setText(f"WCSS {wcss} · color error, lower is closer · {quality} · {took}")
 
     def _show_progress(self) -> None:
         request = next((worker.current for worker in self._workers if worker.current), None)

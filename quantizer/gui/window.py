@@ -4,24 +4,32 @@ from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
 
+from quantizer.base.colors import to_hex
+from quantizer.gui.canvas.backdrop import BACKDROPS
 from quantizer.gui.canvas.tools import Tools
 from quantizer.gui.canvas.views import Views
-from quantizer.gui.commands import Commands, Parts
+from quantizer.gui.commands import Parts
 from quantizer.gui.controller import Controller
 from quantizer.gui.dialogs.keeping import Keeper
 from quantizer.gui.dialogs.messages import tell
 from quantizer.gui.dialogs.opening import Opening, copy_of
 from quantizer.gui.dialogs.saving import Saving
+from quantizer.gui.dock import Dock
 from quantizer.gui.kit.player import Player
 from quantizer.gui.kit.preferences import Preferences
-from quantizer.gui.kit.widgets import Banner, column, holding
+from quantizer.gui.kit.theme import THEMES, Theme
+from quantizer.gui.kit.widgets import Banner, column, holding, rule
 from quantizer.gui.kit.worker import Worker
+from quantizer.gui.menus import Commands
 from quantizer.gui.palette.editing import PaletteCommands
+from quantizer.gui.palette.editor import ColorEditor
 from quantizer.gui.palette.panel import PalettePanel
 from quantizer.gui.plots.drawer import Drawer
+from quantizer.gui.save_button import SaveButton
 from quantizer.gui.sidebar.controls import Controls
 from quantizer.gui.sidebar.layout import Sidebar
 from quantizer.gui.status import Status
+from quantizer.gui.top_bar import TopBar
 from quantizer.gui.welcome import Welcome
 
 _FIRST_SIZE = QSize(1360, 820)
@@ -36,12 +44,10 @@ class MainWindow(QMainWindow):
     def __init__(self, preferences: Preferences) -> None:
         super().__init__()
         self._preferences = preferences
+        Theme.current().choose(preferences.word("theme", THEMES))
         controller = self.controller = Controller(self)
-        self.views, self.controls, self.palette_panel = (
-            Views(controller),
-            Controls(controller),
-            PalettePanel(controller),
-        )
+        self.views, self.controls = Views(controller), Controls(controller)
+        self.palette_panel = PalettePanel(controller)
         self.tools, self.banner, self.drawer = Tools(controller, self.views), Banner(), Drawer(controller)
         self.player = Player("Frame", 1, loops=True, is_ready=lambda: not self.views.rendering.current)
         self.keeper = Keeper(self, controller, preferences)
@@ -50,24 +56,29 @@ class MainWindow(QMainWindow):
         self.files = Opening(self, controller, self.keeper, self.palette_commands, preferences)
         self._writers = self.saving.writing, self.palette_commands.working
         slow = *self._writers, controller.opening, controller.searching, controller.computing, self.saving.copying
-        self.status = Status(controller, slow, self.cancel)
-        panels = self.palette_panel.grid, self.controls, self.views, self.tools, self.drawer
+        self.status = Status(controller, self.palette_panel.detail, slow, self.cancel)
+        self.editor = ColorEditor(controller, self.palette_panel.grid, self.palette_commands)
+        panels = self.palette_panel.grid, self.editor, self.controls, self.views, self.tools, self.drawer
         parts = Parts(controller, self.files, self.saving, self.palette_commands, *panels, self.cancel)
         self.commands = Commands(self, parts)
-        self.palette_panel.add_commands(self.commands.actions, self.commands.menus)
         self._lay_out()
         self._connect()
         self._restore()
 
     def _lay_out(self) -> None:
-        stage = column(self.banner, self.tools, self.views, self.player, self.drawer, spacing=0)
+        actions, menus = self.commands.actions, self.commands.menus
+        self.top_bar = TopBar(self.views, actions, menus)
+        self.save_button = SaveButton(self.controller, self.saving, actions)
+        self.welcome = Welcome(self.files, self._preferences)
+        dock = Dock(self.palette_panel, self.editor, self.drawer, actions, menus)
+        stage = column(self.top_bar, rule(), self.banner, self.tools, self.views, self.player, rule(), dock, spacing=0)
         stage.setStretchFactor(self.views, 1)
         self._splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
         self._splitter.addWidget(holding(stage))
-        self._splitter.addWidget(Sidebar(self.controls, self.palette_panel))
+        self._splitter.addWidget(Sidebar(self.save_button, self.controls))
         self._splitter.setStretchFactor(0, 1)
         self._pages = QStackedWidget()
-        self._pages.addWidget(Welcome(self.files.open_by_dialog, self.files.open_sample))
+        self._pages.addWidget(self.welcome)
         self._pages.addWidget(self._splitter)
         self.setCentralWidget(self._pages)
         self.setStatusBar(self.status)
@@ -85,11 +96,14 @@ class MainWindow(QMainWindow):
         self.saving.reported.connect(self.status.say)
         self.palette_commands.reported.connect(self.status.say)
         self.palette_commands.replaced_source.connect(self.keeper.lost_source)
+        self.tools.picked.connect(self.palette_commands.take_color)
         self.player.moved.connect(controller.set_frame)
         grid.hovered.connect(self.views.mark)
         grid.itemSelectionChanged.connect(lambda: self.drawer.select_swatches(grid.selected_rows()))
         for pane in (self.views.left, self.views.right):
             pane.hovered.connect(self.palette_panel.point_at)
+            pane.clicked.connect(self.palette_panel.select_at)
+        self.top_bar.custom.picker.refused.connect(controller.explained)
 
     def _withdraw_restored_note(self) -> None:
         if self.controller.document and self.controller.document.undo_name:
@@ -102,6 +116,8 @@ class MainWindow(QMainWindow):
         self._splitter.restoreState(preferences.layout("sidebar"))
         self.controls.advanced.setChecked(preferences.is_open("advanced"))
         self.drawer.show_plot(next((name for name in self.drawer.names if preferences.is_open(name)), None))
+        self.views.backdrop.choose(preferences.word("backdrop", BACKDROPS), preferences.backdrop_color)
+        self.views.backdrop.show_grid(preferences.word("grid", ("on", "off")) == "on")
 
     def _remember(self) -> None:
         preferences = self._preferences
@@ -111,6 +127,11 @@ class MainWindow(QMainWindow):
         preferences.set_open("advanced", self.controls.advanced.isChecked())
         for name in self.drawer.names:
             preferences.set_open(name, self.drawer.current == name)
+        backdrop = self.views.backdrop
+        preferences.set_word("theme", Theme.current().choice)
+        preferences.set_word("backdrop", backdrop.kind)
+        preferences.set_word("backdrop_color", to_hex(backdrop.custom))
+        preferences.set_word("grid", "on" if backdrop.has_grid else "off")
         preferences.save()
 
     def _opened(self) -> None:
@@ -124,13 +145,14 @@ class MainWindow(QMainWindow):
         durations = [time if time > _SHORTEST_FRAME_MS else _DEFAULT_FRAME_MS for time in picture.durations]
         self.player.set_steps(durations or [_DEFAULT_FRAME_MS], self.controller.frame)
         self.player.setVisible(len(picture.frames) > 1)
-        self.views.right.setFocus()
+        self.views.right.setFocus(Qt.FocusReason.MouseFocusReason)
 
     def cancel(self) -> None:
         self.controller.cancel()
         self.saving.copying.cancel()
         self.saving.writing.stop()
         self.tools.select(None)
+        self.editor.stop_adding()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         offer = event.mimeData()

@@ -1,6 +1,6 @@
 """The open picture, its settings and their history. Every edit is a new `Step`, so undo is exact."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ import numpy as np
 from quantizer.base import units
 from quantizer.base.arrays import Flags
 from quantizer.base.colors import CLEAR
+from quantizer.base.errors import SettingsError
 from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings, visible
 from quantizer.files.output_formats import FORMATS, OutputFormat
 from quantizer.files.picture import Picture
@@ -141,7 +142,7 @@ class Document:
         most = self.most_colors(settings) if "k" in changes else MAX_COLORS
         if settings.palette and isinstance(settings.k, int) and settings.k > most:
             count = units.counted(len(settings.palette), "color")
-            self._remark = f"Your palette has only {count}. For more, press Add Hex, or stop using the palette."
+            self._remark = f"Your palette has only {count}. For more, add a color with +, or stop using the palette."
             is_whole = not settings.edits and len(settings.palette) < MAX_COLORS
             settings = revised(self.settings, **{**changes, "k": None if is_whole else most})
         self._remark = _dropped(self.settings, settings) or self._remark
@@ -173,10 +174,13 @@ class Document:
         return found
 
     def set_format(self, output_format: OutputFormat) -> None:
+        self.push_step(self.step_in(output_format))
+
+    def step_in(self, output_format: OutputFormat) -> Step:
         step = replace(self.step, name="Change Format", output_format=output_format)
         if step.edited_in and export.outgrows_swatches(self._alphas, step.edited_in, output_format, step.settings):
             step = replace(step, settings=refitted(step.settings), edited_in=output_format)
-        self.push_step(step)
+        return step
 
     def switch_profile(self, keep: bool, picture: Picture) -> None:
         """`picture` was read the other way. Its numbers differ if either reading has a profile."""
@@ -188,6 +192,19 @@ class Document:
 
     def start_afresh(self) -> None:
         self.push_step(replace(self.fresh, name="Start Afresh", edited_in=self.fresh.output_format))
+
+    def amend(self, gesture: object, edit: Callable[[], object]) -> None:
+        """Make an edit in place of the last one of the same `gesture`, so that a drag undoes as one."""
+        done = list(self._done)
+        if gesture is self._gesture:
+            self._done.pop()
+        before = self.step
+        try:
+            edit()
+        except SettingsError:
+            self._done = done
+            raise
+        self._gesture = None if self.step is before else gesture
 
     def push(self, name: str, settings: Settings, gesture: object = None) -> None:
         step = replace(self.step, name=name, settings=settings)

@@ -38,9 +38,12 @@ def set_locked(document: Document, chosen: Sequence[Swatch], locked: bool, shown
 
 
 def recolor(document: Document, swatch: Swatch, color: Color, shown: Sequence[Swatch]) -> None:
+    current = _current(document, shown)
+    if swatch not in current:
+        # It has been replaced once already, and that is not on the screen yet.
+        swatch = next((other for other in current if other.sources == swatch.sources), swatch)
     new = replace(swatch, color=color, recolored=(color,) != swatch.sources, blend=None)
     locks = [color if lock == swatch.color else lock for lock in document.settings.lock]
-    current = _current(document, shown)
     _finish(document, "Replace Color", _followed(current, [new if old == swatch else old for old in current]), locks)
 
 

@@ -54,7 +54,7 @@ offer = QMimeData()
 offer.setImageData(image)
 window.files.take_offer(offer)
 settle()
-for name in ("copy", "difference", "choose_k", "convergence", "sample", "cloud"):
+for name in ("copy", "difference", "choose_k", "convergence", "sample_photo", "cloud"):
     window.commands.actions[name].trigger()
     settle()
 assert {"Opening the picture", "Reducing colors", "Copying", "Drawing", "Plotting"} <= Watched.titles, Watched.titles

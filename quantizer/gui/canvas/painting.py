@@ -1,33 +1,25 @@
-"""Drawing a layer in a pane, and the checkerboard that stands for transparency."""
+"""Drawing a layer in a pane."""
 
-import functools
 import math
 
-from PySide6.QtCore import QPointF, QRect, QRectF, QSizeF
-from PySide6.QtGui import QBrush, QColor, QImage, QPainter
+from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSizeF
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen
 from PySide6.QtWidgets import QWidget
 
 from quantizer.base.job import Job
+from quantizer.gui.canvas.backdrop import Backdrop
 from quantizer.gui.canvas.layers import Layer
 from quantizer.gui.canvas.viewport import Viewport
 from quantizer.gui.kit.worker import Worker
 
-_SQUARE = 8
+_RULED_PIXEL = 10
+"""A pixel at least this wide on the screen is ruled off from the next."""
+_RULE = QColor(128, 128, 128, 80)
 _FEW_STEPS = 5000
 """Shapes of no more lines and curves than this are drawn between two frames of a drag."""
 
 
-@functools.cache
-def checkerboard() -> QBrush:
-    tile = QImage(2 * _SQUARE, 2 * _SQUARE, QImage.Format.Format_RGB32)
-    tile.fill(QColor("#ffffff"))
-    with QPainter(tile) as painter:
-        for corner in (0, _SQUARE):
-            painter.fillRect(corner, corner, _SQUARE, _SQUARE, QColor("#d6d6d6"))
-    return QBrush(tile)
-
-
-def draw_layer(painter: QPainter, layer: Layer, viewport: Viewport, clip: QRectF) -> None:
+def draw_layer(painter: QPainter, layer: Layer, viewport: Viewport, backdrop: Backdrop, clip: QRectF) -> None:
     """Only the visible part is touched, from the smallest level that still has a pixel for each on the screen."""
     picture, part = viewport.picture_rect(), layer.area
     corner = picture.topLeft() + QPointF(part.left * picture.width(), part.top * picture.height())
@@ -49,12 +41,22 @@ def draw_layer(painter: QPainter, layer: Layer, viewport: Viewport, clip: QRectF
     )
     painter.save()
     painter.setClipRect(visible)
-    painter.fillRect(target, checkerboard())
+    painter.fillRect(target, backdrop.under)
     painter.setRenderHint(
         QPainter.RenderHint.SmoothPixmapTransform, zoom < 0.999 or (layer.is_draft and viewport.zoom < 1)
     )
     painter.drawImage(target, layer.crop(level, area))
+    if backdrop.has_grid and not layer.figure and across >= _RULED_PIXEL:
+        _rule_pixels(painter, target, area.width(), area.height())
     painter.restore()
+
+
+def _rule_pixels(painter: QPainter, target: QRectF, columns: int, rows: int) -> None:
+    xs = (target.left() + target.width() * column / columns for column in range(1, columns))
+    ys = (target.top() + target.height() * row / rows for row in range(1, rows))
+    painter.setPen(QPen(_RULE, 0))
+    painter.drawLines([QLineF(x, target.top(), x, target.bottom()) for x in xs])
+    painter.drawLines([QLineF(target.left(), y, target.right(), y) for y in ys])
 
 
 class FigurePainter:
@@ -66,7 +68,7 @@ class FigurePainter:
         self._drawn: tuple[Layer, QImage, QRectF] | None = None
         """The last drawing and where it lies, in the picture's pixels. It follows a drag until the next is ready."""
 
-    def draw(self, painter: QPainter, layer: Layer) -> None:
+    def draw(self, painter: QPainter, layer: Layer, under: QBrush) -> None:
         figure, table = layer.figure, layer.table
         whole, scale, ratio = self._viewport.picture_rect(), self._viewport.scale, self._pane.devicePixelRatioF()
         visible = whole & QRectF(self._pane.rect())
@@ -89,7 +91,7 @@ class FigurePainter:
         if self._drawn and self._drawn[0] is layer:
             _, image, place = self._drawn
             target = QRectF(whole.topLeft() + place.topLeft() * scale, place.size() * scale)
-            painter.fillRect(target, checkerboard())
+            painter.fillRect(target, under)
             painter.drawImage(target, image)
 
     def _arrived(self, drawn: tuple[Layer, QImage, QRectF]) -> None:

@@ -3,6 +3,7 @@
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
+    QFocusEvent,
     QImage,
     QKeyEvent,
     QMouseEvent,
@@ -13,27 +14,34 @@ from PySide6.QtGui import (
     QResizeEvent,
     QWheelEvent,
 )
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QApplication, QWidget
 
+from quantizer.gui.canvas.backdrop import Backdrop
 from quantizer.gui.canvas.layers import Layer
 from quantizer.gui.canvas.painting import FigurePainter, draw_layer
 from quantizer.gui.canvas.viewport import Viewport
-from quantizer.gui.kit.theme import SURROUND
+from quantizer.gui.kit import theme
+from quantizer.gui.kit.keys import arrow, is_enter, needs_ring
 
 _ZOOM_PER_NOTCH = 1.25
 _DIVIDER_GRIP = 14
-_ARROWS = {Qt.Key.Key_Left: (1, 0), Qt.Key.Key_Right: (-1, 0), Qt.Key.Key_Up: (0, 1), Qt.Key.Key_Down: (0, -1)}
+_PAN_STEP, _DIVIDER_STEP, _AIM_STEP = 48, 0.003, 2
+"""For an arrow key: in screen units, as a part of the pane, and in screen units but at least a pixel."""
+_OUTLINE = QPen(QColor(0, 0, 0, 160), 3), QPen(QColor("white"), 1)
 
 
 class Pane(QWidget):
     hovered = Signal(object)
     """A point in the picture, or None."""
+    clicked = Signal(QPointF)
+    """Without a tool, and without moving."""
     tool_pressed = Signal(QPointF)
     tool_moved = Signal(QPointF)
     tool_released = Signal()
 
-    def __init__(self, viewport: Viewport) -> None:
+    def __init__(self, viewport: Viewport, backdrop: Backdrop) -> None:
         super().__init__()
+        self._backdrop = backdrop
         self._viewport, self._figures = viewport, FigurePainter(self, viewport)
         self.layer: Layer | None = None
         self.draft: Layer | None = None
@@ -45,32 +53,49 @@ class Pane(QWidget):
         self.has_tool, self.brush_radius = False, 0.0
         self._dragging: str | None = None
         self._pointer: QPointF | None = None
+        self._pressed_at = QPointF()
+        self._aim: QPointF | None = None
+        """Where the keyboard holds the tool: the middle of a pixel of the picture."""
+        self._has_ring = False
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setMinimumSize(120, 120)
         viewport.changed.connect(self.update)
+        backdrop.changed.connect(self.update)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), self.palette().color(SURROUND))
+            painter.fillRect(self.rect(), self._backdrop.around)
             if self.layer and not (self.draft and self.draft.area.holds(self._viewport.view().area)):
-                draw_layer(painter, self.layer, self._viewport, QRectF(self.rect()))
-                self._figures.draw(painter, self.layer)
+                draw_layer(painter, self.layer, self._viewport, self._backdrop, QRectF(self.rect()))
+                self._figures.draw(painter, self.layer, self._backdrop.under)
             if self.draft:
-                draw_layer(painter, self.draft, self._viewport, QRectF(self.rect()))
+                draw_layer(painter, self.draft, self._viewport, self._backdrop, QRectF(self.rect()))
             if self.wiped:
-                draw_layer(painter, self.wiped, self._viewport, QRectF(0, 0, self._divider_x(), self.height()))
+                draw_layer(
+                    painter, self.wiped, self._viewport, self._backdrop, QRectF(0, 0, self._divider_x(), self.height())
+                )
             painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
             if self.overlay is not None:
                 painter.drawImage(self._viewport.picture_rect(), self.overlay)
             if self.wiped:
                 self._draw_divider(painter)
-            if self.brush_radius and self._pointer is not None:
-                painter.setBrush(Qt.BrushStyle.NoBrush)
-                for pen in (QPen(QColor(0, 0, 0, 160), 3), QPen(QColor("white"), 1)):
-                    painter.setPen(pen)
-                    painter.drawEllipse(self._pointer, self.brush_radius, self.brush_radius)
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            self._draw_tool(painter)
+            if self._has_ring and self.hasFocus():
+                painter.setPen(QPen(QColor(theme.colors().accent_ink), 2))
+                painter.drawRoundedRect(QRectF(self.rect()).adjusted(1, 1, -1, -1), theme.TIGHT, theme.TIGHT)
+
+    def _draw_tool(self, painter: QPainter) -> None:
+        aim = self._viewport.to_pane(self._aim) if self.has_tool and self._aim is not None else None
+        for pen in _OUTLINE:
+            painter.setPen(pen)
+            if self.brush_radius and (center := self._pointer if aim is None else aim) is not None:
+                painter.drawEllipse(center, self.brush_radius, self.brush_radius)
+            elif aim is not None:
+                gap = max(self._viewport.scale / 2, 3)
+                for way in (QPointF(1, 0), QPointF(-1, 0), QPointF(0, 1), QPointF(0, -1)):
+                    painter.drawLine(aim + way * gap, aim + way * (gap + 9))
 
     def _divider_x(self) -> int:
         return round(self.divider * self.width())
@@ -105,14 +130,44 @@ class Pane(QWidget):
             notches = event.angleDelta().y() / 120
             self._viewport.zoom_to(self._viewport.zoom * _ZOOM_PER_NOTCH**notches, event.position())
 
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self._has_ring = needs_ring(event, self._has_ring)
+        self.update()
+
+    def focusOutEvent(self, event: QFocusEvent) -> None:
+        self._aim = None
+        self.update()
+
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        direction = _ARROWS.get(Qt.Key(event.key()))
-        if direction is None:
+        step, is_shifted = arrow(event), event.modifiers() & Qt.KeyboardModifier.ShiftModifier
+        if self.has_tool and (step is not None or is_enter(event)):
+            self._use_tool_by_key(step)
+        elif step is None:
             super().keyPressEvent(event)
-        elif self.wiped and event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-            self._move_divider(self.divider - 0.03 * direction[0])
+            return
+        elif self.wiped and is_shifted:
+            self._move_divider(self.divider + _DIVIDER_STEP * step.x())
         else:
-            self._viewport.pan(QPointF(*direction) * 48)
+            self._viewport.pan(-step * _PAN_STEP)
+        self._has_ring = True
+        self.update()
+
+    def _use_tool_by_key(self, step: QPointF | None) -> None:
+        """The aim starts under the pointer, or else in the middle."""
+        viewport, size = self._viewport, self._viewport.picture_size
+        start = viewport.to_picture(QRectF(self.rect()).center() if self._pointer is None else self._pointer)
+        aim = start if self._aim is None else self._aim
+        if step is not None:
+            aim = aim + step * max(1, round(_AIM_STEP / viewport.scale))
+        x, y = (
+            int(min(max(at, 0), side - 1)) + 0.5 for at, side in ((aim.x(), size.width()), (aim.y(), size.height()))
+        )
+        self._aim = QPointF(x, y)
+        viewport.reveal(self._aim)
+        self.hovered.emit(self._aim)
+        if step is None:
+            self.tool_pressed.emit(self._aim)
+            self.tool_released.emit()
 
     def _move_divider(self, fraction: float) -> None:
         self.divider = min(max(fraction, 0.01), 0.99)
@@ -124,7 +179,9 @@ class Pane(QWidget):
         return "divider" if self.wiped and abs(point.x() - self._divider_x()) <= _DIVIDER_GRIP else "pan"
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._pointer = event.position()
+        self._pointer = self._pressed_at = event.position()
+        self._aim, self._has_ring = None, False
+        self.update()
         self._dragging = self._gesture_at(self._pointer) if event.button() == Qt.MouseButton.LeftButton else "pan"
         if self._dragging == "tool":
             self.tool_pressed.emit(self._viewport.to_picture(event.position()))
@@ -146,9 +203,12 @@ class Pane(QWidget):
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
         was, self._dragging = self._dragging, None
+        is_still = (event.position() - self._pressed_at).manhattanLength() < QApplication.startDragDistance() / 2
         self.unsetCursor()
         if was == "tool":
             self.tool_released.emit()
+        elif was == "pan" and event.button() == Qt.MouseButton.LeftButton and is_still:
+            self.clicked.emit(self._viewport.to_picture(event.position()))
 
     def leaveEvent(self, event: QEvent) -> None:
         self._pointer = None

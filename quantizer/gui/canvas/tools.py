@@ -1,9 +1,9 @@
-"""What a click on the picture does: the eyedropper, and the emphasis brush with its bar."""
+"""What a click on the picture does: picking a color to lock or to send, and the emphasis brush with its bar."""
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt, Signal
 from PySide6.QtGui import QColor, QImage, QPainter, QPen
-from PySide6.QtWidgets import QFrame, QSlider
+from PySide6.QtWidgets import QFrame
 
 from quantizer.base.arrays import Bytes
 from quantizer.base.colors import Color
@@ -11,13 +11,19 @@ from quantizer.base.settings import Mask, visible
 from quantizer.gui.canvas.layers import as_image
 from quantizer.gui.canvas.views import Views
 from quantizer.gui.controller import Controller
-from quantizer.gui.kit.widgets import OneLine, button, described, holding, label, row
-from quantizer.workflow import palette_edits
+from quantizer.gui.kit.fields import Slider, narrow, spinner
+from quantizer.gui.kit.theme import MARGIN, TIGHT
+from quantizer.gui.kit.widgets import OneLine, button, described, holding, label, push_button, row
 
 _MASK_SIDE = 768
 """The mask only weights the sample, so it need not be as fine as the picture."""
 _TINT = QColor(255, 40, 140, 110)
-_HINTS = {"eyedropper": "Click a color in the picture to lock it.", "brush": "Paint what deserves more of the palette."}
+_BRUSH_SIZES = 4, 100
+_HINTS = {
+    "eyedropper": "Click a color in the picture to lock it, or use the arrow keys and Enter.",
+    "send": "Click the color in the picture that the selected swatch should take.",
+    "brush": "Paint what deserves more of the palette.",
+}
 
 
 def pixel_at(controller: Controller, point: QPointF | None) -> tuple[int, int] | None:
@@ -39,6 +45,8 @@ def original_color(controller: Controller, point: QPointF) -> Color:
 
 class Tools(QFrame):
     changed = Signal()
+    picked = Signal(str, object)
+    """The tool, and the original's color."""
 
     def __init__(self, controller: Controller, views: Views) -> None:
         super().__init__()
@@ -47,8 +55,10 @@ class Tools(QFrame):
         self.active: str | None = None
         self._stroke: tuple[Bytes, QPointF] | None = None
         self._hint = OneLine()
-        self._size = described(QSlider(Qt.Orientation.Horizontal), "Brush size")
-        self._size.setRange(4, 100)
+        self._size = described(Slider(*_BRUSH_SIZES), "Brush size slider")
+        number = narrow(spinner(*_BRUSH_SIZES, "Brush size", "The brush's radius on the screen."))
+        self._size.valueChanged.connect(number.setValue)
+        number.valueChanged.connect(self._size.setValue)
         self._size.setValue(28)
         self._size.setFixedWidth(110)
         self._size.valueChanged.connect(self._refresh)
@@ -57,15 +67,16 @@ class Tools(QFrame):
         self._clear = button(
             "Clear", "Remove all emphasis.", lambda: controller.change("Clear Emphasis", importance=None)
         )
-        self._brush_options = holding(row(label("Size"), self._size, self._erase, self._clear))
-        done = button("Done", "Put the tool away (Esc).", lambda: self.select(None))
-        layout = row(self._hint, self._brush_options, done, margins=(10, 2))
+        self._brush_options = holding(row(label("Size", quiet=True), self._size, number, self._erase, self._clear))
+        done = push_button("Done", "Put the tool away (Esc).", lambda: self.select(None))
+        layout = row(self._hint, self._brush_options, done, margins=(MARGIN, TIGHT))
         layout.setStretch(0, 1)
         self.setLayout(layout)
         for pane in (views.left, views.right):
             pane.tool_pressed.connect(self._press)
             pane.tool_moved.connect(self._paint_to)
             pane.tool_released.connect(self._release)
+        views.emphasis_mark.clicked.connect(lambda: self.select("brush"))
         controller.settings_changed.connect(self._refresh)
         controller.opened.connect(lambda: self.select(None))
         self.hide()
@@ -76,6 +87,9 @@ class Tools(QFrame):
         self._hint.setText(_HINTS.get(tool or "", ""))
         self._brush_options.setVisible(tool == "brush")
         self.setVisible(tool is not None)
+        if tool:
+            pane = self._views.left if self._views.left.isVisible() else self._views.right
+            pane.setFocus(Qt.FocusReason.MouseFocusReason)
         self._refresh()
         self.changed.emit()
 
@@ -83,7 +97,10 @@ class Tools(QFrame):
         mask, brushing = self._controller.settings.importance, self.active == "brush"
         self._clear.setEnabled(mask is not None)
         for pane in (self._views.left, self._views.right):
-            pane.has_tool, pane.brush_radius = self.active is not None, self._size.value() * brushing
+            tool = self.active is not None, self._size.value() * brushing
+            if tool != (pane.has_tool, pane.brush_radius):
+                pane.has_tool, pane.brush_radius = tool
+                pane.update()
         self._tint(mask.levels if mask and brushing else None)
 
     def _tint(self, levels: Bytes | None) -> None:
@@ -109,10 +126,8 @@ class Tools(QFrame):
             mask = controller.settings.importance
             self._stroke = mask.levels.copy() if mask else np.zeros(shape, np.uint8), point
             self._paint_to(point)
-        elif pixel_at(controller, point) and (shown := controller.shown):
-            controller.edit(
-                lambda document: palette_edits.add_lock(document, original_color(controller, point), shown.swatches)
-            )
+        elif pixel_at(controller, point):
+            self.picked.emit(self.active, original_color(controller, point))
             self.select(None)
 
     def _paint_to(self, point: QPointF) -> None:

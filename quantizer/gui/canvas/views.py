@@ -1,21 +1,35 @@
 """The pictures: side by side, wiped, or with the difference, each under its caption."""
 
-from PySide6.QtCore import QEvent, QObject, QSizeF, Qt
-from PySide6.QtGui import QKeyEvent
+import math
+
+from PySide6.QtCore import QEvent, QObject, QRect, QSize, QSizeF, Qt
+from PySide6.QtGui import QKeyEvent, QResizeEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from quantizer.base import units
 from quantizer.base.job import Job
+from quantizer.gui.canvas.backdrop import Backdrop
 from quantizer.gui.canvas.figures import traced_figure
 from quantizer.gui.canvas.layers import Layer, difference_layer, original_layer, result_layer
 from quantizer.gui.canvas.pane import Pane
 from quantizer.gui.canvas.viewport import Viewport
 from quantizer.gui.controller import Controller
-from quantizer.gui.kit.widgets import OneLine, column, described, row
+from quantizer.gui.kit import theme
+from quantizer.gui.kit.icons import icon
+from quantizer.gui.kit.widgets import Caption, described, holding, icon_button, row
 from quantizer.gui.kit.worker import Worker
 from quantizer.workflow import export
 
+MODES = {
+    "side": ("Side by Side", "The original beside the result, or above it if that shows them larger."),
+    "wipe": ("Wipe", "One picture, with a divider to drag."),
+    "difference": ("Difference", "A heat map of where the colors changed."),
+}
 _HOW_TO_LOOK = "Scroll or pinch to zoom, drag to move, hold O to see the original."
+_EMPHASIS = "A painted area gets more of the palette. Click to see, change or clear it."
+_LEAST_SIZE = QSize(320, 180)
+_WORTH_STACKING = 1.05
+"""Side by side is easier to compare, so stacking must enlarge the picture by this much."""
 
 
 class Views(QWidget):
@@ -23,20 +37,28 @@ class Views(QWidget):
         super().__init__()
         self._controller = controller
         self.viewport, self.rendering = Viewport(self), Worker(self)
-        self.left, self.right = Pane(self.viewport), Pane(self.viewport)
+        self.backdrop = Backdrop(self)
+        self.left, self.right = Pane(self.viewport, self.backdrop), Pane(self.viewport, self.backdrop)
         for pane, name in ((self.left, "Original picture"), (self.right, "Quantized picture")):
             pane.setAccessibleName(name)
             pane.setAccessibleDescription(_HOW_TO_LOOK)
-        self.left_caption = described(OneLine(), "About the original", _HOW_TO_LOOK)
-        self.right_caption = described(OneLine(), "About the result", "The size is that of the file Save will write.")
-        captions = row(self.left_caption, self.right_caption, margins=(10, 6), spacing=21)
-        panes = row(self.left, self.right, spacing=1)
-        for pair in (captions, panes):
-            pair.setStretch(0, 1)
-            pair.setStretch(1, 1)
-        layout = column(captions, panes, spacing=0)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+            pane.setParent(self)
+        self.left_caption = described(Caption(), "About the original", _HOW_TO_LOOK)
+        self.right_caption = described(Caption(), "About the result", _HOW_TO_LOOK)
+        self.emphasis_mark = icon_button("paint-brush", "Emphasis in force", _EMPHASIS)
+        self.emphasis_mark.setText("Emphasis")
+        self.emphasis_mark.setIcon(icon("paint-brush-fill", "accent_ink"))
+        self.emphasis_mark.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.emphasis_mark.hide()
+        self._headers = []
+        for parts in ((self.left_caption,), (self.right_caption, self.emphasis_mark)):
+            line = row(*parts, margins=(theme.MARGIN, 0))
+            line.setStretch(0, 1)
+            self._headers.append(holding(line))
+            self._headers[-1].setParent(self)
+        self.setBackgroundRole(theme.SURROUND)
+        self.setAutoFillBackground(True)
+        self.setMinimumSize(_LEAST_SIZE)
 
         self.mode = "side"
         self._marked: int | None = None
@@ -47,6 +69,9 @@ class Views(QWidget):
         controller.result_changed.connect(self._result_changed)
         controller.frame_changed.connect(self._render)
         controller.file_changed.connect(self._write_captions)
+        controller.settings_changed.connect(
+            lambda: self.emphasis_mark.setVisible(controller.settings.importance is not None)
+        )
         controller.drafts.view = self.viewport.view
         controller.drafts.changed.connect(self._draft_changed)
         self.rendering.failed.connect(controller.explained)
@@ -59,7 +84,24 @@ class Views(QWidget):
         self.mode = mode
         self._controller.drafts.shows_difference = mode == "difference"
         self.left.setVisible(mode != "wipe")
+        self._arrange()
         self._render()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._arrange()
+
+    def _arrange(self) -> None:
+        """By hand, since a layout may give one pane a pixel more than the other."""
+        width, height, header = self.width(), self.height(), theme.control_height() + theme.TIGHT
+        beside, stacked = QSize((width - 1) // 2, height - header), QSize(width, height // 2 - header)
+        room = self.viewport.room_in
+        is_stacked = self.mode != "wipe" and room(QSizeF(stacked)) > _WORTH_STACKING * room(QSizeF(beside))
+        size = stacked if is_stacked else beside
+        for number, pane in enumerate((self.left, self.right)):
+            x, y = (0, number * (height // 2)) if is_stacked else (number * (width - size.width()), 0)
+            self._headers[number].setGeometry(x, y, size.width(), header)
+            whole = QRect(0, header, width, height - header)
+            pane.setGeometry(whole if self.mode == "wipe" else QRect(x, y + header, size.width(), size.height()))
 
     def mark(self, entry: int | None) -> None:
         """Show where a palette entry is used."""
@@ -72,6 +114,7 @@ class Views(QWidget):
         height, width = self._controller.document.picture.pixels.shape[:2]
         self._original, self._result = self._controller.first_layer, None
         self.viewport.set_picture(width, height)
+        self._arrange()
 
     def _result_changed(self) -> None:
         self._marked = None
@@ -120,11 +163,11 @@ class Views(QWidget):
         self._write_captions()
 
     def _write_captions(self) -> None:
-        document, shown, encoded = self._controller.document, self._controller.shown, self._controller.encoded
+        document, shown = self._controller.document, self._controller.shown
         if not document:
             return
         picture = document.picture
-        before = ["Original", f"{picture.pixels.shape[1]}×{picture.pixels.shape[0]}"]
+        before = ["Original", f"{picture.pixels.shape[1]} × {picture.pixels.shape[0]}"]
         after = ["Quantized"]
         if picture.file_size is not None:
             before.append(units.file_size(picture.file_size))
@@ -132,14 +175,13 @@ class Views(QWidget):
         if drafts.layer:
             after += ["a rough draft"] if drafts.is_rough else [units.counted(drafts.color_count, "color"), "draft"]
         elif shown:
-            waiting = "cannot be saved" if self._controller.is_unsavable else "…"
-            size = waiting if encoded is None else units.file_size(len(encoded))
-            if encoded is not None and picture.file_size is not None:
-                larger = ", larger than the original" if len(encoded) > picture.file_size else ""
-                size += f" ({units.change(picture.file_size, len(encoded))}{larger})"
-            after += [export.color_count(shown.result.table.swatches), f"{shown.output_format.label} {size}"]
+            after.append(export.color_count(shown.result.table.swatches))
             if shown.size[::-1] != picture.pixels.shape[:2]:
-                after.insert(2, "{}×{}".format(*shown.size))
+                after.append("{} × {}".format(*shown.size))
+            if self._controller.is_unsavable:
+                after.append("cannot be saved")
+            elif len(self._controller.encoded or b"") > (picture.file_size or math.inf):
+                after.append("larger than the original")
         if self.mode == "difference":
             after[:2] = ["Difference", "brighter is further off"]
         self.left_caption.setText(" · ".join(before))

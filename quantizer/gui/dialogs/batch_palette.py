@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QCheckBox, QWidget
 
 from quantizer.base.colors import to_hex
 from quantizer.base.settings import MIN_COLORS, Settings
+from quantizer.gui.canvas.backdrop import checkerboard
 from quantizer.gui.canvas.layers import on_screen
-from quantizer.gui.canvas.painting import checkerboard
 from quantizer.gui.controller import Shown
 from quantizer.gui.kit.widgets import described, row
 from quantizer.workflow.revising import for_other_pictures, with_palette_of

@@ -52,6 +52,7 @@ def _source_from(image: QImage) -> Source:
 
 
 class Opening(QObject):
+    recent_cleared = Signal()
     noted = Signal(str)
     """What became of the work that was kept for the picture."""
 
@@ -156,4 +157,5 @@ class Opening(QObject):
         clear = menu.addAction("Clear the List")
         clear.setEnabled(bool(self._preferences.recent))
         clear.triggered.connect(lambda: setattr(self._preferences, "recent", []))
+        clear.triggered.connect(self.recent_cleared)
         menu.addAction("Clear Kept Work…").triggered.connect(lambda: self._keeper.clear())

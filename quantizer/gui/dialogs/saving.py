@@ -12,7 +12,7 @@ from quantizer.base import units
 from quantizer.base.errors import FileError
 from quantizer.base.job import Job
 from quantizer.files.atomic import write_file
-from quantizer.files.output_formats import FORMATS, format_for
+from quantizer.files.output_formats import FORMATS, OutputFormat, format_for
 from quantizer.files.projects import PROJECT_SUFFIX, Project, encode_project, is_project
 from quantizer.gui.canvas.layers import as_image, color_table, on_screen
 from quantizer.gui.controller import Controller, Shown, compute
@@ -38,11 +38,11 @@ class Saving(QObject):
         self.writing.failed.connect(controller.failed)
         self.copying.failed.connect(controller.failed)
 
-    def save(self) -> None:
+    def save(self, suggested: OutputFormat | None = None) -> None:
         controller, document = self._controller, self._controller.document
         if not document:
             return
-        name = Path(document.picture.name).stem + MARK + controller.output_format.suffixes[0]
+        name = Path(document.picture.name).stem + MARK + (suggested or controller.output_format).suffixes[0]
         kinds = {output_format.label: output_format.suffixes for output_format in FORMATS.values()}
         answer = ask_where_to_save(self._window, "Save Image", self._preferences.folder / name, kinds, document.source)
         if not answer or controller.document is not document:

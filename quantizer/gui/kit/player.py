@@ -4,9 +4,12 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent
-from PySide6.QtWidgets import QSlider, QWidget
+from PySide6.QtWidgets import QWidget
 
-from quantizer.gui.kit.widgets import button, described, label, row
+from quantizer.gui.kit.fields import Slider
+from quantizer.gui.kit.icons import icon
+from quantizer.gui.kit.theme import MARGIN, TIGHT
+from quantizer.gui.kit.widgets import described, icon_button, label, row
 
 
 class Player(QWidget):
@@ -17,13 +20,12 @@ class Player(QWidget):
         super().__init__()
         self._noun, self._first_number, self._loops, self._is_ready = noun, first_number, loops, is_ready
         self._durations: Sequence[float] = [0]
-        self.play = button("Play", f"Play through the {noun.lower()}s.")
+        self.play = icon_button("play-fill", "Play", f"Play through the {noun.lower()}s.")
         self.play.setCheckable(True)
-        self.play.setMinimumWidth(self.fontMetrics().horizontalAdvance("Pause") + 26)
-        self.slider = described(QSlider(Qt.Orientation.Horizontal), noun)
+        self.slider = described(Slider(), noun)
         self._position = label(quiet=True)
         self._timer = QTimer(self, singleShot=True, timerType=Qt.TimerType.PreciseTimer)
-        self.setLayout(row(self.play, self.slider, self._position, margins=(8, 3)))
+        self.setLayout(row(self.play, self.slider, self._position, margins=(MARGIN, TIGHT)))
         self.play.toggled.connect(self._toggle)
         self.slider.valueChanged.connect(self._moved)
         self._timer.timeout.connect(self._advance)
@@ -46,6 +48,7 @@ class Player(QWidget):
 
     def _toggle(self, playing: bool) -> None:
         self.play.setText("Pause" if playing else "Play")
+        self.play.setIcon(icon("pause-fill" if playing else "play-fill"))
         self._timer.stop()
         if playing:
             if self.slider.value() == self.slider.maximum():

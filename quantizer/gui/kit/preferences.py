@@ -2,10 +2,12 @@
 
 import contextlib
 import json
+from collections.abc import Collection
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSettings
 
+from quantizer.base.colors import Color, parse_hex
 from quantizer.base.locations import kept_work_folder
 
 FORMAT_VERSION = 1
@@ -40,6 +42,20 @@ class Preferences:
 
     def set_open(self, panel: str, is_open: bool) -> None:
         self._set(f"open/{panel}", is_open)
+
+    def word(self, key: str, words: Collection[str]) -> str:
+        """One of `words`, of which the first is the default."""
+        value = self._store.value(f"view/{key}")
+        return value if isinstance(value, str) and value in words else next(iter(words))
+
+    def set_word(self, key: str, word: str) -> None:
+        self._set(f"view/{key}", word)
+
+    @property
+    def backdrop_color(self) -> Color | None:
+        with contextlib.suppress(ValueError):
+            return parse_hex(str(self._store.value("view/backdrop_color")))
+        return None
 
     @property
     def folder(self) -> Path:

@@ -1,25 +1,28 @@
 """Small widgets that several panels use. Users' text is shown as text, never as markup."""
 
 import html
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import QEvent, QSize, Qt
-from PySide6.QtGui import QAction, QKeyEvent, QKeySequence, QPainter, QPaintEvent
+from PySide6.QtCore import QPointF, QSize, Qt
+from PySide6.QtGui import QAction, QFontMetrics, QPainter, QPaintEvent
 from PySide6.QtWidgets import (
-    QApplication,
     QBoxLayout,
-    QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
-    QSpinBox,
+    QLayout,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
     QToolButton,
     QVBoxLayout,
     QWidget,
 )
 
-from quantizer.gui.kit.theme import QUIET
+from quantizer.gui.kit import theme
+from quantizer.gui.kit.icons import draw_icon, icon
+from quantizer.gui.kit.theme import GAP, ICON_SIZE, MARGIN, QUIET, TIGHT
 
 Widget = TypeVar("Widget", bound=QWidget)
 Layout = TypeVar("Layout", bound=QBoxLayout)
@@ -51,37 +54,91 @@ def label(text: str = "", quiet: bool = False, wrap: bool = False) -> QLabel:
     return widget
 
 
-def choice(options: Mapping[str, str], name: str, explanation: str) -> QComboBox:
-    """`options` maps each value to its label."""
-    box = described(QComboBox(), name, explanation)
-    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
-    box.setMinimumContentsLength(6)
-    for value, text in options.items():
-        box.addItem(text, value)
-    return box
+def heading(text: str, size: float = theme.BODY) -> QLabel:
+    widget = label(text)
+    widget.setFont(theme.font(size, strong=True))
+    return widget
+
+
+def rule(upright: bool = False) -> QFrame:
+    line = QFrame()
+    line.setObjectName("rule")
+    (line.setFixedWidth if upright else line.setFixedHeight)(1)
+    return line
 
 
 def button(text: str, explanation: str, on_click: Callable[[], object] | None = None) -> QToolButton:
-    widget = described(QToolButton(), text.rstrip("…▾ "), explanation)
+    """A quiet one, with no fill until it is pointed at."""
+    widget = described(QToolButton(), text.rstrip("…"), explanation)
     widget.setText(text)
+    widget.setIconSize(QSize(ICON_SIZE, ICON_SIZE))
     if on_click:
         widget.clicked.connect(lambda: on_click())
+    return widget
+
+
+def icon_button(name: str, text: str, explanation: str, on_click: Callable[[], object] | None = None) -> QToolButton:
+    """`name` is the icon's. `text` is for screen readers."""
+    widget = button(text, explanation, on_click)
+    widget.setIcon(icon(name))
+    return widget
+
+
+def push_button(text: str, explanation: str, on_click: Callable[[], object], loud: bool = False) -> QPushButton:
+    widget = described(QPushButton(text, autoDefault=False), text.rstrip("…"), explanation)
+    widget.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+    widget.setObjectName("loud" if loud else "")
+    widget.clicked.connect(lambda: on_click())
     return widget
 
 
 def action_button(action: QAction) -> QToolButton:
     widget = QToolButton()
     widget.setDefaultAction(action)
+    widget.setIconSize(QSize(ICON_SIZE, ICON_SIZE))
+    widget.setAccessibleName(action.iconText())
     return widget
 
 
-def disclosure(text: str, explanation: str) -> QToolButton:
-    widget = button(f"▸ {text}", explanation)
-    widget.setAccessibleName(text)
-    widget.setObjectName("disclosure")
-    widget.setCheckable(True)
-    widget.toggled.connect(lambda is_open: widget.setText(f"{'▾' if is_open else '▸'} {text}"))
-    return widget
+def draw_caret(widget: QWidget, x: float, direction: str = "down") -> None:
+    color = theme.colors().quiet if widget.isEnabled() else theme.colors().disabled
+    with QPainter(widget) as painter:
+        draw_icon(painter, f"caret-{direction}-bold", QPointF(x, widget.height() / 2), color, 11)
+
+
+class MenuButton(QToolButton):
+    def __init__(self, text: str, explanation: str, menu: QMenu) -> None:
+        super().__init__()
+        described(self, text, explanation)
+        self.setText(text)
+        self.setIconSize(QSize(ICON_SIZE, ICON_SIZE))
+        self.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self.setMenu(menu)
+        # The menu took the pointer, so the button was never told that it left.
+        menu.aboutToHide.connect(lambda: self.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        draw_caret(self, self.width() - (14 if self.objectName() else 11))
+
+
+class Disclosure(QToolButton):
+    """A heading that opens what is under it."""
+
+    def __init__(self, text: str, explanation: str) -> None:
+        super().__init__()
+        described(self, text, explanation)
+        self.setObjectName("tab")
+        self.setCheckable(True)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        with QPainter(self) as painter:
+            painter.setFont(theme.font(strong=True))
+            painter.setPen(theme.colors().text)
+            painter.drawText(self.rect().adjusted(GAP, 0, 0, 0), Qt.AlignmentFlag.AlignVCenter, self.accessibleName())
+        draw_caret(self, self.width() - GAP - 14, "down" if self.isChecked() else "right")
 
 
 def _filled(
@@ -99,37 +156,18 @@ def _filled(
     return layout
 
 
-def row(*parts: QWidget | QBoxLayout | None, margins: tuple[int, int] = (0, 0), spacing: int = 6) -> QHBoxLayout:
+def row(*parts: QWidget | QBoxLayout | None, margins: tuple[int, int] = (0, 0), spacing: int = GAP) -> QHBoxLayout:
     return _filled(QHBoxLayout(), parts, margins, spacing)
 
 
-def column(*parts: QWidget | QBoxLayout | None, margins: tuple[int, int] = (0, 0), spacing: int = 6) -> QVBoxLayout:
+def column(*parts: QWidget | QBoxLayout | None, margins: tuple[int, int] = (0, 0), spacing: int = GAP) -> QVBoxLayout:
     return _filled(QVBoxLayout(), parts, margins, spacing)
 
 
-def holding(layout: QBoxLayout) -> QWidget:
+def holding(layout: QLayout) -> QWidget:
     widget = QWidget()
     widget.setLayout(layout)
     return widget
-
-
-class Spinner(QSpinBox):
-    """Keeps only the keys that edit a number. A plain one takes Undo, Copy and Paste from the window."""
-
-    def event(self, event: QEvent) -> bool:
-        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-            command = event.modifiers() & Qt.KeyboardModifier.ControlModifier or event.text().isalpha()
-            pastes_number = event.matches(QKeySequence.StandardKey.Paste) and _is_number(
-                QApplication.clipboard().text()
-            )
-            if command and not pastes_number:
-                return False
-        return super().event(event)
-
-
-def _is_number(text: str) -> bool:
-    """Six digits or more are a hex code."""
-    return text.strip().isdigit() and len(text.strip()) < 6
 
 
 class OneLine(QLabel):
@@ -151,6 +189,27 @@ class OneLine(QLabel):
             painter.drawText(area, int(self.alignment()), text)
 
 
+class Caption(OneLine):
+    """The words before the first dot stand out, and the rest are quiet."""
+
+    def sizeHint(self) -> QSize:
+        lead = self.text().partition(" · ")[0]
+        extra = QFontMetrics(theme.font(strong=True)).horizontalAdvance(lead) - self.fontMetrics().horizontalAdvance(
+            lead
+        )
+        return super().sizeHint() + QSize(extra + GAP, 0)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        (lead, _, rest), area = self.text().partition(" · "), self.contentsRect()
+        with QPainter(self) as painter:
+            for text, strong, color in ((lead, True, theme.colors().text), (rest, False, theme.colors().quiet)):
+                painter.setFont(theme.font(strong=strong))
+                painter.setPen(color)
+                text = painter.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, area.width() + 1)
+                painter.drawText(area, Qt.AlignmentFlag.AlignVCenter, text)
+                area.setLeft(area.left() + painter.fontMetrics().horizontalAdvance(text) + GAP)
+
+
 class Banner(QFrame):
     """Quiet notes above the pictures, by topic, so that each can be replaced or withdrawn alone."""
 
@@ -158,8 +217,8 @@ class Banner(QFrame):
         super().__init__()
         self.setObjectName("banner")
         self.text = described(label(wrap=True), "Notes")
-        close = described(button("✕", "", self.clear), "Dismiss notes", "Dismiss")
-        layout = row(self.text, close, margins=(10, 2))
+        close = icon_button("x", "Dismiss notes", "Dismiss.", self.clear)
+        layout = row(self.text, close, margins=(MARGIN, TIGHT))
         layout.setStretch(0, 1)
         self.setLayout(layout)
         self._notes: dict[str, str] = {}

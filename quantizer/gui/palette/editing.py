@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
 
 from quantizer.base import units
-from quantizer.base.colors import parse_hex
+from quantizer.base.colors import Color
 from quantizer.base.job import Job
 from quantizer.base.settings import DEFAULT_COLORS, MAX_COLORS, Swatch
 from quantizer.files import palettes
@@ -16,7 +16,6 @@ from quantizer.files.atomic import write_file
 from quantizer.files.reading import PICTURE_SUFFIXES
 from quantizer.gui.controller import Controller, Shown
 from quantizer.gui.dialogs.file_names import ask_where_to_save, name_filter
-from quantizer.gui.dialogs.messages import ask_color
 from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.worker import Worker
 from quantizer.gui.palette.swatches import SwatchGrid
@@ -55,15 +54,40 @@ class PaletteCommands(QObject):
         chosen, locked = self.chosen(), not self.all_chosen_are_locked()
         self._edit(lambda document, shown: palette_edits.set_locked(document, chosen, locked, shown.swatches))
 
-    def add_color(self) -> None:
-        if color := ask_color(self._window, "Add Locked Color"):
-            self._edit(lambda document, shown: palette_edits.add_lock(document, color, shown.swatches))
+    def add_color(self, color: Color) -> None:
+        self._edit(lambda document, shown: palette_edits.add_lock(document, color, shown.swatches))
 
-    def replace(self) -> None:
-        chosen, codes = self.chosen(), [self._grid.chips[row].code for row in self._grid.selected_rows()]
-        # Starts from the color as the format shows it, which may have lost its transparency.
-        if chosen and (color := ask_color(self._window, "Replace Color", parse_hex(codes[0]))):
-            self._edit(lambda document, shown: palette_edits.recolor(document, chosen[0], color, shown.swatches))
+    def take_color(self, tool: str, color: Color) -> None:
+        """One that was picked from the picture."""
+        if tool != "send":
+            self.add_color(color)
+        elif len(chosen := self.chosen()) == 1:
+            self._edit(lambda document, shown: palette_edits.send_color(document, color, chosen[0], shown.swatches))
+        else:
+            self._controller.explained.emit("Select the one swatch that the color should go to, then send it.")
+
+    def has_sent_colors(self) -> bool:
+        return any(palette_edits.sent_to(self._controller.settings, swatch) for swatch in self.chosen())
+
+    def take_back(self) -> None:
+        chosen = self.chosen()
+        self._edit(lambda document, shown: palette_edits.take_back(document, chosen, shown.swatches))
+
+    def recoloring(self) -> Callable[[Color], None] | None:
+        """Gives the chosen swatch one color after another, all in one step of the history."""
+        controller, chosen, gesture = self._controller, self.chosen(), object()
+        if not (chosen and controller.shown):
+            return None
+        swatches, opened = controller.shown.swatches, controller.document
+
+        def recolor(color: Color) -> None:
+            def change(document: Document) -> None:
+                document.amend(gesture, lambda: palette_edits.recolor(document, chosen[0], color, swatches))
+
+            if controller.document is opened:
+                controller.edit(change)
+
+        return recolor
 
     def restore(self) -> None:
         chosen = self.chosen()
@@ -106,8 +130,12 @@ class PaletteCommands(QObject):
         self._edit(change)
 
     def nudge(self, step: int) -> None:
+        """Past the next swatch that is shown beside them: an ink's neighbor in the file may be a blend."""
         if rows := self._grid.selected_rows():
-            self.move_swatches(rows, rows[0] - 1 if step < 0 else rows[-1] + 2)
+            chips, end = self._grid.chips, rows[0] if step < 0 else rows[-1]
+            beyond = range(end + step, -1 if step < 0 else len(chips), step)
+            neighbor = next((row for row in beyond if chips[row].ink == chips[end].ink), end)
+            self.move_swatches(rows, neighbor + (step > 0))
 
     def copy_codes(self, every: bool) -> None:
         rows = range(len(self._grid.chips)) if every else self._grid.selected_rows()

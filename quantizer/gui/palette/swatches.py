@@ -1,104 +1,40 @@
-"""The grid of swatches: select, hover, and drag into order."""
+"""The swatches, all in view at once: select, hover, and drag into order."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import replace
 
-from PySide6.QtCore import QEvent, QModelIndex, QPersistentModelIndex, QPoint, QRect, QRectF, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QFont, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
-from PySide6.QtWidgets import QApplication, QFrame, QListWidget, QStyle, QStyledItemDelegate, QStyleOptionViewItem
+from PySide6.QtCore import (
+    QEvent,
+    QItemSelection,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QPoint,
+    QRect,
+    QRectF,
+    QSignalBlocker,
+    QSize,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QColor, QFocusEvent, QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QPen, QRegion
+from PySide6.QtWidgets import QAbstractItemView, QApplication, QFrame, QListWidget
 
-from quantizer.base import units
-from quantizer.gui.canvas.painting import checkerboard
-from quantizer.gui.kit.theme import QUIET
+from quantizer.gui.kit import theme
+from quantizer.gui.kit.keys import needs_ring
 from quantizer.gui.kit.widgets import tooltip_text
+from quantizer.gui.palette.arrangement import Arrangement, arrange
+from quantizer.gui.palette.chips import Chip, corner_of, draw_chip, write_labels
 
-_MOST_LABELED = 32
-"""With more swatches than this, the hex code and share move to the tooltip and the line below."""
-_LABELED_WIDTH, _CHIP_HEIGHT, _SMALLEST_CELL = 62, 30, 16
-_LONGEST_NAME = 80
 AnyIndex = QModelIndex | QPersistentModelIndex
-
-
-@dataclass(frozen=True)
-class Chip:
-    code: str
-    on_screen: QColor
-    share: float
-    locked: bool
-    replaces: QColor | None = None
-    name: str = ""
-
-    @property
-    def short_name(self) -> str:
-        return " ".join(self.name.split())[:_LONGEST_NAME]
-
-    @property
-    def description(self) -> str:
-        was = f" · was {self.replaces.name()}" if self.replaces else ""
-        name = f"{self.short_name} · " if self.name else ""
-        return f"{name}{self.code} · {units.share(self.share)}{' · locked' if self.locked else ''}{was}"
-
-
-class _Painter(QStyledItemDelegate):
-    def __init__(self, grid: "SwatchGrid") -> None:
-        super().__init__(grid)
-        self._grid = grid
-
-    def sizeHint(self, option: QStyleOptionViewItem, index: AnyIndex) -> QSize:
-        return self._grid.gridSize()
-
-    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: AnyIndex) -> None:
-        grid, chip, cell = self._grid, self._grid.chips[index.row()], QRectF(option.rect)
-        inset, corner = (3, 4) if cell.width() > 26 else (1, 2)
-        area = cell.adjusted(inset, inset, -inset, -inset)
-        painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if grid.labeled:
-            area.setBottom(area.bottom() - 2 * grid.line_height)
-            self._write(painter, chip, QRectF(cell.left(), area.bottom() + 2, cell.width(), grid.line_height))
-        painter.setPen(QColor(128, 128, 128, 90))
-        for brush in (checkerboard(), chip.on_screen)[chip.on_screen.alpha() == 255 :]:
-            painter.setBrush(brush)
-            painter.drawRoundedRect(area, corner, corner)
-        if chip.replaces:
-            dot = min(area.height() / 2, 12)
-            painter.setPen(QPen(grid.palette().base().color(), 1.2))
-            painter.setBrush(chip.replaces)
-            painter.drawEllipse(QRectF(area.left() + dot / 4, area.bottom() - 1.25 * dot, dot, dot))
-        if chip.locked:
-            _draw_lock(painter, area, chip.on_screen)
-        selected = option.state & QStyle.StateFlag.State_Selected
-        if selected or index.row() == grid.marked or option.state & QStyle.StateFlag.State_HasFocus:
-            painter.setBrush(Qt.BrushStyle.NoBrush)
-            painter.setPen(QPen(grid.palette().base().color(), 1.5))
-            painter.drawRoundedRect(area.adjusted(1, 1, -1, -1), corner - 1, corner - 1)
-            ring = grid.palette().highlight() if selected and index.row() != grid.marked else grid.palette().text()
-            painter.setPen(QPen(ring.color(), 2))
-            painter.drawRoundedRect(area.adjusted(-0.5, -0.5, 0.5, 0.5), corner, corner)
-        painter.restore()
-
-    def _write(self, painter: QPainter, chip: Chip, line: QRectF) -> None:
-        painter.setFont(self._grid.small_font)
-        painter.setPen(self._grid.palette().text().color())
-        painter.drawText(line, Qt.AlignmentFlag.AlignCenter, chip.code)
-        painter.setPen(self._grid.palette().color(QUIET))
-        name = painter.fontMetrics().elidedText(chip.short_name, Qt.TextElideMode.ElideRight, int(line.width()) - 2)
-        below = line.translated(0, line.height() - 1)
-        painter.drawText(below, Qt.AlignmentFlag.AlignCenter, name or units.share(chip.share))
-
-
-def _draw_lock(painter: QPainter, area: QRectF, under: QColor) -> None:
-    ink = QColor(
-        "black" if under.alpha() < 128 or 3 * under.red() + 6 * under.green() + under.blue() > 1350 else "white"
-    )
-    x, y = area.right() - 10, area.top() + 7
-    painter.setPen(QPen(ink, 1.3))
-    painter.setBrush(Qt.BrushStyle.NoBrush)
-    painter.drawRoundedRect(QRectF(x + 1.4, y - 3.5, 4.2, 7), 2.1, 2.1)
-    painter.fillRect(QRectF(x, y, 7, 5.5), ink)
+Move = QAbstractItemView.CursorAction
+_RING = 3
+"""How far a ring reaches past its swatch."""
 
 
 class SwatchGrid(QListWidget):
+    """A list, for its selection, keys and screen readers. It never scrolls: `arrangement.py` places its rows."""
+
     hovered = Signal(object)
     """A row, or None."""
     dragged = Signal(list, int)
@@ -108,84 +44,126 @@ class SwatchGrid(QListWidget):
         super().__init__()
         self.chips: Sequence[Chip] = ()
         self.marked: int | None = None
-        self.small_font = QFont(self.font())
-        self.small_font.setPointSizeF(self.font().pointSizeF() * 0.86)
-        self.line_height = round(self.fontMetrics().height() * 0.9)
+        self._arranged: tuple[QSize, Arrangement] | None = None
         self._hovering: int | None = None
         self._pressed_at: QPoint | None = None
-        self._drop_before: int | None = None
-        self.setViewMode(QListWidget.ViewMode.IconMode)
-        self.setMovement(QListWidget.Movement.Static)
-        self.setResizeMode(QListWidget.ResizeMode.Adjust)
+        self._drop: tuple[int, bool] | None = None
+        """The row that a drag is nearest to, and whether it is past its middle."""
+        self._has_ring = False
         self.setSelectionMode(QListWidget.SelectionMode.ExtendedSelection)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setVerticalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setAutoScroll(False)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setUniformItemSizes(True)
         self.setMouseTracking(True)
-        self.setItemDelegate(_Painter(self))
         self.viewport().setAutoFillBackground(False)
+        self.itemSelectionChanged.connect(self.viewport().update)
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(2 * _LABELED_WIDTH, 2 * (_CHIP_HEIGHT + 2 * self.line_height + 6))
+        return QSize(200, 40)
 
     def sizeHint(self) -> QSize:
-        """No more than the minimum: the grid takes what the controls leave."""
         return self.minimumSizeHint()
 
     @property
-    def labeled(self) -> bool:
-        return len(self.chips) <= _MOST_LABELED
+    def arrangement(self) -> Arrangement:
+        size = self.viewport().size()
+        if not self._arranged or self._arranged[0] != size:
+            metrics = QFontMetrics(theme.font(theme.SMALL))
+            # Measured on one digit, so that a color's changing code does not move the swatches.
+            digits = max((len(chip.label) for chip in self.chips if chip.ink is None), default=0)
+            label = QSize(digits * metrics.horizontalAdvance("0") + theme.TIGHT, metrics.height())
+            room = QRect(QPoint(), size).adjusted(_RING, _RING, -_RING, -_RING)
+            self._arranged = size, arrange([chip.ink for chip in self.chips], room, label)
+        return self._arranged[1]
 
     def selected_rows(self) -> list[int]:
         return sorted(index.row() for index in self.selectedIndexes())
 
     def set_chips(self, chips: Sequence[Chip]) -> None:
-        """The selection follows its colors, as far as they are still there."""
-        kept = {self.chips[row].code for row in self.selected_rows()}
-        current = self.chips[self.currentRow()].code if self.currentRow() >= 0 else None
-        new = {chip.code for chip in chips} - {chip.code for chip in self.chips}
-        if kept and len(new) == 1 and len(chips) <= len(self.chips) and not kept & {chip.code for chip in chips}:
-            # They were replaced or merged.
-            kept, current = new, min(new)
-        scrolled = self.verticalScrollBar().value()
-        self.clear()
-        self.chips, self.marked = chips, None
-        self.addItems([chip.description for chip in chips])
-        for row, chip in enumerate(chips):
-            self.item(row).setToolTip(tooltip_text(chip.description))
-            if chip.code == current:
-                self.setCurrentRow(row, self.selectionModel().SelectionFlag.NoUpdate)
-            if chip.code in kept:
-                self.item(row).setSelected(True)
-        self._size_cells()
-        self.verticalScrollBar().setValue(scrolled)
+        """The selection follows its swatches, as far as they are still there."""
+
+        def heir(row: int) -> int | None:
+            old, nearest = self.chips[row], sorted(range(len(chips)), key=lambda new: abs(new - row))
+            same = (new for new in nearest if old.sources[0] in chips[new].sources or old.code == chips[new].code)
+            return next(same, None)
+
+        kept, current = {heir(row) for row in self.selected_rows()}, self.currentRow()
+        heir_of_current = heir(current) if current >= 0 else None
+        with QSignalBlocker(self):
+            self.clear()
+            self.chips, self.marked, self._arranged = chips, None, None
+            self.addItems([chip.description for chip in chips])
+            for row, chip in enumerate(chips):
+                self.item(row).setToolTip(tooltip_text(chip.description))
+                self.item(row).setSelected(row in kept)
+            if heir_of_current is not None:
+                self.setCurrentRow(heir_of_current, QItemSelectionModel.SelectionFlag.NoUpdate)
+        self.itemSelectionChanged.emit()
+
+    def preview(self, row: int, color: QColor) -> None:
+        """Until the next chips come."""
+        self.chips = [replace(chip, on_screen=color) if n == row else chip for n, chip in enumerate(self.chips)]
+        self.viewport().update()
+
+    def select(self, row: int) -> None:
+        self.setCurrentRow(row, QItemSelectionModel.SelectionFlag.ClearAndSelect)
 
     def mark(self, row: int | None) -> None:
         if row != self.marked:
             self.marked = row
             self.viewport().update()
 
-    def resizeEvent(self, event: QResizeEvent) -> None:
-        self._size_cells()
-        super().resizeEvent(event)
+    def visualRect(self, index: AnyIndex) -> QRect:
+        return self.arrangement.cells.get(index.row(), QRect())
 
-    def _size_cells(self) -> None:
-        # The list keeps room for a scroll bar whether it shows one or not.
-        width = self.width() - self.style().pixelMetric(QStyle.PixelMetric.PM_ScrollBarExtent) - 2
-        if self.labeled:
-            longest = max((self.fontMetrics().horizontalAdvance(chip.code) for chip in self.chips), default=0)
-            columns = max(1, width // max(_LABELED_WIDTH, round(0.86 * longest) + 4))
-            cell = QSize(width // columns, _CHIP_HEIGHT + 2 * self.line_height + 6)
+    def indexAt(self, point: QPoint) -> QModelIndex:
+        row = next((row for row, cell in self.arrangement.cells.items() if cell.contains(point)), -1)
+        return self.model().index(row, 0)
+
+    def visualRegionForSelection(self, selection: QItemSelection) -> QRegion:
+        return QRegion(self.viewport().rect())
+
+    def verticalOffset(self) -> int:
+        return 0
+
+    def horizontalOffset(self) -> int:
+        return 0
+
+    def scrollContentsBy(self, dx: int, dy: int) -> None:
+        """There is nothing to scroll to."""
+
+    def setSelection(self, rect: QRect, command: QItemSelectionModel.SelectionFlag) -> None:
+        order, selection = list(self.arrangement.cells), QItemSelection()
+        ends = [self.indexAt(corner).row() for corner in (rect.topLeft(), rect.bottomRight())]
+        places = [order.index(end) for end in ends if end >= 0]
+        for row in order[min(places) : max(places) + 1] if places else ():
+            selection.select(self.model().index(row, 0), self.model().index(row, 0))
+        self.selectionModel().select(selection, command)
+
+    def moveCursor(self, action: QAbstractItemView.CursorAction, modifiers: Qt.KeyboardModifier) -> QModelIndex:
+        cells, row = self.arrangement.cells, self.currentRow()
+        order = list(cells)
+        if row not in cells:
+            return self.model().index(order[0] if order else -1, 0)
+        if way := {Move.MoveUp: -1, Move.MoveDown: 1}.get(action):
+            beyond = [other for other in order if way * (cells[other].top() - cells[row].top()) > 0]
+            row = min(beyond, key=lambda other: self._distance(other, cells[row].center()), default=row)
         else:
-            columns = 8
-            while (
-                -(-len(self.chips) // columns) * (width // columns) > self.height()
-                and width // (columns + 1) >= _SMALLEST_CELL
-            ):
-                columns += 1
-            cell = QSize(width // columns, width // columns)
-        if cell != self.gridSize():
-            self.setGridSize(cell)
+            steps = {Move.MoveLeft: -1, Move.MovePrevious: -1, Move.MoveRight: 1, Move.MoveNext: 1}
+            step = steps.get(action, -len(order) if action in (Move.MoveHome, Move.MovePageUp) else len(order))
+            row = order[min(max(order.index(row) + step, 0), len(order) - 1)]
+        return self.model().index(row, 0)
+
+    def _distance(self, row: int, point: QPoint) -> int:
+        cell = self.arrangement.cells[row]
+        across = max(cell.left() - point.x(), point.x() - cell.right(), 0)
+        return across + max(cell.top() - point.y(), point.y() - cell.bottom(), 0)
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        self._has_ring = needs_ring(event, self._has_ring)
+        super().focusInEvent(event)
 
     def _hover(self, row: int | None) -> None:
         if row != self._hovering:
@@ -205,34 +183,50 @@ class SwatchGrid(QListWidget):
         if self._pressed_at is None:
             index = self.indexAt(point)
             self._hover(index.row() if index.isValid() else None)
-            super().mouseMoveEvent(event)
-        elif (
-            self._drop_before is not None
-            or (point - self._pressed_at).manhattanLength() >= QApplication.startDragDistance()
+        elif self.chips and (
+            self._drop or (point - self._pressed_at).manhattanLength() >= QApplication.startDragDistance()
         ):
             self._hover(None)
-            self._drop_before = self._gap_at(point)
-            self.scrollToItem(self.item(min(self._drop_before, self.count() - 1)))
+            nearest = min(self.arrangement.cells, key=lambda row: self._distance(row, point))
+            self._drop = nearest, point.x() > self.arrangement.cells[nearest].center().x()
             self.viewport().update()
 
     def mouseReleaseEvent(self, event: QMouseEvent) -> None:
-        before, self._pressed_at, self._drop_before = self._drop_before, None, None
-        if before is None:
+        drop, self._pressed_at, self._drop = self._drop, None, None
+        if drop is None:
             super().mouseReleaseEvent(event)
         else:
             self.viewport().update()
-            self.dragged.emit(self.selected_rows(), before)
-
-    def _gap_at(self, point: QPoint) -> int:
-        cells = (self.visualItemRect(self.item(row)) for row in range(self.count()))
-        return sum(
-            cell.bottom() < point.y() or (cell.top() <= point.y() and cell.center().x() < point.x()) for cell in cells
-        )
+            self.dragged.emit(self.selected_rows(), sum(drop))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if self._drop_before is not None and self.count():
-            cell = self.visualItemRect(self.item(min(self._drop_before, self.count() - 1)))
-            x = cell.left() if self._drop_before < self.count() else cell.right() - 2
-            with QPainter(self.viewport()) as painter:
-                painter.fillRect(QRect(x, cell.top(), 3, cell.height()), self.palette().highlight())
+        arrangement, colors, line = self.arrangement, theme.colors(), theme.line_height(theme.SMALL)
+        selected, areas = set(self.selected_rows()), {}
+        with QPainter(self.viewport()) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            painter.setFont(theme.font(theme.SMALL))
+            for row, cell in arrangement.cells.items():
+                chip = self.chips[row]
+                lines = arrangement.label_lines if chip.ink is None else 0
+                inset = _RING if min(cell.width(), cell.height()) > 9 * _RING else 1
+                areas[row] = QRectF(cell).adjusted(inset, inset, -inset, -inset - lines * line)
+                draw_chip(painter, chip, areas[row])
+                write_labels(painter, chip, QRectF(cell.left(), areas[row].bottom() + _RING, cell.width(), line), lines)
+            rings = dict.fromkeys(selected, colors.text)
+            if self.marked is not None:
+                rings[self.marked] = colors.quiet
+            if self.hasFocus() and (self._has_ring or self.currentRow() in selected):
+                rings[self.currentRow()] = colors.accent_ink
+            for row in rings.keys() & areas.keys():
+                _draw_ring(painter, areas[row], rings[row])
+            if self._drop and (cell := arrangement.cells.get(self._drop[0], QRect())):
+                x = cell.right() if self._drop[1] else cell.left() - 1
+                painter.fillRect(QRect(x, cell.top(), 2, cell.height()), QColor(colors.accent_ink))
+
+
+def _draw_ring(painter: QPainter, area: QRectF, color: str) -> None:
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for reach, pen in ((0, QPen(QColor(theme.colors().panel), 2)), (_RING - 1, QPen(QColor(color), 2))):
+        painter.setPen(pen)
+        corner = corner_of(area) + reach
+        painter.drawRoundedRect(area.adjusted(-reach, -reach, reach, reach), corner, corner)

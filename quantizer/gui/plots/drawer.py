@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QStackedWidget, QWidget
 
 from quantizer.gui.controller import Controller
-from quantizer.gui.kit.widgets import STRETCH, column, disclosure, row
+from quantizer.gui.kit.widgets import column
 from quantizer.gui.kit.worker import Worker
 from quantizer.gui.plots.loading import import_gently
 
@@ -14,16 +14,15 @@ if TYPE_CHECKING:
     from quantizer.gui.plots.plot import Plot
 
 # Each name is also its module, which has the class.
-_PLOTS = {
+PLOTS = {
     "choose_k": ("ChooseK", "Choose K", "How much each further color helps, and what it costs."),
     "convergence": ("Convergence", "Convergence", "How the error fell while K-means worked."),
     "cloud": ("ColorCloud", "Color cloud", "The picture's colors, and how the palette found its place among them."),
 }
-_HEIGHT = 250
 
 
 class Drawer(QWidget):
-    names = tuple(_PLOTS)
+    names = tuple(PLOTS)
     changed = Signal()
 
     def __init__(self, controller: Controller) -> None:
@@ -35,20 +34,12 @@ class Drawer(QWidget):
         self._is_loading = False
         self.working = Worker(self, background=True)
         self.working.failed.connect(controller.explained)
-        self._tabs = {name: disclosure(title, tip) for name, (_, title, tip) in _PLOTS.items()}
-        for name, tab in self._tabs.items():
-            tab.clicked.connect(lambda is_open, name=name: self.show_plot(name if is_open else None))
         self._pages = QStackedWidget()
-        self._pages.setFixedHeight(_HEIGHT)
-        self._pages.hide()
-        self.setLayout(column(row(*self._tabs.values(), STRETCH, margins=(8, 2), spacing=14), self._pages, spacing=0))
+        self.setLayout(column(self._pages))
         controller.computing.busy_changed.connect(self._refresh)
 
     def show_plot(self, name: str | None) -> None:
         self.current = name
-        for other, tab in self._tabs.items():
-            tab.setChecked(other == name)
-        self._pages.setVisible(name is not None)
         self._refresh()
         self.changed.emit()
 
@@ -65,7 +56,7 @@ class Drawer(QWidget):
             module = import_gently(f"{__package__}.{name}")
         finally:
             self._is_loading = False
-        self.plots[name] = getattr(module, _PLOTS[name][0])(self._controller)
+        self.plots[name] = getattr(module, PLOTS[name][0])(self._controller)
         self.plots[name].select_swatches(self._selected)
         self._pages.addWidget(self.plots[name])
         self._refresh()

@@ -1,34 +1,35 @@
-"""The controls above the palette. When both do not fit, the controls scroll."""
+"""Save above the controls. With Advanced open, the controls may have to scroll."""
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
-from PySide6.QtWidgets import QComboBox, QFrame, QScrollArea, QSizePolicy, QSlider, QSpinBox, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QFrame, QScrollArea, QSlider, QWidget
 
-from quantizer.gui.kit.widgets import column
+from quantizer.gui.kit import theme
+from quantizer.gui.kit.widgets import column, holding, row, rule
 
-_WIDTH_IN_LETTERS = 41
+_LEAST_WIDTH, _WIDTH_IN_DIGITS = 288, 35
+_LEAST_HEIGHT = 120
 
 
 class _Scroller(QScrollArea):
-    """Asks for just the height of what it holds."""
-
     def __init__(self, content: QWidget) -> None:
         super().__init__(widgetResizable=True)
         self._content = content
-        self._dials = [dial for kind in (QComboBox, QSpinBox, QSlider) for dial in content.findChildren(kind)]
+        self._dials = [dial for kind in (QComboBox, QAbstractSpinBox, QSlider) for dial in content.findChildren(kind)]
         self.setWidget(content)
         self.setFrameShape(QFrame.Shape.NoFrame)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         for dial in self._dials:
             dial.installEventFilter(self)
 
     def sizeHint(self) -> QSize:
-        width = max(self.fontMetrics().horizontalAdvance("x") * _WIDTH_IN_LETTERS, self.minimumSizeHint().width())
-        return QSize(width, max(self._content.heightForWidth(self.width()), self._content.minimumSizeHint().height()))
+        return self.minimumSizeHint()
 
     def minimumSizeHint(self) -> QSize:
-        return QSize(self._content.minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width(), 120)
+        needed = self._content.minimumSizeHint().width() + self.verticalScrollBar().sizeHint().width()
+        return QSize(
+            max(self.fontMetrics().horizontalAdvance("0" * _WIDTH_IN_DIGITS), _LEAST_WIDTH, needed), _LEAST_HEIGHT
+        )
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.LayoutRequest:
@@ -41,11 +42,8 @@ class _Scroller(QScrollArea):
 
 
 class Sidebar(QWidget):
-    def __init__(self, controls: QWidget, palette: QWidget) -> None:
+    def __init__(self, save: QWidget, controls: QWidget) -> None:
         super().__init__()
-        rule = QFrame()
-        rule.setFixedHeight(1)
-        rule.setObjectName("rule")
-        layout = column(_Scroller(controls), rule, palette, spacing=0)
-        layout.setStretchFactor(palette, 1)
-        self.setLayout(layout)
+        top = holding(row(save, margins=(theme.MARGIN, 0)))
+        top.setFixedHeight(theme.bar_height())
+        self.setLayout(column(top, rule(), _Scroller(controls), spacing=0))

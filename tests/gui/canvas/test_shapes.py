@@ -20,7 +20,7 @@ def test_the_svg_that_is_saved_is_the_command_lines_and_its_size_is_shown(user):
     user.choose("Format", "SVG")
     assert "SVG holds no dither" in notes(user)
     data = user.save("poster.svg").read_bytes()
-    assert f"SVG {len(data) / 1000:.1f} KB" in user.window.views.right_caption.text()
+    assert f"SVG {len(data) / 1000:.1f} KB" in user.find("Save").accessibleDescription()
     assert main([str(user.folder / "picture.png"), "-o", str(user.folder / "cli.svg"), "--simplify", "0.5"]) == 0
     assert (user.folder / "cli.svg").read_bytes() == data
 

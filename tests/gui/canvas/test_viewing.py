@@ -150,18 +150,6 @@ def test_auto_finds_the_inks(user):
     assert user.find("Colors").value() == len(user.codes) == 5
 
 
-def test_fit_size_sets_the_most_colors_or_says_that_nothing_fits(user):
-    user.open()
-    with user.answering("4 KB"):
-        user.click("Fit a file size")
-    assert len(user.controller.encoded) <= 4000
-    user.type("Colors", len(user.codes) + 1)
-    assert len(user.controller.encoded) > 4000
-    with user.answering(lambda dialog: (user.find("Largest file size", dialog).setValue(0.1), dialog.accept())):
-        user.click("Fit a file size")
-    assert "fits in 100 bytes" in user.dismiss_message()
-
-
 def test_plots_compute_only_once_opened_and_a_click_sets_k(user):
     user.open()
     assert not user.window.drawer.plots

@@ -27,7 +27,7 @@ def read(path):
 
 
 def test_the_empty_window_offers_a_sample(user):
-    user.click("Try the Sample")
+    user.click("Photo")
     assert "sample" in user.window.windowTitle()
     assert len(user.codes) == 16
     assert user.window.status.readout.text().startswith("WCSS ")
@@ -43,7 +43,7 @@ def test_open_change_and_save_gives_what_is_shown_and_what_the_command_line_give
     assert user.last_dialog_title == "Save Image"
     assert Image.open(path).mode == "P"
     assert np.array_equal(read(path), user.on_screen())
-    assert units.file_size(path.stat().st_size) in user.window.views.right_caption.text()
+    assert units.file_size(path.stat().st_size) in user.find("Save").accessibleDescription()
     main([str(user.folder / "picture.png"), "-k", "7", "--dither", "diffusion", "-o", str(user.folder / "cli.png")])
     assert path.read_bytes() == (user.folder / "cli.png").read_bytes()
 
@@ -96,7 +96,7 @@ def test_odd_names_stay_text(user):
     name = "<b>R&D é 漢字 [*].png"
     user.open(name=name)
     assert name in user.window.windowHandle().title()
-    menu = user.window.commands.actions["recent"].menu()
+    menu = user.window.commands.menus["recent"]
     menu.aboutToShow.emit()
     assert menu.actions()[0].text() == name.replace("&", "&&")
     assert "&lt;b&gt;R&amp;D" in menu.actions()[0].toolTip()
@@ -108,7 +108,7 @@ def test_odd_names_stay_text(user):
 def test_a_recent_file_opens(user):
     user.open(name="first.png")
     user.open(name="second.png")
-    menu = user.window.commands.actions["recent"].menu()
+    menu = user.window.commands.menus["recent"]
     menu.aboutToShow.emit()
     menu.actions()[1].trigger()
     user.wait()
@@ -136,6 +136,7 @@ def test_a_plain_bitmap_can_be_pasted(user):
 def test_a_kept_profile_is_saved_and_the_preview_still_looks_right(user):
     user.drop(DATA / "color" / "rgb-to-gbr-test.png")
     user.type("Colors", 256)
+    user.click("Dismiss notes")
     converted = user.on_screen().astype(int)
     user.click("Advanced")
     user.click("Keep the picture's profile")

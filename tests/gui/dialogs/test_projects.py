@@ -47,7 +47,7 @@ def save_project(user, name="work"):
 
 
 def recent_menu(user):
-    menu = user.window.commands.actions["recent"].menu()
+    menu = user.window.commands.menus["recent"]
     menu.aboutToShow.emit()
     return {action.text(): action for action in menu.actions()}
 

@@ -23,8 +23,7 @@ def user(user):
 
 def replace(user, row, code):
     user.select(row)
-    with user.answering(code):
-        user.click("Replace")
+    user.type("Hex code", code)
 
 
 def test_a_locked_swatch_moves_nothing_and_survives_changes_of_k(user):
@@ -41,8 +40,8 @@ def test_a_locked_swatch_moves_nothing_and_survives_changes_of_k(user):
 
 
 def test_a_color_is_locked_by_hex_and_by_eyedropper(user):
-    with user.answering("E07A5F"):
-        user.click("Add Hex")
+    user.click("Add Hex")
+    user.type("Hex code", "E07A5F")
     user.press("Ctrl+1")
     user.click("Eyedropper")
     user.qtbot.mouseClick(user.window.views.left, LEFT, pos=user.picture_point(30, 20))

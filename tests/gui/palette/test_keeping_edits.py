@@ -164,8 +164,8 @@ def test_add_hex_pushes_out_no_ink_and_merging_inks_invents_no_color(user):
     pixels[10:50, 10:50], pixels[20:40, 60:80] = (229, 56, 59), (20, 33, 61)
     user.open(pixels)
     user.type("Colors", 3)
-    with user.answering("#00aa55"):
-        user.click("Add Hex")
+    user.click("Add Hex")
+    user.type("Hex code", "#00aa55")
     assert set(user.codes) == {"#ffffff", "#e5383b", "#14213d", "#00aa55"}
     user.select(user.codes.index("#14213d"), user.codes.index("#e5383b"))
     user.click("Merge")

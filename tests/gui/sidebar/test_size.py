@@ -15,7 +15,7 @@ def test_a_new_width_keeps_the_proportions_and_the_printed_size(user):
     user.drop(source)
     user.type("Width", 40)
     assert (user.find("Height").value(), user.result.shape[:2]) == (30, (30, 40))
-    assert "40×30" in user.window.views.right_caption.text()
+    assert "40 × 30" in user.window.views.right_caption.text()
     with Image.open(saved := user.save("small.png")) as image:
         assert image.info["dpi"] == pytest.approx((75, 75), abs=0.1)
     main([str(source), "--width", "40"])
@@ -29,6 +29,7 @@ def test_the_original_covers_the_same_area_and_the_eyedropper_picks_from_it(user
     user.open(pixels)
     user.type("Height", 6)
     user.choose("Resample", "Nearest")
+    user.command("grid")
     left, right = user.on_screen(user.window.views.left), user.on_screen()
     assert left.shape[0] >= 120
     assert (left == right).all(axis=2).mean() > 0.97

@@ -5,6 +5,7 @@ import pyqtgraph as pg
 
 from quantizer.engine.palette.plot_data import Cloud, replay
 from quantizer.gui.controller import Controller, Shown
+from quantizer.gui.kit import theme
 from quantizer.gui.kit.player import Player
 from quantizer.gui.kit.worker import Worker
 from quantizer.gui.plots.plot import NOTHING_TO_FIT, Plot
@@ -18,14 +19,20 @@ class ColorCloud(Plot):
         super().__init__(controller, "Color cloud")
         self.cloud: Cloud | None = None
         self._selected: list[int] = []
-        self.dots, self.centroids = pg.ScatterPlotItem(size=6), pg.ScatterPlotItem()
+        self.dots, self.centroids = pg.ScatterPlotItem(size=5), pg.ScatterPlotItem()
         self.item.addItem(self.dots)
+        # Or a dark ring would vanish among dark dots.
+        self._halos = pg.ScatterPlotItem(pen=None)
+        self.item.addItem(self._halos, ignoreBounds=True)
         self.item.addItem(self.centroids, ignoreBounds=True)
         self.item.hideAxis("left")
         self.item.hideAxis("bottom")
         self.player = Player("Iteration", 0, loops=False)
         self.player.moved.connect(self.redraw)
-        self.column.addWidget(self.player)
+        if layout := self.player.layout():
+            layout.setContentsMargins(0, 0, 0, 0)
+        self.header.addWidget(self.player, 2)
+        self.header.setStretch(0, 3)
 
     def follow(self, shown: Shown, worker: Worker) -> None:
         table = shown.result.table
@@ -37,7 +44,7 @@ class ColorCloud(Plot):
     def _show(self, cloud: Cloud | None) -> None:
         self.cloud, steps = None, len(cloud.steps) if cloud else 1
         self.player.set_steps([min(_STEP_MS, _LONGEST_REPLAY_MS / steps)] * steps, steps - 1)
-        self.player.setEnabled(cloud is not None)
+        self.player.setVisible(cloud is not None)
         self.cloud = cloud
         self.redraw()
 
@@ -50,8 +57,9 @@ class ColorCloud(Plot):
         cloud = self.cloud
         if cloud is None:
             self.dots.clear()
+            self._halos.clear()
             self.centroids.clear()
-            self.caption.setText(NOTHING_TO_FIT)
+            self.caption.set(NOTHING_TO_FIT)
             return
         step = cloud.steps[self.player.slider.value()]
         marked = np.zeros(len(step.colors), bool)
@@ -66,5 +74,6 @@ class ColorCloud(Plot):
         self.dots.setData(pos=cloud.points, brush=[brushes[label] for label in step.labels.tolist()], pen=pg.mkPen(rim))
         size = 12 if len(colors) <= 64 else 7
         outline = pg.mkPen(self.palette().text().color(), width=1.2)
+        self._halos.setData(pos=step.centroids, brush=theme.colors().panel, size=size + 6 * marked + 4)
         self.centroids.setData(pos=step.centroids, brush=brushes, pen=outline, size=size + 6 * marked)
-        self.caption.setText("Dots are the picture's colors, rings the palette's. Select a swatch to see its cluster.")
+        self.caption.set("Dots are the picture, rings the palette", hint="Select a swatch to see its cluster.")

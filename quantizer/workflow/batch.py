@@ -8,19 +8,23 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, TypeVar
 
+from quantizer.base.arrays import Bytes
 from quantizer.base.errors import FileError, SettingsError
 from quantizer.base.job import Job
 from quantizer.base.parallel import answer_of, core_count
 from quantizer.base.settings import MAX_COLORS, Settings, Swatch
 from quantizer.engine.palette.table import ColorTable
 from quantizer.engine.pipeline import Pipeline
+from quantizer.engine.result import Reduction
 from quantizer.engine.shared_palette import SharedPalette
 from quantizer.files.atomic import write_file
 from quantizer.files.output_formats import OutputFormat, format_for
 from quantizer.files.picture import Picture
+from quantizer.files.profiles import to_srgb
 from quantizer.files.projects import Project, encode_project, is_project, read_project
 from quantizer.files.reading import open_picture
 from quantizer.files.source import Source, first_reading, read_source
+from quantizer.files.thumbnails import shrunk
 from quantizer.workflow import export
 from quantizer.workflow.document import Document, Step
 from quantizer.workflow.naming import Task
@@ -33,6 +37,8 @@ Answer = TypeVar("Answer")
 _MOST_AT_ONCE = 4
 """Each file in progress holds a whole picture in memory."""
 _SURVEY_SHARE = 0.3
+_THUMBNAIL_SAMPLES = 4
+"""Of the result's pixels across each of its thumbnail's."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +56,9 @@ class Recipe:
     save_project: Path | None = None
     preset: str | None = None
     """Each picture gets its own version of it, over `settings`."""
+    changes_projects: bool = True
+    """Whether the preset and the overrides apply to projects too."""
+    thumbnail_side: int | None = None
 
 
 @dataclass(frozen=True)
@@ -64,10 +73,14 @@ class Outcome:
     bytes_after: int = 0
     is_skipped: bool = False
     """Whether the error is only that the result exists."""
+    thumbnail: Bytes | None = field(default=None, compare=False, repr=False)
+    """Of the result, if the recipe asks for one."""
 
 
-def run_batch(tasks: Sequence[Task], recipe: Recipe, job: Job) -> Iterator[Outcome]:
-    """Outcomes in the order of `tasks`. A file that fails does not stop the rest."""
+def run_batch(
+    tasks: Sequence[Task], recipe: Recipe, job: Job, on_begin: Callable[[Task], object] = lambda task: None
+) -> Iterator[Outcome]:
+    """Outcomes in the order of `tasks`. A file that fails does not stop the rest. Any thread calls `on_begin`."""
     shared = None
     if recipe.shared_palette:
         settings = export.settings_for(recipe.output_format, _settings(recipe, None, job))
@@ -75,6 +88,7 @@ def run_batch(tasks: Sequence[Task], recipe: Recipe, job: Job) -> Iterator[Outco
         job = job.part(_SURVEY_SHARE, 1)
 
     def work(task: Task, job: Job) -> Outcome:
+        on_begin(task)
         try:
             return _convert(task, recipe, shared, job)
         except FileError as error:
@@ -151,6 +165,8 @@ def _open_project(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Pictur
         picture = project.source.picture(True, job.quiet())
         document.switch_profile(True, picture)
     document.set_format(output_format)
+    if not recipe.changes_projects:
+        recipe = replace(recipe, preset=None, overrides={})
     if recipe.preset:
         document.use_preset(recipe.preset, preset_changes(recipe.preset, picture, job.quiet()))
     document.change("", **recipe.overrides)
@@ -218,4 +234,13 @@ def _convert(task: Task, recipe: Recipe, shared: ColorTable | None, job: Job) ->
     write_file(task.target, data, recipe.force)
     notes += ["The source was replaced by its result."] * is_source + export.growth_note(picture, len(data))
     sizes = picture.file_size or 0, len(data)
-    return Outcome(task, None, tuple(notes), result.table.swatches, result.wcss, result.psnr, *sizes)
+    small = _thumbnail(result, picture, frame, recipe.thumbnail_side) if recipe.thumbnail_side else None
+    return Outcome(task, None, tuple(notes), result.table.swatches, result.wcss, result.psnr, *sizes, thumbnail=small)
+
+
+def _thumbnail(result: Reduction, picture: Picture, frame: int, side: int) -> Bytes:
+    indices = result.indices[frame]
+    # Odd, or an ordered dither would show only one of its colors.
+    step = max(indices.shape) // (_THUMBNAIL_SAMPLES * side) | 1
+    palette = to_srgb(result.palette, picture.profile) if picture.profile else result.palette
+    return shrunk(palette[indices[::step, ::step]], side)

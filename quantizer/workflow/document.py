@@ -53,6 +53,8 @@ class Document:
         """Where starting afresh leads."""
         self.wanted_preset: str | None = None
         """The one to start in, whichever would suit the picture."""
+        self.presets_given: dict[str, Mapping[str, Any]] = {}
+        """The changes of each preset that has been used on this picture."""
         self._done, self._undone = [replace(first, edited_in=first.output_format)], list[Step]()
         self._gesture: object = None
         self._remark = ""
@@ -80,7 +82,7 @@ class Document:
 
     def start_in(self, preset: str, changes: Mapping[str, Any]) -> None:
         """No step of its own. Controls that the user has moved in the meantime stay as they are."""
-        defaults = self.fresh.settings
+        defaults, self.presets_given[preset] = self.fresh.settings, changes
         settings = defaults.but(**changes)
 
         def started(step: Step) -> Step:
@@ -150,6 +152,7 @@ class Document:
 
     def use_preset(self, preset: str, changes: Mapping[str, Any]) -> None:
         """`changes` are those of `preset_changes`. Edits, locks, emphasis and an imported palette stay."""
+        self.presets_given[preset] = changes
         has_clear = bool(self.settings.fixed_colors and self._alphas[:128].any())
         settings = with_preset(self.settings, changes, has_clear)
         self.push_step(replace(self.step, name=f"Use {preset.title()} Preset", settings=settings, preset=preset))

@@ -1,43 +1,47 @@
-"""Many files with the current settings: the list, where they go, and how each one fared."""
+"""Many files at once: the list beside its options, and the run."""
 
 import os
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QDialog,
-    QHeaderView,
-    QProgressBar,
-    QPushButton,
-    QSpinBox,
-    QTreeWidget,
-    QTreeWidgetItem,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QProgressBar, QSpinBox, QWidget
 
 from quantizer.base import units
 from quantizer.base.job import Job
-from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings
-from quantizer.files.projects import is_project
+from quantizer.gui.canvas.layers import as_image
 from quantizer.gui.controller import Controller
-from quantizer.gui.dialogs.batch_palette import PaletteChoice
+from quantizer.gui.dialogs.batch_list import FileList
+from quantizer.gui.dialogs.batch_options import BatchOptions
+from quantizer.gui.dialogs.batch_rows import FAILED, SKIPPED, Row, size_change
 from quantizer.gui.dialogs.file_names import ask_for_folder, ask_for_pictures, local_files
 from quantizer.gui.dialogs.messages import tell
+from quantizer.gui.kit import theme
+from quantizer.gui.kit.icons import icon
 from quantizer.gui.kit.preferences import Preferences
-from quantizer.gui.kit.widgets import STRETCH, OneLine, column, described, holding, label, row, tooltip_text
+from quantizer.gui.kit.theme import GAP, MARGIN, TIGHT
+from quantizer.gui.kit.widgets import (
+    STRETCH,
+    Caption,
+    button,
+    column,
+    described,
+    holding,
+    label,
+    push_button,
+    row,
+    rule,
+)
 from quantizer.gui.kit.worker import Worker
-from quantizer.workflow import export
 from quantizer.workflow.naming import Task, plan_tasks
-from quantizer.workflow.revising import for_other_pictures
 
 if TYPE_CHECKING:
     from quantizer.workflow.batch import Outcome
 
-FILE, STATE, BEFORE, AFTER, DETAILS = range(5)
+_WIDTH_IN_LINES, _OPTIONS_IN_LINES, _HEIGHT_IN_CONTROLS = 60, 20, 20
+_TICK_MS, _PROGRESS_STEPS = 60, 1000
 
 
 class BatchDialog(QDialog):
@@ -48,120 +52,52 @@ class BatchDialog(QDialog):
         self.setWindowTitle("Batch")
         self.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.setAcceptDrops(True)
-        self.resize(860, 500)
-        self._preferences, self._output_format, self._keep_profile = (
-            preferences,
-            controller.output_format,
-            controller.keep_profile,
-        )
-        self._window_settings = controller.settings
-        self._choice = PaletteChoice(controller.shown) if controller.shown and controller.is_current else None
+        self._preferences, self._keep_profile = preferences, controller.keep_profile
         self._inputs: list[Path] = []
-        self._folder: Path | None = None
-        self._tasks: list[Task] = []
-        self._rows: dict[Task, QTreeWidgetItem] = {}
-        self._outcomes: dict[Task, Outcome] = {}
+        self._numbers: dict[Task, int] = {}
+        self.files, self.options = FileList(), BatchOptions(controller, preferences)
+        self.options.setFixedWidth(_OPTIONS_IN_LINES * theme.line_height())
+        self.options.targets_changed.connect(lambda: self._add([]))
         self._listing, self._running = Worker(self), Worker(self)
         self._running.failed.connect(lambda message: tell(self, message))
-        self._build()
+        self._ticks = QTimer(self, interval=_TICK_MS)
+        self._ticks.timeout.connect(self._show_progress)
+        self._sources = self._source_buttons()
+        self._details = described(label(quiet=True, wrap=True), "Details")
+        self._details.setContentsMargins(MARGIN, GAP, MARGIN, GAP)
+        self.files.itemSelectionChanged.connect(self._refresh)
+        files = column(self._sources, rule(), self.files, self._details, spacing=0)
+        body = row(files, rule(upright=True), self.options, spacing=0)
+        self.setLayout(column(body, rule(), self._footer(), spacing=0))
+        self._sources.setFixedHeight(theme.bar_height())
+        wanted = QSize(_WIDTH_IN_LINES * theme.line_height(), _HEIGHT_IN_CONTROLS * theme.control_height())
+        self.resize(wanted.boundedTo(window.size()))
         self._listing.busy_changed.connect(self._refresh)
-        self._running.busy_changed.connect(self._refresh)
+        self._running.busy_changed.connect(self._ran)
         self._add(paths)
+        self.setFocus()
 
-    def _build(self) -> None:
-        self.table = described(QTreeWidget(), "Files")
-        self.table.setRootIsDecorated(False)
-        self.table.setUniformRowHeights(True)
-        self.table.setHeaderLabels(["File", "State", "Before", "After", "Details"])
-        self.table.header().setSectionResizeMode(DETAILS, QHeaderView.ResizeMode.Stretch)
-        for part, width in ((FILE, 210), (STATE, 80), (BEFORE, 80), (AFTER, 130)):
-            self.table.setColumnWidth(part, width)
-        self._details, self._destination, self.summary = label(quiet=True, wrap=True), OneLine(), OneLine()
-        self.table.itemSelectionChanged.connect(self._refresh)
-        self._shared = described(
-            QCheckBox("One palette for all"),
-            "One palette for all",
-            "The same colors, in the same order, in every file.",
-        )
-        self._replace = described(
-            QCheckBox("Replace existing results"), "Replace existing results", "Sources are never replaced."
-        )
-        self._colors, self.recipe = self._color_spinner(), OneLine(quiet=True)
-        self._colors_row = holding(row(label("Colors"), self._colors))
-        buttons = {
-            text: described(QPushButton(text, autoDefault=False), text.rstrip("…"))
-            for text in ("Add Files…", "Add Folder…", "Clear", "Save To…", "Replace Skipped", "Start", "Close")
-        }
-        buttons["Add Files…"].clicked.connect(
-            lambda: self._add(ask_for_pictures(self, "Add Files", self._preferences.folder))
-        )
-        buttons["Add Folder…"].clicked.connect(self._add_folder)
-        buttons["Clear"].clicked.connect(self._clear)
-        buttons["Save To…"].clicked.connect(self._choose_folder)
-        self._start, self._close = buttons["Start"], buttons["Close"]
+    def _source_buttons(self) -> QWidget:
+        files = button("Add Files…", "Add pictures or projects.", self._add_files)
+        folder = button("Add Folder…", "Add all the pictures in a folder and below it.", self._add_folder)
+        for each, name in ((files, "file-plus"), (folder, "folder-simple-plus")):
+            each.setIcon(icon(name))
+            each.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self._clear = button("Clear", "Empty the list. No file is deleted.", self._clear_list)
+        return holding(row(files, folder, STRETCH, self._clear, margins=(GAP, 0), spacing=TIGHT))
+
+    def _footer(self) -> QWidget:
+        self.summary, self._progress = Caption(), described(QProgressBar(textVisible=False), "Progress")
+        self._progress.setRange(0, _PROGRESS_STEPS)
+        self._redo = push_button("Replace Skipped", "Save over the results that exist.", self._replace_skipped)
+        self._close = push_button("Close", "", self.reject)
+        self._start = push_button("Start", "Reduce and save every file in the list.", self._start_all, loud=True)
         self._start.setDefault(True)
-        self._start.clicked.connect(lambda: self._run(self._tasks, self._replace.isChecked()))
-        self._redo = buttons["Replace Skipped"]
-        self._redo.clicked.connect(self._replace_skipped)
-        self._close.clicked.connect(self.reject)
-        self._progress = described(QProgressBar(textVisible=False), "Progress")
-        self._sources = holding(
-            row(
-                buttons["Add Files…"],
-                buttons["Add Folder…"],
-                buttons["Clear"],
-                STRETCH,
-                self._colors_row,
-                self.recipe,
-            )
-        )
-        options = row(buttons["Save To…"], self._destination, self._shared, self._replace, spacing=12)
-        options.setStretch(1, 1)
-        self._options = holding(column(*filter(None, [self._choice]), options, spacing=8))
-        if self._choice:
-            self._choice.box.toggled.connect(self._refresh)
-        footer = row(self.summary, self._progress, self._redo, self._close, self._start)
-        footer.setStretch(0, 1)
-        self.setLayout(
-            column(self._sources, self.table, self._details, self._options, footer, margins=(12, 12), spacing=8)
-        )
-
-    @property
-    def _uses_palette(self) -> bool:
-        return self._choice.box.isChecked() if self._choice else self._window_settings.uses_whole_palette
-
-    def _carried(self) -> Settings:
-        return (self._choice.applied_to if self._choice else for_other_pictures)(self._window_settings)
-
-    def _settings(self) -> Settings:
-        return self._carried() if self._uses_palette else self._carried().but(k=self._colors.value())
-
-    def _recipe_text(self) -> str:
-        settings = self._settings()
-        sides = [
-            f"{pixels:,} px {side}" for side, pixels in (("wide", settings.width), ("high", settings.height)) if pixels
-        ]
-        parts = {
-            "colors from your palette": settings.palette,
-            " or ".join(sides): sides,
-            f"{len(settings.lock)} locked": settings.lock,
-            f"{settings.dither.replace('-', ' ')} dither": export.settings_for(self._output_format, settings).dithers,
-            f"simplify {settings.simplify:.0%}": settings.simplify,
-            f"smallest area {settings.min_area:,} px": settings.min_area > 1,
-            self._output_format.label: True,
-        }
-        return f"From the window: {', '.join(text for text, applies in parts.items() if applies)}"
-
-    def _color_spinner(self) -> QSpinBox:
-        """A folder that is dropped on the empty window has had no chance to set this."""
-        settings = self._window_settings
-        fewest = max(MIN_COLORS, len(settings.lock))
-        offered = None if settings.uses_whole_palette else settings.palette
-        # One more, for a file that needs a clear entry.
-        most = min(len({*offered, *settings.lock}) + 1, MAX_COLORS) if offered else MAX_COLORS
-        spinner = described(QSpinBox(minimum=fewest, maximum=most), "Colors", "How many colors each result has.")
-        spinner.setValue(len(settings.palette or ()) if settings.uses_whole_palette else settings.most_colors)
-        return spinner
+        self._start.setMinimumWidth(3 * theme.control_height())
+        footer = row(self.summary, self._progress, self._redo, self._close, self._start, margins=(MARGIN, GAP + TIGHT))
+        footer.setStretch(0, 3)
+        footer.setStretch(1, 1)
+        return holding(footer)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         # Enter after typing a number means that number, not Start.
@@ -175,105 +111,126 @@ class BatchDialog(QDialog):
     def dropEvent(self, event: QDropEvent) -> None:
         self._add(local_files(event.mimeData()))
 
+    def _add_files(self) -> None:
+        if paths := ask_for_pictures(self, "Add Files", self._preferences.folder):
+            self._add(paths)
+
     def _add_folder(self) -> None:
         if folder := ask_for_folder(self, "Add Folder", self._preferences.folder):
             self._add([folder])
 
-    def _choose_folder(self) -> None:
-        if folder := ask_for_folder(self, "Save To", self._folder or self._preferences.folder):
-            self._folder = folder
-            self._add([])
-
-    def _clear(self) -> None:
+    def _clear_list(self) -> None:
         self._inputs = []
         self._add([])
 
     def _add(self, paths: Sequence[Path]) -> None:
         inputs = self._inputs = [*self._inputs, *paths]
-        folder, suffix = self._folder, self._output_format.suffixes[0]
+        folder, suffix = self.options.folder, self.options.output_format.suffixes[0]
 
-        def work(job: Job) -> list[tuple[Task, str]]:
+        def work(job: Job) -> list[Row]:
             tasks = plan_tasks(inputs, folder, lambda source: suffix)
-            return [
-                (task, units.file_size(os.path.getsize(task.source)) if os.path.isfile(task.source) else "")
-                for task in tasks
-            ]
+            return [Row(task, os.path.getsize(task.source) if os.path.isfile(task.source) else None) for task in tasks]
 
         self._listing.run("Listing", work, self._list)
 
-    def _list(self, listed: list[tuple[Task, str]]) -> None:
-        self._tasks, self._outcomes = [task for task, _ in listed], {}
-        self.table.clear()
-        self._rows = {task: QTreeWidgetItem([task.source.name, "Waiting", size]) for task, size in listed}
-        self.table.addTopLevelItems(list(self._rows.values()))
+    def _list(self, rows: list[Row]) -> None:
+        self._numbers = {each.task: number for number, each in enumerate(rows)}
+        self.files.set_rows(rows)
+
+    def _rows_that_are(self, state: str) -> list[Row]:
+        return [each for each in self.files.rows if each.state == state]
+
+    def _start_all(self) -> None:
+        self._run(self.files.rows, self.options.replaces)
 
     def _replace_skipped(self) -> None:
         # A shared palette comes from all the files, so all are done again.
-        is_shared = self._shared.isChecked() and not self._uses_palette
-        self._run(self._tasks if is_shared else self._skipped(), True)
+        self._run(self.files.rows if self.options.shares_palette else self._rows_that_are(SKIPPED), True)
 
-    def _skipped(self) -> list[Task]:
-        return [task for task, outcome in self._outcomes.items() if outcome.is_skipped]
-
-    def _run(self, tasks: list[Task], replace: bool) -> None:
-        shared = self._shared.isChecked() and not self._uses_palette
-        options = self._settings(), self._output_format, shared, replace, self._keep_profile
-        for task in tasks:
-            self._outcomes.pop(task, None)
-            for part, text in ((STATE, "Waiting"), (AFTER, ""), (DETAILS, "")):
-                self._rows[task].setText(part, text)
+    def _run(self, rows: list[Row], replace: bool) -> None:
+        # A number that was typed and not yet entered counts.
+        self.setFocus()
+        fields, keep_profile = self.options.recipe_fields(), self._keep_profile
+        side, by_task = self.files.thumbnail_pixels, {each.task: each for each in rows}
+        for each in rows:
+            each.outcome = each.result_image = None
+            self.files.show_change(self._numbers[each.task])
+        self.files.scrollToItem(self.files.item(self._numbers[rows[0].task]))
 
         def work(job: Job) -> Iterator["Outcome"]:
             from quantizer.workflow.batch import Recipe, run_batch
 
-            return run_batch(tasks, Recipe(*options), job)
+            recipe = Recipe(
+                **fields, force=replace, keep_profile=keep_profile, changes_projects=False, thumbnail_side=side
+            )
+            return run_batch(list(by_task), recipe, job, lambda task: setattr(by_task[task], "is_begun", True))
 
         self._running.stream("Batch", work, self._record)
 
     def _record(self, outcome: "Outcome") -> None:
-        item, self._outcomes[outcome.task] = self._rows[outcome.task], outcome
-        state, name = "Failed" if outcome.error else "Done", outcome.task.target.name
-        own = ["The project's own settings were used."] * is_project(outcome.task.source)
-        details = outcome.error or " ".join([f"Saved as {name}.", *own, *outcome.notes])
-        if outcome.is_skipped:
-            state, details = "Skipped", f"{name} already exists, and was left as it is."
-        item.setText(STATE, state)
-        item.setText(DETAILS, details)
-        item.setToolTip(DETAILS, tooltip_text(details))
-        item.setToolTip(FILE, tooltip_text(str(outcome.task.source)))
-        if not outcome.error:
-            before, after = outcome.bytes_before, outcome.bytes_after
-            item.setText(AFTER, f"{units.file_size(after)} ({units.change(before, after)})")
-        self.table.scrollToItem(item)
+        number = self._numbers[outcome.task]
+        done = self.files.rows[number]
+        done.outcome = outcome
+        # The image shares the pixels that the outcome holds.
+        done.result_image = None if outcome.thumbnail is None else as_image(outcome.thumbnail)
+        self.files.show_change(number)
+        # The list follows the work, unless the user has scrolled away from it.
+        if number in self.files.in_view():
+            self.files.scrollToItem(self.files.item(min(number + 2, len(self.files.rows) - 1)))
+        self._write_summary()
+
+    def _ran(self) -> None:
+        if self._running.current:
+            self._ticks.start()
+        else:
+            self._ticks.stop()
+            for each in self.files.rows:
+                each.is_begun = False
         self._refresh()
 
+    def _show_progress(self) -> None:
+        if request := self._running.current:
+            self._progress.setValue(round(request.progress * _PROGRESS_STEPS))
+        self.files.viewport().update()
+
     def _refresh(self) -> None:
-        running, count, skipped = self._running.current is not None, len(self._tasks), len(self._skipped())
-        done = sum(not outcome.error for outcome in self._outcomes.values())
-        self._colors_row.setVisible(not self._uses_palette)
-        self._shared.setEnabled(not self._uses_palette)
-        self.recipe.setText(self._recipe_text())
-        self._redo.setVisible(bool(skipped) and not running)
+        running, has_files = self._running.current is not None, bool(self.files.rows)
+        self._redo.setVisible(bool(self._rows_that_are(SKIPPED)) and not running)
         self._sources.setEnabled(not running)
-        self._options.setEnabled(not running)
-        self._start.setEnabled(bool(count) and not running and not self._listing.current)
+        self._clear.setEnabled(has_files)
+        self.options.setEnabled(not running)
+        self._start.setEnabled(has_files and not running and not self._listing.current)
         self._close.setText("Cancel" if running else "Close")
-        self._destination.setText(str(self._folder or "Beside each picture, as NAME-quantized"))
-        self._details.setText("".join(item.text(DETAILS) for item in self.table.selectedItems()))
+        self._close.setAccessibleName(self._close.text())
         self._progress.setVisible(running)
-        # An endless bar until the first file is through: a shared palette looks at all of them first.
-        self._progress.setRange(0, count if self._outcomes else 0)
-        self._progress.setValue(len(self._outcomes))
-        summary = units.counted(count, "file") if count else "Drop pictures or folders here."
-        if self._outcomes:
-            others = {"skipped": skipped, "failed": len(self._outcomes) - done - skipped}
-            summary = ", ".join([f"{done} of {summary} saved", *(f"{n} {what}" for what, n in others.items() if n)])
-        self.summary.setText(summary)
+        # A row has room for only two lines of it.
+        chosen = [self.files.rows[index.row()] for index in self.files.selectedIndexes()]
+        self._details.setText("".join(each.details for each in chosen if each.has_remark))
+        self._details.setVisible(bool(self._details.text()))
+        self._show_progress()
+        self._write_summary()
+
+    def _write_summary(self) -> None:
+        rows = self.files.rows
+        outcomes, files = [each.outcome for each in rows if each.outcome], units.counted(len(rows), "file")
+        if not outcomes:
+            total = units.file_size(sum(each.file_size or 0 for each in rows))
+            is_surveying = self._running.current and self.options.shares_palette
+            self.summary.setText(f"{files} · {'finding one palette…' if is_surveying else total}" if rows else "")
+            return
+        saved = [outcome for outcome in outcomes if not outcome.error]
+        others = {state.lower(): len(self._rows_that_are(state)) for state in (SKIPPED, FAILED)}
+        text = ", ".join([f"{len(saved):,} of {files} saved", *(f"{n:,} {what}" for what, n in others.items() if n)])
+        if saved:
+            text += " · " + size_change(
+                sum(each.bytes_before for each in saved), sum(each.bytes_after for each in saved)
+            )
+        self.summary.setText(text)
 
     def reject(self) -> None:
         if self._running.current:
             self._running.stop()
         else:
-            self._listing.close()
-            self._running.close()
+            for worker in self.findChildren(Worker):
+                worker.close()
             super().reject()

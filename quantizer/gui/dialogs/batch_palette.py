@@ -1,33 +1,33 @@
 """The batch's choice between a palette for each file and the window's own, with its swatches in view."""
 
-from PySide6.QtCore import QRectF, QSize
-from PySide6.QtGui import QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QCheckBox, QWidget
+from PySide6.QtCore import QRectF
+from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent
+from PySide6.QtWidgets import QWidget
 
 from quantizer.base.colors import to_hex
 from quantizer.base.settings import MIN_COLORS, Settings
 from quantizer.gui.canvas.backdrop import checkerboard
 from quantizer.gui.canvas.layers import on_screen
 from quantizer.gui.controller import Shown
-from quantizer.gui.kit.widgets import described, row
+from quantizer.gui.kit import theme
+from quantizer.gui.kit.fields import check
+from quantizer.gui.kit.widgets import column, described
 from quantizer.workflow.revising import for_other_pictures, with_palette_of
-
-_CHIP_WIDTH, _CHIP_HEIGHT = 22, 18
 
 
 class _Strip(QWidget):
     def __init__(self, colors: list[QColor]) -> None:
         super().__init__()
         self._colors = colors
-
-    def sizeHint(self) -> QSize:
-        return QSize(_CHIP_WIDTH, _CHIP_HEIGHT)
+        self.setFixedHeight(theme.line_height())
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        width = min(_CHIP_WIDTH, self.width() / len(self._colors))
+        width, outline = self.width() / len(self._colors), QPainterPath()
+        outline.addRoundedRect(QRectF(self.rect()), theme.TIGHT, theme.TIGHT)
         with QPainter(self) as painter:
+            painter.setClipPath(outline)
             for place, color in enumerate(self._colors):
-                for brush in (checkerboard(), color):
+                for brush in (checkerboard(theme.TIGHT), color):
                     painter.fillRect(QRectF(place * width, 0, width, self.height()), brush)
 
 
@@ -35,15 +35,12 @@ class PaletteChoice(QWidget):
     def __init__(self, shown: Shown) -> None:
         super().__init__()
         self._swatches = shown.swatches
-        name = "Use this palette"
-        self.box = described(QCheckBox(name), name, "Give every file just these colors, whatever its own are.")
+        self.box = check("Use this palette", "Give every file just these colors, whatever its own are.")
         # A whole imported palette was not made from the open picture, and is meant for any.
         self.box.setChecked(shown.settings.uses_whole_palette)
         colors = [QColor(*color) for color in on_screen(shown.result.palette, shown.picture).tolist()]
         codes = " ".join(to_hex(swatch.color) for swatch in shown.result.table.swatches)
-        layout = row(self.box, described(_Strip(colors), "Swatches", codes), spacing=10)
-        layout.setStretch(1, 1)
-        self.setLayout(layout)
+        self.setLayout(column(self.box, described(_Strip(colors), "Swatches", codes), spacing=theme.TIGHT))
 
     def applied_to(self, settings: Settings) -> Settings:
         if self.box.isChecked():

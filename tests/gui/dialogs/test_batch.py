@@ -1,13 +1,22 @@
 """A batch does what its dialog shows."""
 
+import threading
+
 import pytest
 from PIL import Image
+from PySide6.QtCore import Qt
 
+from quantizer.base import units
 from quantizer.base.colors import to_hex
-from quantizer.gui.dialogs.batch import STATE, BatchDialog
+from quantizer.cli import main
+from quantizer.gui.dialogs.batch import BatchDialog
+from quantizer.workflow import batch as workflow
+from tests.drawn import NAVY, RED, WHITE, YELLOW, logo
 from tests.gui.dialogs.test_files import read
 from tests.gui.palette.test_keeping_edits import lock
-from tests.pictures import texture
+from tests.gui.test_surface import cut_off, font_scale  # noqa: F401
+from tests.gui.user import LEFT, PATIENCE_MS, pixels_of
+from tests.pictures import distinct, texture
 
 
 @pytest.fixture
@@ -27,7 +36,7 @@ def colors(user, name="ice0"):
 
 
 def states(dialog):
-    return [dialog.table.topLevelItem(row).text(STATE) for row in range(2)]
+    return [row.state for row in dialog.files.rows]
 
 
 def test_the_settings_and_locks_carry_over_and_the_palette_does_not(user):
@@ -36,7 +45,7 @@ def test_the_settings_and_locks_carry_over_and_the_palette_does_not(user):
     user.select(2, 3)
     user.click("Merge")
     dialog = batch(user)
-    assert "30 px wide, 1 locked" in dialog.recipe.text()
+    assert "30 px wide, 1 locked" in dialog.options.note.text()
     user.click("Start", dialog)
     with Image.open(user.folder / "ice0-quantized.png") as result:
         palette = {f"#{bytes(result.getpalette()[i : i + 3]).hex()}" for i in range(0, 15, 3)}
@@ -70,8 +79,138 @@ def test_an_existing_result_is_skipped_with_an_offer_to_replace_it(user):
     dialog = batch(user)
     user.click("Start", dialog)
     assert (states(dialog), old.read_text()) == (["Done", "Skipped"], "mine")
-    assert dialog.summary.text() == "1 of 2 files saved, 1 skipped"
+    assert dialog.summary.text().startswith("1 of 2 files saved, 1 skipped · ")
     user.click("Replace Skipped", dialog)
     assert (states(dialog), len(colors(user, "ice1"))) == (["Done", "Done"], 6)
-    assert dialog.summary.text() == "2 of 2 files saved"
+    assert dialog.summary.text().startswith("2 of 2 files saved · ")
+    user.click("Close", dialog)
+
+
+def dropped(user, *paths):
+    user.drop(*paths)
+    return user.window.findChild(BatchDialog)
+
+
+def choose(user, dialog, name, text):
+    box = user.find(name, dialog)
+    box.setCurrentIndex(box.findText(text))
+    user.wait()
+
+
+def test_it_has_its_own_look_and_format_and_gives_the_command_lines_bytes(user):
+    before, dialog = user.controller.step, batch(user)
+    user.click("Sprite", dialog)
+    user.find("Colors", dialog).setValue(5)
+    choose(user, dialog, "Dither", "Ordered")
+    choose(user, dialog, "Format", "GIF")
+    user.click("Start", dialog)
+    flags = ["--preset", "sprite", "-k", "5", "--dither", "ordered", "-o", str(user.folder / "wanted.gif")]
+    assert main([str(user.folder / "ice0.png"), *flags]) == 0
+    assert (user.folder / "ice0-quantized.gif").read_bytes() == (user.folder / "wanted.gif").read_bytes()
+    assert user.controller.step == before
+    user.click("Close", dialog)
+
+
+@pytest.mark.parametrize(("k", "counts"), [(None, [4, 5]), (3, [3, 3])])
+def test_each_logo_gets_its_own_inks_unless_the_user_has_set_colors(user, k, counts):
+    four, five = (
+        user.file(logo([WHITE, NAVY, RED, YELLOW]).pixels(), "four.png"),
+        user.file(logo().pixels(), "five.png"),
+    )
+    user.drop(four)
+    if k:
+        user.type("Colors", k)
+    dialog = dropped(user, four, five)
+    assert user.find("Colors", dialog).text() == str(k or "Auto")
+    user.click("Start", dialog)
+    assert [len(colors(user, name)) for name in ("four", "five")] == counts
+    assert (user.folder / "four-quantized.png").read_bytes() == user.controller.encoded
+    user.click("Close", dialog)
+
+
+@pytest.mark.parametrize("preset", ["Photo", "Poster", "Logo", "Sprite"])
+@pytest.mark.parametrize("is_imported", [False, True])
+def test_the_windows_palette_outlasts_a_preset(user, preset, is_imported):
+    if is_imported:
+        user.command("pico-8")
+    dialog = batch(user)
+    user.find("Use this palette", dialog).setChecked(True)
+    user.click(preset, dialog)
+    user.click("Start", dialog)
+    assert [to_hex(swatch.color) for swatch in dialog.files.rows[0].outcome.palette] == user.codes
+    user.click("Close", dialog)
+
+
+def test_a_dither_that_cannot_apply_is_shown_as_off_with_the_cause(user):
+    user.choose("Dither", "Ordered")
+    dialog = batch(user)
+    dither = user.find("Dither", dialog)
+    assert dither.currentText() == "Ordered"
+    choose(user, dialog, "Format", "SVG")
+    assert (dither.currentText(), dither.isEnabled()) == ("None", False)
+    assert "SVG holds no dither" in dialog.options.note.text()
+    choose(user, dialog, "Format", "PNG")
+    assert dither.currentText() == "Ordered"
+    user.click("Close", dialog)
+
+
+def test_a_project_keeps_its_own_settings(user):
+    project = user.folder / "work.quantizer"
+    assert main([str(user.file()), "-k", "3", "--save-project", str(project)]) == 0
+    dialog = dropped(user, project, user.file(name="other.png"))
+    user.click("Poster", dialog)
+    user.click("Start", dialog)
+    assert (len(colors(user, "work")), len(colors(user, "other"))) == (3, 8)
+    user.click("Close", dialog)
+
+
+def test_a_row_waits_then_works_then_shows_its_result_and_sizes(user, monkeypatch):
+    gate, convert = threading.Event(), workflow._convert
+    monkeypatch.setattr(workflow, "_convert", lambda *arguments: gate.wait(PATIENCE_MS / 1000) and convert(*arguments))
+    dialog = dropped(user, *(user.file(name=f"{number}.png") for number in range(6)))
+    assert set(states(dialog)) == {"Waiting"}
+    user.click("Start", dialog, wait=False)
+    user.qtbot.waitUntil(lambda: states(dialog)[0] == "Working", timeout=PATIENCE_MS)
+    assert states(dialog)[-1] == "Waiting"
+    gate.set()
+    user.wait()
+    first = dialog.files.rows[0]
+    sizes = (units.file_size(path.stat().st_size) for path in (first.task.source, first.task.target))
+    assert first.sizes.startswith(" → ".join(sizes))
+    assert dialog.files.item(0).data(Qt.ItemDataRole.AccessibleDescriptionRole).startswith("Done.")
+    assert max(first.result_image.size().toTuple()) == dialog.files.thumbnail_pixels
+    user.click("Close", dialog)
+
+
+def test_only_the_rows_in_view_get_thumbnails(user):
+    source = user.file()
+    (user.folder / "many").mkdir()
+    for number in range(1000):
+        (user.folder / "many" / f"{number:03}.png").hardlink_to(source)
+    dialog = dropped(user, user.folder / "many")
+    files = dialog.files
+    for number in (0, 999):
+        files.scrollToItem(files.item(number))
+        user.qtbot.waitUntil(lambda number=number: files.rows[number].task.source in files.thumbnails)
+        user.wait()
+    assert len(files.in_view()) < len(files.thumbnails) < 30
+    assert distinct(pixels_of(files.thumbnails[files.rows[0].task.source])) > 100
+    user.click("Close", dialog)
+
+
+@pytest.mark.usefixtures("font_scale")
+def test_nothing_is_cut_off_and_a_failure_can_be_read_whole(user):
+    user.window.resize(1280, 720)
+    lock(user, 0)
+    user.type("Width", 30)
+    user.type("Simplify", 40)
+    (user.folder / "bad.png").write_text("no")
+    (user.folder / "picture-quantized.png").write_text("mine")
+    dialog = dropped(user, user.folder / "bad.png", user.file(), user.file(name="other.png"))
+    user.click("Start", dialog)
+    user.qtbot.mouseClick(dialog.files.viewport(), LEFT, pos=dialog.files.visualItemRect(dialog.files.item(0)).center())
+    assert user.find("Details", dialog).text() == dialog.files.rows[0].outcome.error
+    assert cut_off(dialog) == []
+    assert dialog.width() <= 1280
+    assert dialog.height() <= 680
     user.click("Close", dialog)

@@ -13,7 +13,7 @@ from quantizer.base import units
 from quantizer.cli import main
 from quantizer.gui.canvas.layers import as_image
 from quantizer.gui.dialogs import crash
-from quantizer.gui.dialogs.batch import DETAILS, STATE, BatchDialog
+from quantizer.gui.dialogs.batch import BatchDialog
 from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.window import MainWindow
 from tests.gui.user import pixels_of
@@ -168,9 +168,9 @@ def test_dropping_several_files_runs_a_batch_with_the_current_settings(user):
     dialog = user.window.findChild(BatchDialog)
     user.click("One palette for all", dialog)
     user.click("Start", dialog)
-    rows = [dialog.table.topLevelItem(number) for number in range(3)]
-    assert [row.text(STATE) for row in rows] == ["Done", "Failed", "Done"]
-    assert "bad.png" in rows[1].text(DETAILS)
+    rows = dialog.files.rows
+    assert [row.state for row in rows] == ["Done", "Failed", "Done"]
+    assert "bad.png" in rows[1].details
     assert distinct(np.vstack([read(user.folder / f"{name}-quantized.png").reshape(-1, 4) for name in "ab"])) == 5
     user.click("Close", dialog)
 

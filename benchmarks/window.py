@@ -91,7 +91,10 @@ def responsiveness(corpus: Corpus) -> None:
 
 def _drag(window: MainWindow, name: str) -> tuple[float, float, float]:
     """Frames a second and the longest gap between two in a drag to and fro, and the wait for the exact result."""
-    slider = next(each for each in window.findChildren(QSlider) if each.accessibleName() == f"{name} slider")
+    if name == "Color":
+        _settle(window, lambda: window.palette_panel.grid.select(4))
+    sliders = {each.accessibleName(): each for each in window.findChildren(QSlider)}
+    slider = window.editor.picker.hues if name == "Color" else sliders[f"{name} slider"]
     pane, frames, layers = window.views.right, [time.perf_counter()], [None]
     paint = pane.paintEvent
 
@@ -108,7 +111,8 @@ def _drag(window: MainWindow, name: str) -> tuple[float, float, float]:
         # One sweep a second gives a new value at nearly every move.
         QTest.mouseMove(slider, point(0.02 + 0.96 * abs((time.perf_counter() - frames[0]) % 2 - 1)))
 
-    _settle(window, lambda: slider.setValue(slider.maximum()))
+    if isinstance(slider, QSlider):
+        _settle(window, lambda: slider.setValue(slider.maximum()))
     hand = QTimer(interval=12, timerType=Qt.TimerType.PreciseTimer)
     hand.timeout.connect(move)
     with mock.patch.object(pane, "paintEvent", painted):
@@ -142,6 +146,7 @@ def dragging(corpus: Corpus) -> None:
         ("Colors", {}, "fit", core_count()),
         ("Dither strength", {"dither": "diffusion"}, "fit", 0),
         ("Simplify", {}, "fit", 0),
+        ("Color", {}, "fit", 0),
     ]
     photos = corpus.large()
     with _window() as (window, folder):

@@ -73,6 +73,7 @@ class SaveButton(QWidget):
         more.clicked.connect(self._open_menu)
         self.menu.aboutToShow.connect(self._weigh)
         self.menu.aboutToHide.connect(self.weighing.cancel)
+        self.menu.aboutToHide.connect(lambda: more.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False))
         self.setLayout(row(self.main, more, spacing=0))
         controller.file_changed.connect(self._refresh)
         controller.settings_changed.connect(self._refresh)
@@ -80,7 +81,9 @@ class SaveButton(QWidget):
 
     def _open_menu(self) -> None:
         self.menu.setMinimumWidth(self.width())
-        self.menu.popup(self.mapToGlobal(QPoint(0, self.height() + theme.TIGHT)))
+        self._write_menu()
+        left = min(0, self.width() - self.menu.sizeHint().width())
+        self.menu.popup(self.mapToGlobal(QPoint(left, self.height() + theme.TIGHT)))
 
     def _figures(self, size: float) -> str:
         document = self._controller.document

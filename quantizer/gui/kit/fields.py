@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSignalBlocker, QSize, Qt, Signal
-from PySide6.QtGui import QColor, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtCore import QEvent, QPoint, QPointF, QRectF, QSignalBlocker, QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QColor, QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import (
     QAbstractSpinBox,
     QApplication,
@@ -71,8 +71,15 @@ def _is_for_the_window(event: QEvent) -> bool:
     return bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier or event.text().isalpha())
 
 
+def _select_on_arrival(field: QAbstractSpinBox | QLineEdit, event: QEvent) -> None:
+    """So that a click and a number replace the value. It waits for the click to place its cursor."""
+    if isinstance(event, QFocusEvent) and event.gotFocus() and event.reason() == Qt.FocusReason.MouseFocusReason:
+        QTimer.singleShot(0, field, field.selectAll)
+
+
 class Spinner(QSpinBox):
     def event(self, event: QEvent) -> bool:
+        _select_on_arrival(self, event)
         return not _is_for_the_window(event) and super().event(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
@@ -86,6 +93,7 @@ class Spinner(QSpinBox):
 
 class Decimal(QDoubleSpinBox):
     def event(self, event: QEvent) -> bool:
+        _select_on_arrival(self, event)
         return not _is_for_the_window(event) and super().event(event)
 
     def textFromValue(self, value: float) -> str:
@@ -96,8 +104,8 @@ class Entry(QLineEdit):
     """Undo is the window's, unless something has been typed."""
 
     def event(self, event: QEvent) -> bool:
-        is_key = isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride
-        if isinstance(event, QKeyEvent) and is_key and not self.isModified():
+        _select_on_arrival(self, event)
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and not self.isModified():
             history = QKeySequence.StandardKey.Undo, QKeySequence.StandardKey.Redo
             if any(event.matches(keys) for keys in history):
                 return False

@@ -193,10 +193,6 @@ class Picker(QWidget):
                 self._set(self.color)
             event.accept()
             return True
-        if event.type() == QEvent.Type.MouseButtonRelease and not (
-            self.code.hasSelectedText() or self.code.isModified()
-        ):
-            self.code.selectAll()
         return False
 
 

@@ -18,7 +18,7 @@ from quantizer.workflow.palette_edits import sent_to
 
 _LONGEST_NAME = 80
 _MARK = 12
-_EDGE = QColor(128, 128, 128, 70)
+EDGE = QColor(128, 128, 128, 70)
 
 
 @dataclass(frozen=True)
@@ -87,7 +87,7 @@ def fill_color(painter: QPainter, area: QRectF, color: QColor, corner: float) ->
     for brush in (checkerboard(4), color)[color.alpha() == 255 :]:
         painter.setBrush(brush)
         painter.drawRoundedRect(area, corner, corner)
-    painter.setPen(_EDGE)
+    painter.setPen(EDGE)
     painter.setBrush(Qt.BrushStyle.NoBrush)
     painter.drawRoundedRect(area.adjusted(0.5, 0.5, -0.5, -0.5), corner, corner)
 

@@ -14,7 +14,7 @@ from quantizer.gui.controller import Controller
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.theme import GAP, MARGIN, TIGHT
 from quantizer.gui.kit.widgets import OneLine, action_button, column, described, holding, label, row
-from quantizer.gui.palette.chips import chips_of
+from quantizer.gui.palette.chips import EDGE, chips_of
 from quantizer.gui.palette.swatches import SwatchGrid
 
 
@@ -37,6 +37,8 @@ class _Shares(QWidget):
                 for brush in (checkerboard(4), chip.on_screen):
                     painter.fillRect(round(left), 0, round(right) - round(left), self.height(), brush)
                 left = right
+            painter.setPen(EDGE)
+            painter.drawRect(self.rect().adjusted(0, 0, -1, -1))
 
 
 class PalettePanel(QWidget):

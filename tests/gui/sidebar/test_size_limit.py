@@ -1,5 +1,7 @@
 """A limit on the file's size."""
 
+from tests.gui.user import LEFT
+
 
 def test_a_limit_sets_the_most_colors_that_fit(user):
     user.open()
@@ -7,6 +9,17 @@ def test_a_limit_sets_the_most_colors_that_fit(user):
     assert len(user.controller.encoded) <= 4000
     user.type("Colors", len(user.codes) + 1)
     assert len(user.controller.encoded) > 4000
+
+
+def test_a_click_and_a_number_replace_what_the_field_held(user):
+    user.open()
+    for name, text in (("Size limit", "5 KB"), ("Smallest area", "5 px"), ("Width", "5")):
+        field = user.find(name)
+        user.qtbot.mouseClick(field.lineEdit(), LEFT)
+        user.wait()
+        user.qtbot.keyClicks(field, "5\r")
+        user.wait()
+        assert field.text() == text
 
 
 def test_a_limit_that_nothing_fits_says_so(user):

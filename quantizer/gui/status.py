@@ -48,6 +48,7 @@ class Status(QStatusBar):
         self._fading.timeout.connect(self.report.clear)
         for worker in workers:
             worker.busy_changed.connect(self._show_progress)
+        controller.opened.connect(self.report.clear)
         controller.result_changed.connect(self._show_result)
 
     def say(self, text: str) -> None:

@@ -93,7 +93,7 @@ class Views(QWidget):
     def _arrange(self) -> None:
         """By hand, since a layout may give one pane a pixel more than the other."""
         width, height, header = self.width(), self.height(), theme.control_height() + theme.TIGHT
-        beside, stacked = QSize((width - 1) // 2, height - header), QSize(width, height // 2 - header)
+        beside, stacked = QSize((width - theme.TIGHT) // 2, height - header), QSize(width, height // 2 - header)
         room = self.viewport.room_in
         is_stacked = self.mode != "wipe" and room(QSizeF(stacked)) > _WORTH_STACKING * room(QSizeF(beside))
         size = stacked if is_stacked else beside

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QRect, QSize
 
-_LEAST_LABELED_HEIGHT = 22
+_LEAST_HEIGHT_OVER = {2: 32, 1: 22}
+"""What a color must keep of its cell, over two lines of labels and over one."""
 _LARGEST_BLEND, _LEAST_FOLDED_BLEND = 18, 12
 
 
@@ -40,9 +41,9 @@ def _placed(rows: Sequence[int], room: QRect, columns: int, width: float, height
 
 
 def _inks(rows: Sequence[int], room: QRect, label: QSize) -> Arrangement:
-    for lines in (2, 1):
+    for lines, least in _LEAST_HEIGHT_OVER.items():
         columns, width, height = _cell(len(rows), room.size(), label.width(), lines * label.height())
-        if height - lines * label.height() >= _LEAST_LABELED_HEIGHT:
+        if height - lines * label.height() >= least:
             return Arrangement(_placed(rows, room, columns, width, height), lines)
     return Arrangement(_placed(rows, room, *_cell(len(rows), room.size())))
 

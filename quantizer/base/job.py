@@ -41,11 +41,13 @@ class Job:
 
     def part(self, start: float, end: float) -> "Job":
         """A stage whose own 0 to 1 covers `start` to `end` of this job."""
+        if not self._on_progress:
+            return self
         return self._child(lambda fraction: self.report(start + (end - start) * fraction))
 
     def quiet(self) -> "Job":
         """A step that is cancelled with this job but says nothing about its progress."""
-        return self._child(None)
+        return self._child(None) if self._on_progress else self
 
     def _child(self, on_progress: Callable[[float], None] | None) -> "Job":
         child = copy.copy(self)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from quantizer.base.arrays import Flags, Floats
+from quantizer.base.jit import kernel
 from quantizer.base.job import Job
-from quantizer.clustering.points import Partition, Points, partition
+from quantizer.clustering.points import AXES, Partition, Points, partition
 
 
 @dataclass(frozen=True)
@@ -39,42 +40,53 @@ class Run:
 
 def lloyd(points: Points, centroids: Floats, pace: Pace, job: Job, pinned: Flags | None = None) -> Run:
     """Iterate from (k, 4) `centroids`. Coordinates marked in the (k, 4) `pinned` stay where they are."""
-    free = np.ones(centroids.shape, bool) if pinned is None else ~pinned
+    free = np.ones(centroids.shape, bool) if pinned is None else np.ascontiguousarray(~pinned)
     current = partition(points, centroids, job)
     path, errors = [centroids], [current.error]
     converged = settling = False
     for iteration in range(pace.max_iter):
         job.report(iteration / pace.max_iter)
-        means, restarted = _next_centroids(points, centroids, current, free)
-        step = means - centroids
-        saving = float((current.weights * (step * step).sum(axis=1)).sum())
+        means = np.array(centroids, np.float64, order="C")
+        saving, has_empty = _move_to_means(means, free, current.totals)
+        restarted = has_empty and _restart_empty(points, means, current, free)
         converged = not restarted and saving <= pace.tolerance * current.error
         # A long stride overshoots, so the last step is always a plain one.
         plain = pace.stride == 1 or converged or settling or restarted or iteration == pace.max_iter - 1
-        centroids = means if plain else centroids + pace.stride * step
+        centroids = means if plain else centroids + pace.stride * (means - centroids)
         previous, current = current, partition(points, centroids, job)
         path.append(centroids)
         errors.append(current.error)
-        settling = not restarted and np.array_equal(previous.labels, current.labels)
+        settling = not restarted and previous.labels.tobytes() == current.labels.tobytes()
         converged = converged or (settling and plain)
         if converged:
             break
     return Run(centroids, current, tuple(path), tuple(errors), converged)
 
 
-def _next_centroids(points: Points, centroids: Floats, current: Partition, free: Flags) -> tuple[Floats, bool]:
-    """The means, with each empty cluster restarted on a point that is far from every centroid."""
-    filled = (current.weights > 0)[:, None]
-    means = np.divide(current.sums, current.weights[:, None], out=centroids.copy(), where=filled & free)
-    restarted = False
-    if not filled.all():
-        # By distance alone, not weight, so that a weight of two acts just like a repeated point.
-        distances = np.where(points.weights > 0, current.distances, 0)
-        for empty in np.flatnonzero(~filled[:, 0] & free.all(axis=1)):
-            farthest = int(distances.argmax())
-            if distances[farthest] == 0:
-                break
-            means[empty] = points.coordinates[:, farthest]
-            distances = np.minimum(distances, points.distances_to(means[empty]))
-            restarted = True
-    return means, restarted
+@kernel
+def _move_to_means(centroids: Floats, free: Flags, totals: Floats) -> tuple[float, bool]:
+    """The error that it saves, and whether a cluster is empty."""
+    saving, has_empty = 0.0, False
+    for cluster in range(len(centroids)):
+        weight = totals[cluster, AXES]
+        has_empty |= weight <= 0
+        for axis in range(AXES):
+            if weight > 0 and free[cluster, axis]:
+                mean = totals[cluster, axis] / weight
+                saving += weight * (mean - centroids[cluster, axis]) ** 2
+                centroids[cluster, axis] = mean
+    return saving, has_empty
+
+
+def _restart_empty(points: Points, means: Floats, current: Partition, free: Flags) -> bool:
+    """Each on a point that is far from every centroid. Whether there was any such point."""
+    # By distance alone, not weight, so that a weight of two acts just like a repeated point.
+    distances, restarted = np.where(points.weights > 0, current.distances, 0), False
+    for empty in np.flatnonzero((current.weights <= 0) & free.all(axis=1)):
+        farthest = int(distances.argmax())
+        if distances[farthest] == 0:
+            break
+        means[empty] = points.coordinates[:, farthest]
+        distances = np.minimum(distances, points.distances_to(means[empty]))
+        restarted = True
+    return restarted

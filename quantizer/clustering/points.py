@@ -11,8 +11,10 @@ from quantizer.base.parallel import map_chunks, spans
 from quantizer.clustering.tile import DISTANCE, LABEL, LANES, find_nearest, load_points, new_tile
 
 AXES = 4
-_CHUNK = 1 << 15
+_SMALLEST_CHUNK, _LARGEST_CHUNK, _CHUNKS = 1 << 13, 1 << 15, 4
 """Points in one piece of work: enough to outweigh handing it to another thread."""
+_BANKS = 2
+"""Of totals, or neighbors in one cluster would each wait for the last one's store."""
 
 
 @dataclass(frozen=True)
@@ -38,15 +40,17 @@ class Points:
 class Partition:
     labels: Integers
     distances: Floats
-    sums: Floats
-    """(k, 4): each cluster's weighted sum of points."""
-    weights: Floats
-    errors: Floats
-    """(k,): each cluster's weighted sum of distances."""
+    totals: Floats
+    """(k, 6): each cluster's weighted sum of points, its weight, and its weighted sum of distances."""
+    error: float
 
     @property
-    def error(self) -> float:
-        return float(self.errors.sum())
+    def weights(self) -> Floats:
+        return self.totals[:, AXES]
+
+    @property
+    def errors(self) -> Floats:
+        return self.totals[:, AXES + 1]
 
 
 @kernel
@@ -60,47 +64,60 @@ def _partition_span(
     labels: Integers,
     distances: Floats,
     totals: Floats,
-) -> None:
+) -> float:
+    """The error. The first bank of `totals` gets those of a `Partition`."""
     for first in range(start, stop, LANES):
         used = min(LANES, stop - first)
         load_points(coordinates, first, used, tile)
         find_nearest(tile, centroids)
         for lane in range(used):
-            point = np.uint64(first + lane)
-            label = np.uint32(tile[LABEL + lane])
-            weight = np.float64(weights[point])
-            labels[point] = label
-            distances[point] = tile[DISTANCE + lane]
+            point, label = np.uint64(first + lane), np.uint32(tile[LABEL + lane])
+            labels[point], distances[point] = label, tile[DISTANCE + lane]
+            weight, row = np.float64(weights[point]), totals[lane % _BANKS, label]
             for axis in range(AXES):
-                totals[label, axis] += weight * tile[axis * LANES + lane]
-            totals[label, AXES] += weight
-            totals[label, AXES + 1] += weight * tile[DISTANCE + lane]
+                row[axis] += weight * tile[axis * LANES + lane]
+            row[AXES] += weight
+            row[AXES + 1] += weight * tile[DISTANCE + lane]
+    error = 0.0
+    for cluster in range(totals.shape[1]):
+        for bank in range(1, _BANKS):
+            for column in range(AXES + 2):
+                totals[0, cluster, column] += totals[bank, cluster, column]
+        error += totals[0, cluster, AXES + 1]
+    return error
 
 
 def partition(points: Points, centroids: Floats, job: Job) -> Partition:
     """Give each point to the nearest of (k, 4) centroids."""
-    dtype = points.coordinates.dtype
+    count, dtype = len(points), points.coordinates.dtype
     by_axis = np.ascontiguousarray(centroids.T, dtype)
-    labels = np.empty(len(points), np.int32)
-    distances = np.empty(len(points), dtype)
+    labels, distances = np.empty(count, np.int32), np.empty(count, dtype)
 
-    def work(span: tuple[int, int]) -> Floats:
-        totals = np.zeros((len(centroids), AXES + 2))
-        tile = new_tile(len(centroids), dtype)
-        _partition_span(points.coordinates, points.weights, by_axis, *span, tile, labels, distances, totals)
-        return totals
+    def work(span: tuple[int, int]) -> tuple[float, Floats]:
+        totals, tile = np.zeros((_BANKS, len(centroids), AXES + 2)), new_tile(len(centroids), dtype)
+        error = _partition_span(points.coordinates, points.weights, by_axis, *span, tile, labels, distances, totals)
+        return error, totals[0]
 
-    totals, *others = map_chunks(work, spans(len(points), _CHUNK), job.quiet())
-    for other in others:
-        totals += other
-    return Partition(labels, distances, totals[:, :AXES], totals[:, AXES], totals[:, AXES + 1])
+    step = min(max(LANES * -(-count // (_CHUNKS * LANES)), _SMALLEST_CHUNK), _LARGEST_CHUNK)
+    (error, totals), *others = map_chunks(work, spans(count, step), job.quiet())
+    for other_error, other_totals in others:
+        error, totals = error + other_error, totals + other_totals
+    return Partition(labels, distances, totals, error)
+
+
+@kernel
+def _add_squares(first: Floats, by_axis: Floats, distances: Floats) -> None:
+    for row in range(len(first)):
+        sums = distances[row]
+        for axis in range(len(by_axis)):
+            mine, theirs = first[row, axis], by_axis[axis]
+            for column in range(len(sums)):
+                sums[column] += (mine - theirs[column]) * (mine - theirs[column])
 
 
 def pairwise_distances(first: Floats, second: Floats) -> Floats:
     """(m, n) squared distances between the rows of (m, d) and (n, d)."""
-    distances = np.zeros((len(first), len(second)), np.result_type(first, second))
-    for mine, theirs in zip(first.T, np.ascontiguousarray(second.T), strict=True):
-        offsets = mine[:, None] - theirs
-        offsets *= offsets
-        distances += offsets
+    dtype = np.result_type(first, second, np.float32)
+    distances = np.zeros((len(first), len(second)), dtype)
+    _add_squares(np.array(first, dtype, order="C"), np.array(second.T, dtype, order="C"), distances)
     return distances

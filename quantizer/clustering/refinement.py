@@ -6,6 +6,7 @@ Add centroids where the error is high, iterate, take away the least useful, iter
 import numpy as np
 
 from quantizer.base.arrays import Flags, Floats
+from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.clustering.lloyd import Pace, Run, lloyd
 from quantizer.clustering.points import Points, pairwise_distances
@@ -14,12 +15,20 @@ from quantizer.clustering.seeding import Random, weighted_pick
 _BREATH_PACE = Pace(max_iter=12, tolerance=2e-4, stride=1.7)
 
 
+@kernel
+def _weigh_merges(costs: Floats, weights: Floats, stays: Flags) -> None:
+    for gone in range(len(costs)):
+        row, weight = costs[gone], weights[gone]
+        for heir in range(len(row)):
+            shared = weight * weights[heir] / (weight + weights[heir] + 1e-30)
+            row[heir] *= weight if stays[heir] else shared
+        row[gone] = np.inf
+
+
 def merge_costs(centroids: Floats, weights: Floats, stays: Flags) -> Floats:
     """(k, k): the error that giving up centroid i to centroid j adds. Those marked in `stays` do not move."""
-    pooled = weights[:, None] + weights + 1e-30
-    moved = np.where(stays, weights[:, None], weights[:, None] * weights / pooled)
-    costs = moved * pairwise_distances(centroids, centroids)
-    np.fill_diagonal(costs, np.inf)
+    costs = pairwise_distances(centroids, centroids)
+    _weigh_merges(costs, np.array(weights, np.float64), stays)
     return costs
 
 
@@ -27,11 +36,11 @@ def _breathe_in(points: Points, run: Run, count: int, random: Random) -> Floats:
     errors = run.partition.distances * points.weights
     added = []
     # Shaken, so that a breath that failed is not tried again just the same.
-    urgency = run.partition.errors * random.uniform(0.4, 1, len(run.centroids))
+    urgency = run.partition.errors * random.draws.uniform(0.4, 1, len(run.centroids))
     for cluster in np.argsort(-urgency, kind="stable")[:count]:
         members = np.flatnonzero(run.partition.labels == cluster)
         if len(members):
-            added.append(points.coordinates[:, members[weighted_pick(errors[members], random.random_sample())]])
+            added.append(points.coordinates[:, members[weighted_pick(errors[members], random.draws.random_sample())]])
     return np.vstack([run.centroids, *added])
 
 

@@ -1,25 +1,47 @@
 """The three starts. Each gives (k, 4) centroids, or fewer if there are fewer distinct points."""
 
+import functools
+
 import numpy as np
 
 from quantizer.base.arrays import Floats
+from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.clustering.points import Points, pairwise_distances
 from quantizer.clustering.splitting import split_clusters
 
-# RandomState, because numpy promises that its stream never changes.
-Random = np.random.RandomState
+
+class Random:
+    """Seeded only at the first draw: that takes as long as a small fit, and most fits draw nothing."""
+
+    def __init__(self, seed: int) -> None:
+        self._seed = seed
+
+    @functools.cached_property
+    def draws(self) -> "np.random.RandomState":
+        # RandomState, because numpy promises that its stream never changes.
+        return np.random.RandomState(self._seed)
+
+
+@kernel
+def _pick(weights: Floats, draw: float) -> int:
+    total = running = 0.0
+    for i in range(len(weights)):
+        total += weights[i]
+    for i in range(len(weights)):
+        running += weights[i]
+        if running > draw * total or running == total:
+            break
+    return i
 
 
 def weighted_pick(weights: Floats, draw: float) -> int:
     """The index that a uniform draw in [0, 1) lands on."""
-    running = np.cumsum(weights, dtype=np.float64)
-    last_weighted = np.searchsorted(running, running[-1])
-    return int(min(np.searchsorted(running, draw * running[-1], side="right"), last_weighted))
+    return int(_pick(weights.astype(np.float64), draw))
 
 
 def _draw_points(points: Points, k: int, random: Random, job: Job, by_distance: bool) -> Floats:
-    chosen = [weighted_pick(points.weights, random.random_sample())]
+    chosen = [weighted_pick(points.weights, random.draws.random_sample())]
     distances = np.full(len(points), np.inf, points.coordinates.dtype)
     while len(chosen) < k:
         job.check()
@@ -27,7 +49,7 @@ def _draw_points(points: Points, k: int, random: Random, job: Job, by_distance: 
         odds = points.weights * (distances if by_distance else distances > 0)
         if not odds.any():
             break
-        chosen.append(weighted_pick(odds, random.random_sample()))
+        chosen.append(weighted_pick(odds, random.draws.random_sample()))
     return points.coordinates[:, chosen].T.astype(np.float64)
 
 
@@ -36,7 +58,7 @@ def starting_centroids(points: Points, k: int, init: str, trial: int, random: Ra
         return _draw_points(points, k, random, job, by_distance=init == "kmeans++")
     if trial:
         # Splitting draws no lots, so later trials split under shaken weights.
-        shake = np.exp(random.normal(0, 2, len(points))).astype(points.weights.dtype)
+        shake = np.exp(random.draws.normal(0, 2, len(points))).astype(points.weights.dtype)
         points = Points(points.coordinates, points.weights * shake)
     return split_clusters(points, k)
 

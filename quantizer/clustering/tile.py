@@ -9,24 +9,44 @@ import numpy as np
 from numpy.typing import DTypeLike
 
 from quantizer.base.arrays import Floats
-from quantizer.base.jit import helper
-from quantizer.base.jit.intrinsics import larger, multiply_add, smaller
+from quantizer.base.jit import helper, inlined
+from quantizer.base.jit.intrinsics import trailing_zeros
+from quantizer.base.jit.vectors import (
+    WIDTH,
+    Vector,
+    as_bits,
+    highest,
+    lane_numbers,
+    larger,
+    load,
+    lowest,
+    magnitude,
+    multiply_add,
+    repeated,
+    smaller,
+    store,
+    where,
+)
 
 LANES = 64
-X, Y, Z, W, DISTANCE, LABEL, _PER_CENTROID = range(0, 7 * LANES, LANES)
+X, Y, Z, W, DISTANCE, LABEL, SPARE = range(0, 7 * LANES, LANES)
+SHORTLIST = SPARE + 2 * LANES
 
-FEWEST_TO_FILTER = 24
+Point = tuple[float, float, float, float]
+
+_FEWEST_TO_FILTER = 24
 """With fewer centroids, trying them all costs less than the filter."""
 _FILTER_MARGIN = 1e-4
 """Far above rounding error, so that the filter never drops a centroid that could tie."""
 
 
 def new_tile(centroid_count: int, dtype: DTypeLike = np.float32) -> Floats:
-    return np.zeros(_PER_CENTROID + 2 * centroid_count, dtype)
+    return np.zeros(SHORTLIST + 2 * centroid_count, dtype)
 
 
-@helper
-def squared_length(x: float, y: float, z: float, w: float) -> float:
+@inlined
+def squared_length(x: Vector, y: Vector, z: Vector, w: Vector) -> Vector:
+    """Of plain numbers too."""
     return multiply_add(x, x, multiply_add(y, y, multiply_add(z, z, w * w)))
 
 
@@ -34,74 +54,93 @@ def squared_length(x: float, y: float, z: float, w: float) -> float:
 def load_points(coordinates: Floats, first: int, count: int, tile: Floats) -> None:
     """Copy up to 64 of (4, n) points. Spare lanes repeat the first, which keeps the bounding box tight."""
     for axis in range(4):
-        source, row = coordinates[axis, first:], tile[axis * LANES :]
-        for lane in range(count):
-            row[lane] = source[lane]
-        for lane in range(count, LANES):
-            row[lane] = source[0]
+        if count == LANES:
+            for at in range(0, LANES, WIDTH):
+                store(tile, axis * LANES + at, load(coordinates, axis * coordinates.shape[1] + first + at))
+        else:
+            for lane in range(LANES):
+                tile[axis * LANES + lane] = coordinates[axis, first + (lane if lane < count else 0)]
 
 
-@helper
+@inlined
 def _extent(tile: Floats, row: int) -> tuple[float, float]:
     """The middle of one row's values, and their whole width."""
-    values = tile[row:]
-    low = high = values[0]
-    for lane in range(LANES):
-        low = smaller(low, values[lane])
-        high = larger(high, values[lane])
+    lows = highs = load(tile, row)
+    for at in range(WIDTH, LANES, WIDTH):
+        lows, highs = smaller(lows, load(tile, row + at)), larger(highs, load(tile, row + at))
+    low, high = lowest(lows), highest(highs)
     middle = (low + high) * np.float32(0.5)
     return middle, larger(high - middle, middle - low) * np.float32(2)
 
 
-@helper
-def _shortlist(tile: Floats, centroids: Floats, shortlist: Floats, scores: Floats) -> int:
+@inlined
+def _offsets(centroids: Floats, at: int, point: Point) -> tuple[Vector, Vector, Vector, Vector]:
     count = centroids.shape[1]
-    xs, ys, zs, ws = centroids[0], centroids[1], centroids[2], centroids[3]
-    x, width_x = _extent(tile, np.int64(X))
-    y, width_y = _extent(tile, np.int64(Y))
-    z, width_z = _extent(tile, np.int64(Z))
-    w, width_w = _extent(tile, np.int64(W))
-    least = squared_length(xs[0] - x, ys[0] - y, zs[0] - z, ws[0] - w)
-    for c in range(count):
-        distance = squared_length(xs[c] - x, ys[c] - y, zs[c] - z, ws[c] - w)
-        scores[c] = distance
-        least = smaller(least, distance)
-    central = 0
-    for c in range(count):
-        central = max(central, c if scores[c] == least else 0)
-    x, y, z, w = xs[central], ys[central], zs[central], ws[central]
-    margin = np.float32(_FILTER_MARGIN)
-    bar = least + margin * squared_length(width_x, width_y, width_z, width_w)
-    for c in range(count):
-        reach = width_x * abs(xs[c] - x) + width_y * abs(ys[c] - y)
-        reach += width_z * abs(zs[c] - z) + width_w * abs(ws[c] - w)
-        scores[c] -= reach + margin * scores[c]
-    kept = np.uint64(0)
-    for c in range(count):
-        shortlist[kept] = c
-        kept += np.uint64(scores[c] <= bar)
-    return np.int64(kept)  # type: ignore[return-value]
+    x, y = load(centroids, at) - point[0], load(centroids, count + at) - point[1]
+    return x, y, load(centroids, 2 * count + at) - point[2], load(centroids, 3 * count + at) - point[3]
+
+
+@helper
+def nearest_to(point: Point, centroids: Floats, tile: Floats) -> int:
+    """Of at least 16 centroids, the first that is nearest to one point. The tile keeps all their distances."""
+    count = centroids.shape[1]
+    least, winners = repeated(point[0]) + np.inf, repeated(np.uint32(0))
+    for first in range(0, count, WIDTH):
+        at = min(first, count - WIDTH)
+        distances = squared_length(*_offsets(centroids, at, point))
+        store(tile, SHORTLIST + count + at, distances)
+        least, winners = smaller(least, distances), where(distances < least, at, winners)
+    return np.int64(lowest(where(least == lowest(least), winners + lane_numbers(), count)))  # type: ignore[return-value]
+
+
+@helper
+def shortlist(middle: Point, widths: Point, centroids: Floats, tile: Floats) -> int:
+    """Of at least 16 centroids, put those that may be nearest somewhere in a box in SHORTLIST, and count them."""
+    count, central = centroids.shape[1], np.uint64(nearest_to(middle, centroids, tile))
+    winner = centroids[0, central], centroids[1, central], centroids[2, central], centroids[3, central]
+    bar = tile[SHORTLIST + count + np.int64(central)] + np.float32(_FILTER_MARGIN) * squared_length(*widths)
+    kept = 0
+    for first in range(0, count, WIDTH):
+        at = min(first, count - WIDTH)
+        x, y, z, w = _offsets(centroids, at, winner)
+        reach = multiply_add(magnitude(x), widths[0], magnitude(y) * widths[1])
+        reach = multiply_add(magnitude(z), widths[2], multiply_add(magnitude(w), widths[3], reach))
+        bits = as_bits(load(tile, SHORTLIST + count + at) * (1 - _FILTER_MARGIN) <= reach + bar) >> first - at
+        while bits:
+            tile[np.uint64(SHORTLIST + kept)] = first + trailing_zeros(bits)
+            kept, bits = kept + 1, bits & bits - 1
+    return kept
+
+
+@inlined
+def _try_listed(tile: Floats, centroids: Floats, count: int, is_level: bool) -> None:
+    """Points that are level in W, as opaque colors are, share their distance along it."""
+    for at in range(0, LANES, WIDTH):
+        xs, ys, zs, ws = load(tile, X + at), load(tile, Y + at), load(tile, Z + at), load(tile, W + at)
+        least, labels = xs + np.inf, repeated(tile[SHORTLIST])
+        for place in range(count):
+            label = tile[SHORTLIST + place]
+            entry = np.uint32(label) if count < centroids.shape[1] else np.uint32(place)
+            x, y, z = xs - centroids[0, entry], ys - centroids[1, entry], zs - centroids[2, entry]
+            w = tile[W] - centroids[3, entry]
+            last = repeated(w * w) if is_level else (ws - centroids[3, entry]) * (ws - centroids[3, entry])
+            distances = multiply_add(x, x, multiply_add(y, y, multiply_add(z, z, last)))
+            least, labels = smaller(distances, least), where(distances < least, label, labels)
+        store(tile, DISTANCE + at, least)
+        store(tile, LABEL + at, labels)
 
 
 @helper
 def find_nearest(tile: Floats, centroids: Floats) -> None:
     """Fill the DISTANCE (squared) and LABEL rows from X, Y, Z, W and (4, k) centroids. The first wins a tie."""
     count = centroids.shape[1]
-    shortlist = tile[_PER_CENTROID:]
-    if count >= FEWEST_TO_FILTER:
-        count = _shortlist(tile, centroids, shortlist, shortlist[count:])
+    w, long = _extent(tile, np.int64(W))
+    if count >= _FEWEST_TO_FILTER:
+        x, wide = _extent(tile, np.int64(X))
+        y, tall = _extent(tile, np.int64(Y))
+        z, deep = _extent(tile, np.int64(Z))
+        count = shortlist((x, y, z, w), (wide, tall, deep, long), centroids, tile)
     else:
         for c in range(count):
-            shortlist[c] = c
-    for lane in range(LANES):
-        tile[DISTANCE + lane] = np.inf
-        tile[LABEL + lane] = 0
-    for position in range(count):
-        label = shortlist[position]
-        at = np.uint32(label)
-        x, y, z, w = centroids[0, at], centroids[1, at], centroids[2, at], centroids[3, at]
-        for lane in range(LANES):
-            distance = squared_length(tile[X + lane] - x, tile[Y + lane] - y, tile[Z + lane] - z, tile[W + lane] - w)
-            best, winner = tile[DISTANCE + lane], tile[LABEL + lane]
-            tile[DISTANCE + lane] = smaller(distance, best)
-            tile[LABEL + lane] = label if distance < best else winner
+            tile[SHORTLIST + c] = c
+    _try_listed(tile, centroids, count, long == 0)

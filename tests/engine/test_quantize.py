@@ -169,3 +169,8 @@ def test_little_is_public_and_none_of_it_loads_qt():
         "import quantizer.workflow.batch; assert not any('PySide' in name for name in sys.modules)"
     )
     subprocess.run([sys.executable, "-c", program], check=True)
+
+
+@pytest.mark.parametrize("width", [1021, 1024, 4099])
+def test_the_wcss_of_white_is_exact_though_its_sums_are_the_largest(width):
+    assert quantize(np.full((3, width, 3), 255, np.uint8), palette=["#000", "#fdfeff"]).wcss == 5 * 3 * width

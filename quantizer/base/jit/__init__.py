@@ -29,3 +29,9 @@ def helper(function: Callable[..., Any]) -> Any:
     """A compiled function that only kernels call; it is cached as part of them."""
     options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
     return numba.njit(**options)(function)
+
+
+def inlined(function: Callable[..., Any]) -> Any:
+    """A helper that takes or gives vectors, which a call would pass through memory."""
+    options: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
+    return numba.njit(**options)(function)

@@ -7,6 +7,7 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Packed
 from quantizer.base.colors import Color
 from quantizer.base.jit import helper
+from quantizer.base.jit.vectors import WIDTH, load_triples, store
 
 OPAQUE = 0xFF000000
 """A packed color is opaque if it is at least this."""
@@ -29,8 +30,9 @@ def some_pixels(pixels: Bytes, count: int) -> Packed:
     """`count` evenly spread pixels, for estimates."""
     rows = pixels.reshape(-1, pixels.shape[-1])
     # Steps of the golden ratio, which no width of picture lines up with.
-    rows = rows[(np.arange(count) * 0.6180339887498949 % 1 * len(rows)).astype(np.intp)]
-    return pack(np.pad(rows, ((0, 0), (0, 4 - rows.shape[1])), constant_values=255))
+    steps, picked = np.arange(count) * 0.6180339887498949, np.full((count, 4), 255, np.uint8)
+    picked[:, : rows.shape[1]] = rows.take(((steps - np.floor(steps)) * len(rows)).astype(np.intp), axis=0)
+    return pack(picked)
 
 
 @helper
@@ -47,8 +49,10 @@ def pixel_at(data: Bytes, channels: int, position: int) -> np.uint32:
 def pack_run(data: Bytes, channels: int, start: int, count: int, packed: Packed) -> None:
     run = data[start * channels :]
     if channels == 3:
-        for i in range(count):
-            packed[i] = run[3 * i] | run[3 * i + 1] << 8 | run[3 * i + 2] << 16 | OPAQUE
+        for at in range(0, count - WIDTH + 1, WIDTH):
+            store(packed, at, load_triples(run, 3 * at) | OPAQUE)
+        for at in range(count - count % WIDTH, count):
+            packed[at] = pixel_at(run, channels, at)
     else:
         for i in range(count):
             color = np.uint32(run[4 * i] | run[4 * i + 1] << 8 | run[4 * i + 2] << 16 | run[4 * i + 3] << 24)

@@ -10,10 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from quantizer.base.arrays import Floats, Packed
-from quantizer.base.jit import helper, kernel
-from quantizer.base.jit.intrinsics import multiply_add
+from quantizer.base.jit import helper, inlined, kernel
+from quantizer.base.jit.vectors import WIDTH, Vector, as_bits, converted, load, multiply_add, repeated, store, viewed
 from quantizer.clustering.tile import LANES, W, X, Y, Z, new_tile
-from quantizer.engine.color.packing import channel, pack, unpack
+from quantizer.engine.color.packing import OPAQUE, unpack
 
 # Oklab (Björn Ottosson, 2020): linear sRGB to cone responses, and their cube roots to L, a and b.
 _TO_CONES = np.array(
@@ -73,6 +73,10 @@ class Space:
         parts += [self.axes.ravel(), self.shift, undo.ravel(), -undo @ self.shift]
         return np.concatenate([*parts, [self.alpha_weight]]).astype(np.float32)
 
+    @functools.cached_property
+    def _inverses(self) -> tuple[Floats, Floats]:
+        return np.linalg.inv(self.axes), np.linalg.inv(np.eye(3) if self.cones is None else self.cones)
+
     def for_mixing(self, strength: float) -> "Space":
         """The curved space in which a dither of that strength chooses its dots."""
         if self.cones is not None:
@@ -100,19 +104,40 @@ class Space:
 
     def colors(self, positions: Floats) -> Packed:
         """The 8-bit colors at (n, 4) positions."""
-        alpha = np.clip(positions[:, 3:] / self.alpha_weight, 1e-6, 1)
-        levels = (positions[:, :3] / alpha - self.shift) @ np.linalg.inv(self.axes).T
-        if self.cones is not None:
-            levels = 255 * _from_linear(np.clip((levels**3 - _FLARE) @ np.linalg.inv(self.cones).T, 0, 1))
-        return pack(np.rint(np.clip(np.hstack([levels, 255 * alpha]), 0, 255)).astype(np.uint8))
+        packed = np.empty(len(positions), np.uint32)
+        way_back = self.shift.astype(np.float64), *self._inverses, self.alpha_weight, self.curved
+        _to_colors(np.array(positions, np.float64, order="C"), *way_back, packed)
+        return packed
 
 
 def _to_linear(encoded: Floats) -> Floats:
     return np.where(encoded <= 0.04045, encoded / 12.92, ((encoded + 0.055) / 1.055) ** 2.4)
 
 
-def _from_linear(linear: Floats) -> Floats:
-    return np.where(linear <= 0.0031308, linear * 12.92, 1.055 * linear ** (1 / 2.4) - 0.055)
+@helper
+def _times(matrix: Floats, x: float, y: float, z: float) -> tuple[float, float, float]:
+    return (
+        matrix[0, 0] * x + matrix[0, 1] * y + matrix[0, 2] * z,
+        matrix[1, 0] * x + matrix[1, 1] * y + matrix[1, 2] * z,
+        matrix[2, 0] * x + matrix[2, 1] * y + matrix[2, 2] * z,
+    )
+
+
+@kernel
+def _to_colors(
+    positions: Floats, shift: Floats, undo_axes: Floats, undo_cones: Floats, opaque: float, curved: bool, colors: Packed
+) -> None:
+    for i in range(len(colors)):
+        x, y, z, alpha = positions[i, 0], positions[i, 1], positions[i, 2], min(max(positions[i, 3] / opaque, 1e-6), 1)
+        x, y, z = _times(undo_axes, x / alpha - shift[0], y / alpha - shift[1], z / alpha - shift[2])
+        if curved:
+            x, y, z = _times(undo_cones, x**3 - _FLARE, y**3 - _FLARE, z**3 - _FLARE)
+        color = round(255 * alpha)
+        for level in (z, y, x):
+            if curved:
+                level = 255 * (level * 12.92 if level <= 0.0031308 else 1.055 * level ** (1 / 2.4) - 0.055)
+            color = color << 8 | round(min(max(level, 0), 255))
+        colors[i] = color if color >> 24 else 0
 
 
 def _perceptual() -> Space:
@@ -141,28 +166,43 @@ def mahalanobis(colors: Packed, counts: Floats) -> Space:
     return Space(axes, -axes @ np.full(3, 127.5), _ALPHA_WEIGHT)
 
 
-@helper
-def cube_root(value: float) -> float:
+@inlined
+def cube_root(values: Vector) -> Vector:
     """Newton's method on the inverse root needs no division, and the float's own bits give a first guess."""
-    third = np.float32(1 / 3)
-    bits = np.float32(np.float32(value).view(np.int32))
-    inverse = np.int32(multiply_add(bits, -third, np.float32(0x54A2327F))).view(np.float32)
+    bits = converted(viewed(values, np.int32), np.float32)
+    inverse = viewed(converted(multiply_add(bits, -1 / 3, 0x54A2327F), np.int32), np.float32)
     for _ in range(3):
-        miss = multiply_add(-value * inverse, inverse * inverse, np.float32(1))
-        inverse = multiply_add(inverse * third, miss, inverse)
-    return value * inverse * inverse  # type: ignore[return-value]
+        miss = multiply_add(values * inverse * -1, inverse * inverse, 1)
+        inverse = multiply_add(inverse * (1 / 3), miss, inverse)
+    return values * inverse * inverse
+
+
+@inlined
+def transformed(x: Vector, y: Vector, z: Vector, matrix: Floats) -> tuple[Vector, Vector, Vector]:
+    return (
+        multiply_add(matrix[0], x, multiply_add(matrix[1], y, multiply_add(matrix[2], z, repeated(matrix[9])))),
+        multiply_add(matrix[3], x, multiply_add(matrix[4], y, multiply_add(matrix[5], z, repeated(matrix[10])))),
+        multiply_add(matrix[6], x, multiply_add(matrix[7], y, multiply_add(matrix[8], z, repeated(matrix[11])))),
+    )
+
+
+@inlined
+def load_axes(tile: Floats, at: int) -> tuple[Vector, Vector, Vector]:
+    return load(tile, X + at), load(tile, Y + at), load(tile, Z + at)
+
+
+@inlined
+def store_axes(tile: Floats, at: int, axes: tuple[Vector, Vector, Vector]) -> None:
+    store(tile, X + at, axes[0])
+    store(tile, Y + at, axes[1])
+    store(tile, Z + at, axes[2])
 
 
 @helper
 def transform(tile: Floats, matrix: Floats) -> None:
-    a, b, c, d, e = matrix[0], matrix[1], matrix[2], matrix[3], matrix[4]
-    f, g, h, i = matrix[5], matrix[6], matrix[7], matrix[8]
-    add_x, add_y, add_z = matrix[9], matrix[10], matrix[11]
-    for lane in range(LANES):
-        x, y, z = tile[X + lane], tile[Y + lane], tile[Z + lane]
-        tile[X + lane] = multiply_add(a, x, multiply_add(b, y, multiply_add(c, z, add_x)))
-        tile[Y + lane] = multiply_add(d, x, multiply_add(e, y, multiply_add(f, z, add_y)))
-        tile[Z + lane] = multiply_add(g, x, multiply_add(h, y, multiply_add(i, z, add_z)))
+    for at in range(0, LANES, WIDTH):
+        x, y, z = load_axes(tile, at)
+        store_axes(tile, at, transformed(x, y, z, matrix))
 
 
 @helper
@@ -178,27 +218,34 @@ def decode_lanes(colors: Packed, recipe: Floats, tile: Floats) -> None:
 def fill_tile(colors: Packed, recipe: Floats, tile: Floats) -> None:
     """Put the coordinates of 64 colors in a tile."""
     decode_lanes(colors, recipe, tile)
-    if recipe[OFFSET] > 0:
-        transform(tile, recipe[CONES:])
-        for i in range(3 * LANES):
-            tile[i] = cube_root(tile[i])
-    transform(tile, recipe[AXES:])
-    alpha_weight = recipe[ALPHA]
-    for lane in range(LANES):
-        alpha = np.float32(channel(colors[lane], 3)) / np.float32(255)
-        tile[X + lane] *= alpha
-        tile[Y + lane] *= alpha
-        tile[Z + lane] *= alpha
-        tile[W + lane] = alpha * alpha_weight
+    for at in range(0, LANES, WIDTH):
+        x, y, z = load_axes(tile, at)
+        if recipe[OFFSET] > 0:
+            x, y, z = transformed(x, y, z, recipe[CONES:])
+            x, y, z = cube_root(x), cube_root(y), cube_root(z)
+        x, y, z = transformed(x, y, z, recipe[AXES:])
+        alpha = converted(load(colors, at) >> 24, np.float32) / 255
+        store_axes(tile, at, (x * alpha, y * alpha, z * alpha))
+        store(tile, W + at, alpha * recipe[ALPHA])
 
 
 @helper
 def load_lanes(colors: Packed, count: int, lanes: Packed) -> None:
     """Copy up to 64 colors. Spare lanes repeat the first, which keeps the tile's bounding box tight."""
-    for lane in range(count):
-        lanes[lane] = colors[lane]
-    for lane in range(count, LANES):
-        lanes[lane] = colors[0]
+    if count == LANES:
+        for at in range(0, LANES, WIDTH):
+            store(lanes, at, load(colors, at))
+    else:
+        for lane in range(LANES):
+            lanes[lane] = colors[lane if lane < count else 0]
+
+
+@inlined
+def all_opaque(lanes: Packed) -> bool:
+    common = load(lanes, 0)
+    for at in range(WIDTH, LANES, WIDTH):
+        common &= load(lanes, at)
+    return not as_bits(common < OPAQUE)
 
 
 @kernel

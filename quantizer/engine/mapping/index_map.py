@@ -13,7 +13,7 @@ from quantizer.engine.color.packing import pack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.mapping.dithering import dither_frames
 from quantizer.engine.mapping.edges import EdgeCleaner, clean_without_inks
-from quantizer.engine.mapping.measuring import CHUNK, add_up, measure, measure_span
+from quantizer.engine.mapping.measuring import CHUNK, add_up, count_entries, measure, measure_span
 from quantizer.engine.mapping.nearest import NearestMapper
 from quantizer.engine.mapping.regions import calm_regions
 from quantizer.engine.mapping.regions.refitting import refitted
@@ -129,11 +129,11 @@ def dither(frames: Bytes, plain: IndexMap, settings: Settings, job: Job) -> Inde
     indices = dither_frames(frames, plain.indices, plain.targets, settings, job.part(0, 0.9))
     if plain.cleaner:
         plain.cleaner.undither(plain.indices.reshape(-1), indices.reshape(-1), job.quiet())
-    counts = measure(frames, indices, plain.targets.colors, job.part(0.9, 1))[1]
+    counts = count_entries(indices, len(plain.counts), job.part(0.9, 1))
     # K means K: a color that the dither lost gets its own pixels back.
     while (lost := (counts == 0) & (plain.counts > 0)).any():
         np.copyto(indices, plain.indices, where=lost[plain.indices])
-        counts = measure(frames, indices, plain.targets.colors, job.quiet())[1]
+        counts = count_entries(indices, len(plain.counts), job.quiet())
     return replace(plain, indices=indices, counts=counts)
 
 

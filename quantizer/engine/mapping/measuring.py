@@ -3,29 +3,31 @@
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Integers, Packed, read_only
-from quantizer.base.jit import helper, kernel
-from quantizer.base.jit.intrinsics import add_pixel
+from quantizer.base.jit import kernel
+from quantizer.base.jit.vectors import WIDTH, converted, load, store
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
-from quantizer.engine.color.packing import OPAQUE, channel, pack_run, unpack
+from quantizer.engine.color.packing import OPAQUE, channel, pack_run
 
 ERROR_UNIT = 255**2
 """Errors are summed in premultiplied levels × 255, which are whole."""
 CHUNK = 1 << 18
 _RUN = 1024
-_MOST_SUMMED = 1 << 22
+"""Each row of counters gets 256 of these pixels, whose levels fit a 16-bit sum."""
+_MOST_SUMMED = 1 << 24
 """Pixels whose levels fit a 32-bit sum."""
+_ROWS = 4
+"""Of counters for each entry, or equal neighbors would each wait for the last one's store."""
 
 
-@helper
+@kernel
 def _count_run(indices: Bytes, counts: Integers) -> None:
-    # Four rows of counters, or equal neighbors would each wait for the last one's store.
-    whole = len(indices) // 4
+    whole = len(indices) // _ROWS
     for i in range(whole):
-        for row in range(4):
-            counts[256 * row + indices[4 * i + row]] += 1
-    for i in range(4 * whole, len(indices)):
-        counts[indices[i]] += 1
+        for row in range(_ROWS):
+            counts[row, indices[_ROWS * i + row]] += 1
+    for i in range(_ROWS * whole, len(indices)):
+        counts[0, indices[i]] += 1
 
 
 @kernel
@@ -59,47 +61,63 @@ def _measure(
 
 
 @kernel
-def _sum_opaque(data: Bytes, indices: Bytes, totals: Integers) -> int:
-    """The sum of all squared levels. `totals` gets each entry's red, green, blue and count, in four rows."""
-    squares = 0
+def _measure_opaque(data: Bytes, indices: Bytes, palette: Packed, scratch: Integers, totals: Integers) -> int:
+    """The squares of the differences, multiplied out: then no pixel has to look up its entry's color.
+
+    `totals` gets each entry's sums of red, green, blue and alpha.
+    """
+    # With 16 bits for each channel, one addition sums all four.
+    pixels, sums, colors = scratch[0], scratch[1], scratch[2].view(np.uint32)
+    levels, wide_levels, wide_sums = scratch[2].view(np.uint8), pixels.view(np.uint16), sums.view(np.uint16)
+    error = -255 * 255 * len(indices)
     for first in range(0, len(indices), _RUN):
-        run, levels = indices[first : first + _RUN], data[3 * first :]
-        part = np.int32(0)
-        for i in range(3 * len(run)):
-            part = np.int32(part + np.int32(levels[i]) * np.int32(levels[i]))
-        squares += part  # type: ignore[assignment]
-        whole = (len(run) - 1) // 4
-        for i in range(whole):
-            for row in range(4):
-                add_pixel(totals, 4 * (256 * row + run[4 * i + row]), levels, 3 * (4 * i + row))
-        for i in range(4 * whole, len(run)):
-            for number in range(4):
-                totals[4 * run[i] + number] += levels[3 * i + number] if number < 3 else 1
-    return squares
-
-
-def _measure_opaque(data: Bytes, indices: Bytes, palette: Packed) -> tuple[int, Integers]:
-    """The squares of the differences, multiplied out: then no pixel has to look up its entry's color."""
-    totals, squares = np.zeros((256, 4), np.int64), 0
-    for start, stop in spans(len(indices), _MOST_SUMMED):
-        rows = np.zeros(4 * totals.size, np.int32)
-        squares += _sum_opaque(data[3 * start :], indices[start:stop], rows)
-        totals += rows.reshape(4, 256, 4).sum(axis=0)
-    levels, sums, counts = (
-        unpack(palette)[:, :3].astype(np.int64),
-        totals[: len(palette), :3],
-        totals[: len(palette), 3],
-    )
-    return (squares + int((levels * (counts[:, None] * levels - 2 * sums)).sum())) * ERROR_UNIT, counts
+        run, squares = indices[first : first + _RUN], np.int32(0)
+        pack_run(data, np.int64(3), first, len(run), colors)
+        for i in range(4 * len(run)):
+            wide_levels[i] = levels[i]
+            squares = np.int32(squares + np.int32(levels[i]) * np.int32(levels[i]))
+        error += squares  # type: ignore[assignment]
+        for i in range(len(run) // _ROWS):
+            for row in range(_ROWS):
+                sums[256 * row + run[_ROWS * i + row]] += pixels[_ROWS * i + row]
+        for row in range(len(run) % _ROWS):
+            sums[256 * row + run[len(run) - 1 - row]] += pixels[len(run) - 1 - row]
+        for at in range(0, 4 * len(palette), WIDTH):
+            total = load(totals, at)
+            for row in range(_ROWS):
+                total += converted(load(wide_sums, 4 * 256 * row + at), np.uint32)
+                store(wide_sums, 4 * 256 * row + at, 0)
+            store(totals, at, total)
+    for entry in range(len(palette)):
+        for number in range(3):
+            level = np.int64(channel(palette[entry], number))
+            error += level * (totals[entry, 3] // 255 * level - 2 * totals[entry, number])
+    return error * ERROR_UNIT
 
 
 def measure_span(frames: Bytes, indices: Bytes, palette: Packed, start: int, stop: int) -> tuple[int, Integers]:
-    counts, scratch = np.zeros(4 * 256, np.int32), np.empty((2, _RUN), np.uint32)
-    data, span = read_only(frames).reshape(-1), read_only(indices).reshape(-1)[start:stop]
-    if frames.shape[-1] == 3 and palette.min() >= OPAQUE:
-        return _measure_opaque(data[3 * start :], span, palette)
-    error = _measure(data, frames.shape[-1], start, span, palette, scratch, counts)
-    return error, counts.reshape(4, 256).sum(axis=0, dtype=np.int64)[: len(palette)]
+    data, flat = read_only(frames).reshape(-1), read_only(indices).reshape(-1)
+    error, counts = 0, np.zeros((_ROWS, 256), np.int64)
+    if frames.shape[-1] == 4 or palette.min() < OPAQUE:
+        scratch = np.empty((2, _RUN), np.uint32)
+        error = _measure(data, frames.shape[-1], start, flat[start:stop], palette, scratch, counts)
+        return error, counts.sum(axis=0)[: len(palette)]
+    for first in range(start, stop, _MOST_SUMMED):
+        span, totals = flat[first : min(first + _MOST_SUMMED, stop)], np.zeros((256, 4), np.uint32)
+        error += _measure_opaque(data[3 * first :], span, palette, np.zeros((3, _RUN), np.uint64), totals)
+        counts[0] += totals[:, 3] // 255
+    return error, counts[0, : len(palette)]
+
+
+def count_entries(indices: Bytes, k: int, job: Job) -> Integers:
+    flat = read_only(indices).reshape(-1)
+
+    def work(span: tuple[int, int]) -> Integers:
+        counts = np.zeros((_ROWS, 256), np.int64)
+        _count_run(flat[slice(*span)], counts)
+        return counts
+
+    return np.asarray(np.sum(map_chunks(work, spans(len(flat), 4 * CHUNK), job), axis=(0, 1))[:k])
 
 
 def add_up(parts: list[tuple[int, Integers]]) -> tuple[float, Integers]:

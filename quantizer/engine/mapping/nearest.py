@@ -9,20 +9,17 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Floats, Packed, read_only
 from quantizer.base.jit import helper, kernel
 from quantizer.base.jit.intrinsics import prefetch, trailing_zeros, zero_bytes
-from quantizer.clustering.tile import (
-    FEWEST_TO_FILTER,
-    LANES,
-    new_tile,
-)
-from quantizer.engine.color.packing import OPAQUE, pack_run, pixel_at, some_pixels
-from quantizer.engine.color.search import Targets, label_colors
+from quantizer.clustering.tile import LANES, new_tile
+from quantizer.engine.color.packing import OPAQUE, pack_run, some_pixels
+from quantizer.engine.color.search import Search, Targets, label_colors
 
 _RUN = 1024
-_BATCH = 4096
-"""Misses searched together. More sort into tighter tiles, but then more of them are the same color twice."""
-_CELLS = 1 << 12
+_BATCH = 256
+"""Misses searched together. With more, more of them are the same color twice."""
 _SMALLEST_FOR_TABLE = 1 << 16
 """Fewer pixels are searched in less time than it takes to clear the table."""
+_MOST_NEW = 1 << 21
+"""Colors that even the largest photo seldom exceeds."""
 
 
 @helper
@@ -33,34 +30,12 @@ def _slot(color: np.uint32) -> np.uint32:
     return np.uint32((low | high) + LANES if color >= OPAQUE else color == 0)
 
 
-@helper
-def _group_by_color(misses: Packed, count: int, starts: Packed) -> None:
-    """Sort the colors and places in rows 0 and 1 into rows 2 and 3, so that each tile holds like colors."""
-    cells = misses[4]
-    for cell in range(_CELLS + 1):
-        starts[cell] = 0
-    for i in range(count):
-        color, cell = misses[0, i], 0
-        for bit in range(7, 3, -1):
-            cell = cell << 3 | color >> bit + 6 & 4 | color >> bit - 1 & 2 | color >> bit + 16 & 1
-        cells[i] = cell
-    for i in range(count):
-        starts[cells[i] + 1] += 1
-    for cell in range(_CELLS):
-        starts[cell + 1] += starts[cell]
-    for i in range(count):
-        at = starts[cells[i]]
-        starts[cells[i]] = at + 1
-        misses[2, at], misses[3, at] = misses[0, i], misses[1, i]
-
-
 @kernel
 def _map_span(
     data: Bytes,
     channels: int,
     start: int,
-    palette: Packed,
-    centroids: Floats,
+    search: Search,
     recipe: Floats,
     table: Bytes,
     unknown: int,
@@ -70,9 +45,8 @@ def _map_span(
     indices: Bytes,
 ) -> None:
     """`table` holds an index XOR `unknown`, so that zero can stand for a color not met yet."""
-    colors, slots, lanes, misses = scratch[0], scratch[1], scratch[2], scratch[3:]
+    colors, slots, lanes, missed, places = scratch[0], scratch[1], scratch[2], scratch[3], scratch[4]
     usable = np.uint32(0xFFFFFFFF if len(table) > 1 else 0)
-    grouped = 2 if len(palette) >= FEWEST_TO_FILTER else 0
     waiting = np.uint64(0)
     for first in range(0, len(indices), _RUN):
         found = indices[first : first + _RUN]
@@ -90,23 +64,19 @@ def _map_span(
             bits = zero_bytes(entries, block)
             while bits:
                 place = block + np.int64(trailing_zeros(bits))
-                misses[1, waiting] = first + place
+                missed[waiting], places[waiting] = colors[np.uint64(place)], first + place
                 waiting += np.uint64(place < len(found))
                 bits &= bits - np.uint64(1)
-        if waiting < (_BATCH if grouped else _RUN // 4) and first + _RUN < len(indices):
+        if waiting < _BATCH and first + _RUN < len(indices):
             continue
-        count, waiting = np.int64(waiting), np.uint64(0)
+        count, waiting, labels = np.int64(waiting), np.uint64(0), colors
+        label_colors(missed[:count], search, recipe, lanes, tile, labels)
         for i in range(count):
-            misses[0, i] = pixel_at(data, channels, start + misses[1, i])
-        if grouped:
-            _group_by_color(misses, count, slots)
-        missed, places, labels = misses[grouped, :count], misses[grouped + 1], misses[4]
-        label_colors(missed, palette, centroids, recipe, lanes, tile, labels)
+            slots[i] = _slot(missed[i]) & usable
         for i in range(count):
             indices[places[i]] = labels[i]
-            slot = _slot(missed[i]) & usable
-            if slot:
-                table[slot] = labels[i] ^ unknown
+            if slots[i]:
+                table[slots[i]] = labels[i] ^ unknown
 
 
 class NearestMapper:
@@ -115,6 +85,7 @@ class NearestMapper:
     def __init__(self, frames: Bytes, targets: Targets) -> None:
         self.indices = np.empty(frames.shape[:-1], np.uint8)
         self._data, self._channels, self._targets = read_only(frames).reshape(-1), frames.shape[-1], targets
+        self._search = targets.search(min(self.indices.size, _MOST_NEW))
         self._table = np.zeros(LANES + (1 << 24) if self.indices.size >= _SMALLEST_FOR_TABLE else 1, np.uint8)
         self._unknown = 255 if len(targets.colors) < 256 else self._rare_index(frames)
 
@@ -126,8 +97,8 @@ class NearestMapper:
         targets, indices = self._targets, self.indices.reshape(-1)[start:stop]
         scratch = (
             np.ones(_RUN, np.uint8),
-            np.empty((8, _BATCH + _RUN + 16), np.uint32),
+            np.empty((5, _BATCH + _RUN + LANES), np.uint32),
             new_tile(len(targets.colors)),
         )
-        palette = targets.colors, targets.coordinates, targets.space.recipe
+        palette = self._search, targets.space.recipe
         _map_span(self._data, self._channels, start, *palette, self._table, self._unknown, *scratch, indices)

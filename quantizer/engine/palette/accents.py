@@ -6,7 +6,7 @@ They add too little error for K-means to notice, and the eye goes straight to th
 import numpy as np
 
 from quantizer.base.arrays import Floats, Integers
-from quantizer.base.jit import kernel
+from quantizer.base.jit import helper, kernel
 from quantizer.clustering.points import pairwise_distances
 from quantizer.clustering.tile import squared_length
 from quantizer.engine.color.packing import unpack
@@ -30,6 +30,9 @@ _MOST_HARM, _NO_HARM = 1.5, 0.85
 """For `Centroids.try_pin`: what an accent with a cheap entry may cost, and what any other must gain."""
 _MOST_ACCENTS, _MOST_CHEAP, _PROBES, _MAIN_ENTRIES = 8, 4, 32, 16
 
+# Rows of the remote cells, after their four coordinates.
+_SHARE, _MISS, _URGENCY = 4, 5, 6
+
 
 def keep_accents(centroids: Centroids, histogram: Histogram) -> None:
     stretch = _HUE_EMPHASIS if centroids.space.curved else np.ones(4, np.float32)
@@ -51,18 +54,15 @@ def keep_accents(centroids: Centroids, histogram: Histogram) -> None:
 
 def _strongest_accent(centroids: Centroids, histogram: Histogram, stretch: Floats) -> Floats | None:
     bins, found = centroids.bins, centroids.run.partition
-    nearby = np.flatnonzero(found.distances > ((1 - _SURROUND) * _FAR / stretch.max()) ** 2)
-    positions, shares = bins.points.coordinates[:, nearby] * stretch[:, None], bins.shares[nearby]
-    offsets = positions - (centroids.positions * stretch).astype(np.float32).T[:, found.labels[nearby]]
-    distances = np.einsum("ij,ij->j", offsets, offsets)
-    strays = np.flatnonzero((distances > _FAR**2) & (positions[3] > 0.9 * centroids.space.alpha_weight))
-    if shares[strays].sum() < _SMALLEST:
+    cells = bins.points.coordinates, bins.shares, found.labels, found.distances
+    entries, opaque = (centroids.positions * stretch).astype(np.float32), centroids.space.alpha_weight
+    rows, nearby = np.empty((7, len(bins.shares)), np.float32), np.empty(len(bins.shares), np.int64)
+    probes, masses = np.empty(_PROBES, np.int64), np.empty((3, _PROBES), np.float32)
+    count = _gather_remote(*cells, entries, stretch, opaque, rows, nearby)
+    probes = probes[: _probe(rows, count, probes, masses)]
+    if not len(probes):
         return None
-    # Spread by the error, so that remote groups are sure to be probed.
-    running = np.cumsum(shares[strays] * distances[strays] ** 2, dtype=np.float64)
-    probes = strays[np.unique(np.searchsorted(running, (np.arange(_PROBES) + 0.5) / _PROBES * running[-1]))]
-    masses = np.zeros((3, len(probes)), np.float32)
-    _weigh_around(np.ascontiguousarray(positions), shares, probes, distances, masses)
+    positions, shares, distances, masses = rows[:4, :count], rows[_SHARE, :count], rows[_MISS], masses[:, : len(probes)]
     apart = np.where(masses[:-1] >= _SMALLEST, masses[:-1] / masses[1:], 0).max(axis=0)
     strengths = np.where(apart >= _ALONE, masses[1] * distances[probes], 0)
     for number in np.argsort(-strengths, kind="stable")[: np.count_nonzero(strengths)]:
@@ -73,13 +73,59 @@ def _strongest_accent(centroids: Centroids, histogram: Histogram, stretch: Float
         blend = histogram.is_flat_art and _is_blend(position, centroids)
         if blend and not histogram.flat_shares[histogram.points.distances_to(position) <= radius].any():
             continue
-        if bins.opaque[nearby[members]].any():
+        if bins.opaque[nearby[:count][members]].any():
             position[3] = centroids.space.alpha_weight
         return np.asarray(position)
     return None
 
 
 @kernel
+def _gather_remote(
+    coordinates: Floats,
+    shares: Floats,
+    labels: Integers,
+    distances: Floats,
+    entries: Floats,
+    stretch: Floats,
+    opaque: float,
+    rows: Floats,
+    cells: Integers,
+) -> int:
+    """Count the cells that may lie in or around an accent. Only those that may be one get an urgency."""
+    nearest = (np.float32((1 - _SURROUND) * _FAR) / max(stretch[0], stretch[1], stretch[2], stretch[3])) ** 2
+    count = 0
+    for i in range(len(shares)):
+        cells[np.uint64(count)] = i
+        count += distances[i] > nearest
+    for i in range(count):
+        cell, miss = np.uint64(cells[i]), np.float32(0)
+        for axis in range(4):
+            rows[axis, i] = position = coordinates[axis, cell] * stretch[axis]
+            miss += (position - entries[np.uint32(labels[cell]), axis]) ** 2
+        is_stray = (miss > _FAR**2) & (position > 0.9 * opaque)
+        rows[_SHARE, i], rows[_MISS, i], rows[_URGENCY, i] = shares[cell], miss, shares[cell] * miss**2 * is_stray
+    return count
+
+
+@kernel
+def _probe(rows: Floats, count: int, probes: Integers, masses: Floats) -> int:
+    """Choose some of the first `count` cells, by their urgency so that remote groups are sure to be probed."""
+    total = strays = running = 0.0
+    for i in range(count):
+        total += rows[_URGENCY, i]
+        strays += rows[_SHARE, i] * (rows[_URGENCY, i] > 0)
+    chosen = passed = 0
+    for i in range(count if strays >= _SMALLEST else 0):
+        running += rows[_URGENCY, i]
+        if passed < _PROBES and (passed + 0.5) / _PROBES * total <= running:
+            probes[chosen], chosen = i, chosen + 1
+            while (passed + 0.5) / _PROBES * total <= running:
+                passed += 1
+    _weigh_around(rows, rows[_SHARE, :count], probes[:chosen], rows[_MISS], masses)
+    return chosen
+
+
+@helper
 def _weigh_around(positions: Floats, shares: Floats, probes: Integers, distances: Floats, masses: Floats) -> None:
     """The shares of the picture within each probe's radii, summed as whole numbers so that the loop vectorizes."""
     xs, ys, zs, ws = positions[0], positions[1], positions[2], positions[3]

@@ -2,14 +2,11 @@
 
 import numpy as np
 
-from quantizer.base.arrays import Flags, Floats, Integers
+from quantizer.base.arrays import Flags, Floats
 from quantizer.clustering.points import pairwise_distances
-from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.palette.centroids import Centroids
 from quantizer.engine.survey.histogram import Histogram
 
-_SMALLEST = 0.0002
-"""The share of the picture below which a flat patch is taken for chance."""
 _LARGE_AT_K = {2: 0.03, 4: 0.015, 8: 0.007, 16: 0.007, 64: 0.002, 256: 0.0005}
 """A fill with this share is kept though its entry serves much else. The fewer the entries, the more that costs."""
 _DOMINANT = 0.25
@@ -23,23 +20,13 @@ _MOST_HARM = 1.1
 _MOST_MOVES = 12
 
 
-def _fills(histogram: Histogram, most: int) -> tuple[Integers, Floats]:
-    """Positions in the histogram, largest fill first, and their shares of the picture."""
-    # Thin text and rules have no flat inside, but nobody wants their white or black tinted.
-    pure = (histogram.colors == OPAQUE) | (histogram.colors == 0xFFFFFFFF)
-    shares = np.where(pure, histogram.shares, np.minimum(histogram.shares, 3 * histogram.flat_shares))
-    found = np.flatnonzero(shares >= _SMALLEST)
-    found = found[np.argsort(-shares[found], kind="stable")[:most]]
-    return found, shares[found]
-
-
 def _is_large(shares: Floats, k: int) -> Flags:
     return shares >= np.interp(k, list(_LARGE_AT_K), list(_LARGE_AT_K.values()))
 
 
 def keep_fills(centroids: Centroids, histogram: Histogram) -> None:
     k = len(centroids.positions)
-    found, shares = _fills(histogram, 2 * k)
+    found, shares = (each[: 2 * k] for each in histogram.fills)
     if not len(found):
         return
     colors, positions = (

@@ -78,7 +78,8 @@ def fixed_colors(histogram: Histogram, settings: Settings, k: int) -> Packed:
 def fit_colors(histogram: Histogram, settings: Settings, k: int, job: Job, smaller: Trace | None = None) -> Fitted:
     """`smaller` is a fit of fewer colors to the same histogram; growing it is quicker than starting afresh."""
     fixed = fixed_colors(histogram, settings, k)
-    everything = np.union1d(fixed, histogram.distinct.colors)
+    distinct = histogram.distinct.colors
+    everything = np.union1d(fixed, distinct) if len(fixed) else distinct
     if len(everything) <= k and (settings.palette is None or not len(histogram.colors)):
         return Fitted(everything)
     artwork = histogram.artwork
@@ -125,7 +126,8 @@ def _fit_around(
     else:
         colors = medoid_colors(centroids, histogram, len(fixed), job) if settings.from_image else centroids.colors()
         colors = _use_every_entry(colors, len(fixed), k, histogram, bins)
-    trials, free = tuple(run.errors for run in runs), np.setdiff1d(colors, centroids.colors()[centroids.is_pinned])
+    trials, held = tuple(run.errors for run in runs), centroids.colors()[centroids.is_pinned]
+    free = colors[(colors[:, None] != held).all(axis=1)]
     return Fitted(colors, Trace(bins, histogram.space, trials, winner, centroids.run.path, free))
 
 

@@ -13,7 +13,7 @@ from quantizer.base.jit import helper, kernel
 from quantizer.base.settings import Settings
 from quantizer.clustering.tile import LABEL, LANES, W, X, Y, Z, load_points, new_tile
 from quantizer.engine.color.light import from_light
-from quantizer.engine.color.search import Targets, find_allowed
+from quantizer.engine.color.search import Search, Targets, find_allowed
 from quantizer.engine.color.spaces import Space, load_lanes
 from quantizer.engine.survey.histogram import Bins
 
@@ -35,10 +35,9 @@ _PULL, _PULL_WEIGHT, _MIDDLE, _WEIGHT, _MISS, _ERROR, _COLUMNS = 0, 3, 6, 9, 10,
 def _diffuse_dots(
     light: Floats,
     colors: Packed,
-    centroids: Floats,
+    search: Search,
     entries: Floats,
     recipe: Floats,
-    lift: float,
     strength: float,
     dots: Packed,
     sums: Floats,
@@ -51,7 +50,7 @@ def _diffuse_dots(
         for i in range(4 * LANES):
             tile[i] = sums[_WANTED + i] = light[i] + np.float32(strength) * sums[_WANTED + i]
         from_light(tile, recipe)
-        find_allowed(tile, centroids, colors, lift)
+        find_allowed(tile, search, colors)
         for lane in range(LANES):
             dots[dot, lane] = entry = np.uint32(tile[LABEL + lane])
             for axis in range(4):
@@ -70,10 +69,9 @@ def _foresee(
     light: Floats,
     colors: Packed,
     stakes: Floats,
-    centroids: Floats,
+    search: Search,
     entries: Floats,
     recipe: Floats,
-    lift: float,
     strength: float,
     typical: float,
     lanes: Packed,
@@ -86,7 +84,7 @@ def _foresee(
         used = min(LANES, len(colors) - first)
         load_points(light, first, used, scratch[0])
         load_lanes(colors[first:], used, lanes)
-        _diffuse_dots(scratch[0], lanes, centroids, entries, recipe, lift, strength, dots, scratch[1], tile)
+        _diffuse_dots(scratch[0], lanes, search, entries, recipe, strength, dots, scratch[1], tile)
         terms = scratch[2]
         for lane in range(used):
             cell = np.uint64(first + lane)
@@ -136,7 +134,7 @@ class Mixtures:
 
     def foresee(self, colors: Packed, typical_miss: float = np.inf) -> Forecast:
         targets, totals = Targets.of(colors, self.space), np.zeros((len(colors), _COLUMNS), np.float32)
-        palette = targets.coordinates, self.space.light(targets.coordinates), self.space.recipe, targets.lift
+        palette = targets.search(_DOTS * len(self)), self.space.light(targets.coordinates), self.space.recipe
         lanes, dots = np.zeros(LANES, np.uint32), np.zeros((_DOTS, LANES), np.uint32)
         scratch = lanes, dots, np.zeros((3, 8 * LANES), np.float32), new_tile(len(colors))
         _foresee(*self._cells, *palette, self._strength, typical_miss, *scratch, totals)

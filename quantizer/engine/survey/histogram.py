@@ -21,6 +21,8 @@ _SAMPLE_SIZES = {"fast": 100_000, "best": 1_000_000}
 _ROUGH_SAMPLE = 6000
 _FLAT_ART = 0.15
 """The share of flat fills that photos seldom reach."""
+_SMALLEST_FILL = 0.0002
+"""The share of the picture below which a flat patch is taken for chance."""
 _CELL_MASKS = (0xF0F0F0F0, 0xF8F8F8F8, 0xFCFCFCFC, 0xFEFEFEFE, 0xFFFFFFFF)
 """Cells of 4 to 8 bits a channel."""
 
@@ -35,16 +37,16 @@ class Bins:
     colors: Packed
     """One real color from each cell."""
 
-    @property
+    @functools.cached_property
     def opaque(self) -> Flags:
         return self.colors >= OPAQUE
 
     def coarser(self, at_least: int, fewest_bits: int = 4) -> "Bins":
         """The coarsest cells of which there are that many."""
-        changes = self.colors[1:] ^ self.colors[:-1]
-        for mask in _CELL_MASKS[fewest_bits - 4 :]:
-            if np.count_nonzero(changes & np.uint32(mask)) + 1 >= at_least:
-                break
+        mask = next(
+            (mask for mask in _CELL_MASKS[fewest_bits - 4 :] if _count_cells(self.colors, mask) >= at_least),
+            _CELL_MASKS[-1],
+        )
         rows, colors = np.empty((6, len(self.colors)), np.float32), np.empty_like(self.colors)
         count = _merge_cells(self.colors, self.points.coordinates, self.points.weights, self.shares, mask, rows, colors)
         return Bins(Points(rows[:4, :count].copy(), rows[4, :count]), rows[5, :count], colors[:count])
@@ -74,9 +76,20 @@ class Histogram:
     def points(self) -> Points:
         return Points(self.space.coordinates(self.colors), self.weights)
 
-    @property
+    @functools.cached_property
     def is_flat_art(self) -> bool:
         return bool(self.flat_shares.sum() > _FLAT_ART * self.shares.sum())
+
+    @functools.cached_property
+    def fills(self) -> tuple[Integers, Floats]:
+        """Their positions in `colors`, largest first, and their shares of the picture."""
+        common = np.flatnonzero(self.shares >= _SMALLEST_FILL)
+        colors, shares = self.colors[common], self.shares[common]
+        # Thin text and rules have no flat inside, but nobody wants their white or black tinted.
+        pure = (colors == OPAQUE) | (colors == 0xFFFFFFFF)
+        shares = np.where(pure, shares, np.minimum(shares, 3 * self.flat_shares[common]))
+        order = np.argsort(-shares, kind="stable")[: np.count_nonzero(shares >= _SMALLEST_FILL)]
+        return common[order], shares[order]
 
     @functools.cached_property
     def rough(self) -> "Histogram":
@@ -93,7 +106,7 @@ class Histogram:
         )
 
     def cell_count(self, bits: int) -> int:
-        return int(np.count_nonzero((self.colors[1:] ^ self.colors[:-1]) & np.uint32(_CELL_MASKS[bits - 4]))) + 1
+        return int(_count_cells(self.colors, _CELL_MASKS[bits - 4]))
 
     def bins(self, at_least: int, fewest_bits: int) -> Bins:
         return Bins(self.points, self.shares, self.colors).coarser(at_least, fewest_bits)
@@ -137,6 +150,14 @@ def _tally(draws: Integers, colors: Packed, totals: Floats) -> int:
         weight, count, flat_count = weight * same, count * same, flat_count * same
         distinct += not same
     return distinct + 1
+
+
+@kernel
+def _count_cells(colors: Packed, mask: int) -> int:
+    count = 1
+    for i in range(len(colors) - 1):
+        count += (colors[i] ^ colors[i + 1]) & mask != 0
+    return count
 
 
 @kernel

@@ -18,9 +18,9 @@ def dither_frames(frames: Bytes, plain: Bytes, targets: Targets, settings: Setti
     if len(targets.colors) < 2:
         return plain.copy()
     targets = Targets.of(targets.colors, targets.space.for_mixing(settings.dither_strength))
-    spacing = measure_spacing(frames, targets)
+    search, spacing = targets.search(plain.size), measure_spacing(frames, targets)
     for number, pixels in enumerate(frames):
-        frame = DitherFrame(read_only(pixels), plain[number], dithered[number], targets, *spacing)
+        frame = DitherFrame(read_only(pixels), plain[number], dithered[number], targets, search, *spacing)
         part = job.part(number / len(frames), (number + 1) / len(frames))
         if settings.dither == "diffusion":
             diffuse(frame, settings.dither_strength, part)

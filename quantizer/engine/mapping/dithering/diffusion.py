@@ -10,18 +10,40 @@ import threading
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Packed
-from quantizer.base.jit import helper, kernel
-from quantizer.base.jit.intrinsics import larger, multiply_add, smaller
+from quantizer.base.jit import inlined, kernel
+from quantizer.base.jit.intrinsics import trailing_zeros
+from quantizer.base.jit.vectors import (
+    WIDTH,
+    Vector,
+    as_bits,
+    converted,
+    highest,
+    larger,
+    load,
+    load_columns,
+    look_up,
+    look_up_rows,
+    multiply_add,
+    repeated,
+    smaller,
+    square_root,
+    store,
+    where,
+)
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.clustering.tile import DISTANCE, LABEL, LANES, W, X, Y, Z, new_tile, squared_length
 from quantizer.engine.color.light import fill_with_light, from_light
 from quantizer.engine.color.packing import OPAQUE
-from quantizer.engine.color.search import find_allowed
+from quantizer.engine.color.search import Search, find_allowed
+from quantizer.engine.color.spaces import ALPHA
 from quantizer.engine.mapping.dithering.frame import DitherFrame
 
 _LAG = 2
 _SLANT = _LAG * (LANES - 1)
+_STEPS = 4
+"""Colors are fetched, and labels put away, for this many steps at once."""
+_MARGIN = _SLANT + _LAG + _STEPS
 _LEGS, _SHORTEST_LEG = 6, 2 * LANES
 """A band is crossed in legs, and may start one when the band above is a leg further on."""
 _MISS_LIMIT = 4.0
@@ -30,49 +52,70 @@ more. Error that no nearby entry can pay off would otherwise pile up until it bo
 Error that it was handed is passed on whole, or the black around a white dot could not make up for it."""
 
 _ERROR_ROW = LANES + 16
-_LIMIT, _CARRIED, _WANTED, _SCRATCH = 4 * LANES, 5 * LANES, 6 * LANES, 10 * LANES
-"""Rows of the scratch `given`, after the light and alpha of the entries given."""
+_CARRIED = 4 * LANES
+"""In the scratch `wanted`, after the light and alpha: the square of the error that was handed to each lane."""
 
 
-@helper
-def _add_carried_error(tile: Floats, given: Floats, front: Packed, last: Floats, second: Floats, third: Floats) -> None:
-    """`last`, `second` and `third` are the errors of the past three steps; their lane 0 is the row above the band."""
-    for axis in range(4):
-        one, two, three = last[axis * _ERROR_ROW :], second[axis * _ERROR_ROW :], third[axis * _ERROR_ROW :]
-        carried = given[_WANTED + axis * LANES :]
-        for lane in range(LANES):
-            above = multiply_add(two[lane], np.float32(5), multiply_add(one[lane], np.float32(3), three[lane]))
-            share = np.float32(0 if (axis == 3) & (front[lane] >= OPAQUE) else 1 / 16)
-            carried[lane] = multiply_add(one[lane + 1], np.float32(7), above) * share
-    # Loops of their own, since one that writes to many arrays is not vectorized.
-    for lane in range(LANES):
-        x, y = given[_WANTED + X + lane], given[_WANTED + Y + lane]
-        given[_CARRIED + lane] = squared_length(x, y, given[_WANTED + Z + lane], given[_WANTED + W + lane])
-    for i in range(4 * LANES):
-        given[_WANTED + i] = tile[i] = tile[i] + given[_WANTED + i]
+@inlined
+def _carried(errors: Floats, step: int, at: int) -> Vector:
+    """`errors` has a row for each of the past four steps; lane 0 of each axis is the row above the band."""
+    one, two = (step - 1 & 3) * errors.shape[1] + at, (step - 2 & 3) * errors.shape[1] + at
+    above = multiply_add(load(errors, one), 3, load(errors, (step - 3 & 3) * errors.shape[1] + at))
+    return multiply_add(load(errors, one + 1), 7, multiply_add(load(errors, two), 5, above)) * (1 / 16)
 
 
-@helper
-def _leave_error(tile: Floats, given: Floats, strength: float, errors: Floats) -> None:
-    for lane in range(LANES):
-        x, y = given[_WANTED + X + lane] - given[X + lane], given[_WANTED + Y + lane] - given[Y + lane]
-        z, w = given[_WANTED + Z + lane] - given[Z + lane], given[_WANTED + W + lane] - given[W + lane]
-        limit = given[_LIMIT + lane]
-        within_limit = limit * limit / larger(tile[DISTANCE + lane], np.float32(1e-12))
-        as_handed = given[_CARRIED + lane] / (squared_length(x, y, z, w) + np.float32(1e-12))
-        scale = smaller(np.sqrt(larger(within_limit, as_handed)), np.float32(strength) * np.float32(limit > 0))
-        errors[1 + lane], errors[1 + _ERROR_ROW + lane] = x * scale, y * scale
-        errors[1 + 2 * _ERROR_ROW + lane], errors[1 + 3 * _ERROR_ROW + lane] = z * scale, w * scale
+@inlined
+def _add_carried_error(tile: Floats, wanted: Floats, front: Packed, errors: Floats, step: int) -> None:
+    for at in range(0, LANES, WIDTH):
+        x, y = _carried(errors, step, at), _carried(errors, step, _ERROR_ROW + at)
+        z, w = _carried(errors, step, 2 * _ERROR_ROW + at), _carried(errors, step, 3 * _ERROR_ROW + at)
+        w = where(load(front, at) >= OPAQUE, 0, w)
+        store(wanted, _CARRIED + at, squared_length(x, y, z, w))
+        for row, error in ((X + at, x), (Y + at, y), (Z + at, z), (W + at, w)):
+            total = load(tile, row) + error
+            store(tile, row, total)
+            store(wanted, row, total)
+
+
+@inlined
+def _leave_error(
+    tile: Floats,
+    wanted: Floats,
+    front: Packed,
+    labels: Packed,
+    entries: Floats,
+    alphas: Floats,
+    opaque_level: float,
+    strength: float,
+    errors: Floats,
+) -> int:
+    """A bit for each lane that may not take its entry in `labels`. `alphas` is empty if all entries are opaque."""
+    refused = 0
+    for at in range(0, LANES, WIDTH):
+        store(labels, at, converted(load(tile, LABEL + at), np.uint32))
+    for at in range(0, LANES, WIDTH):
+        x, y, z, limit = look_up_rows(entries, labels, 4 * at, 4)
+        w = look_up(alphas, labels, 4 * at, 4) if len(alphas) else repeated(np.float32(opaque_level))
+        refuses = (w < opaque_level) & (load(front, at) >= OPAQUE)
+        refused |= as_bits(refuses) << at
+        x, y, z = load(wanted, X + at) - x, load(wanted, Y + at) - y, load(wanted, Z + at) - z
+        w = load(wanted, W + at) - w
+        within_limit = limit * limit / larger(load(tile, DISTANCE + at), 1e-12)
+        as_handed = load(wanted, _CARRIED + at) / (squared_length(x, y, z, w) + 1e-12)
+        scale = smaller(square_root(larger(within_limit, as_handed)), strength)
+        scale = where(refuses | (load(front, at) == 0) | (limit <= 0), 0, scale)
+        for axis, error in enumerate((x, y, z, w)):
+            store(errors, 1 + axis * _ERROR_ROW + at, error * scale)
+    return refused
 
 
 @kernel
 def _advance(
     colors: Packed,
-    indices: Bytes,
-    centroids: Floats,
+    chosen: Packed,
+    search: Search,
     entries: Floats,
-    opaque_level: float,
-    lift: float,
+    alphas: Floats,
     recipe: Floats,
     strength: float,
     start: int,
@@ -80,51 +123,70 @@ def _advance(
     handed_down: Floats,
     errors: Floats,
     fronts: Packed,
-    given: Floats,
+    wanted: Floats,
     tile: Floats,
 ) -> None:
-    """Move the front from step `start` to `stop`. At step t, lane j is on column t - 2j."""
-    rows, width = indices.shape
-    front, filled = fronts[0], fronts[1]
+    """Move the front from step `start` to `stop`. At step t, lane j is on column t - 2j.
+
+    Row j of `chosen` gets a byte for each step. A pixel that must keep its entry is zeroed in `colors`.
+    """
+    width, slope = len(handed_down), colors.shape[1] - _LAG
+    filled, labels, gathered = fronts[_STEPS], fronts[_STEPS + 1], fronts[_STEPS + 2]
     for step in range(start, stop):
-        first, last = max(0, (step - width + _LAG) // _LAG), min(rows, step // _LAG + 1)
-        for lane in range(LANES):
-            front[lane], given[_LIMIT + lane] = 0, 0
-        for row in range(first, last):
-            front[np.uint64(row)] = colors[np.uint64(row), np.uint64(step - _LAG * row)]
-        filler = np.uint32(0)
-        for lane in range(LANES):
-            filler = max(filler, front[lane])
-        if filler:
-            # Held lanes borrow a color, which keeps the tile's bounding box tight.
-            for lane in range(LANES):
-                filled[lane] = front[lane] if front[lane] else filler
-            fill_with_light(filled, recipe, tile)
-            _add_carried_error(tile, given, filled, errors[step - 1 & 3], errors[step - 2 & 3], errors[step - 3 & 3])
-            from_light(tile, recipe)
-            find_allowed(tile, centroids, filled, lift)
-            for lane in range(LANES):
-                if front[lane]:
-                    entry, x = entries[np.uint32(tile[LABEL + lane])], np.uint64(step - _LAG * lane)
-                    if entry[3] >= opaque_level or front[lane] < OPAQUE:
-                        indices[lane, x] = np.uint32(tile[LABEL + lane])
-                        for column in range(5):
-                            given[column * LANES + lane] = entry[column]
+        for at in range(0, 0 if step % _STEPS else LANES, WIDTH):
+            for number, column in enumerate(load_columns(colors, at * slope + _MARGIN + step, slope)):
+                store(fronts, number * LANES + at, column)
+        front, most = fronts[step % _STEPS], repeated(np.uint32(0))
+        for at in range(0, LANES, WIDTH):
+            most = where(load(front, at) > most, load(front, at), most)
+        filler = highest(most)
         now = errors[step & 3]
-        _leave_error(tile, given, strength, now)
+        if filler:
+            # Held lanes borrow a color, which keeps the search quick.
+            for at in range(0, LANES, WIDTH):
+                store(filled, at, where(load(front, at) == 0, filler, load(front, at)))
+            fill_with_light(filled, recipe, tile)
+            _add_carried_error(tile, wanted, filled, errors, step)
+            from_light(tile, recipe)
+            find_allowed(tile, search, filled)
+            refused = _leave_error(tile, wanted, front, labels, entries, alphas, recipe[ALPHA], strength, now)
+            while refused:
+                lane = trailing_zeros(refused)
+                refused ^= 1 << lane
+                colors[lane, _MARGIN + step - _LAG * lane] = 0
+        else:
+            for at in range(0, len(now), WIDTH):
+                store(now, at, 0)
+        for at in range(0, LANES, WIDTH):
+            store(gathered, at, load(gathered, at) >> 8 | load(labels, at) << 24)
+        for lane in range(LANES if step % _STEPS == _STEPS - 1 else 0):
+            chosen[lane, np.uint64(step // _STEPS + 1)] = gathered[lane]
         for axis in range(4):
-            now[axis * _ERROR_ROW] = handed_down[step + _LAG, axis] if step + _LAG < width else 0
+            now[axis * _ERROR_ROW] = handed_down[step + _LAG, axis] if 0 <= step + _LAG < width else 0
             if 0 <= step - _SLANT < width:
                 handed_down[step - _SLANT, axis] = now[axis * _ERROR_ROW + LANES]
+
+
+@kernel
+def _put_back(colors: Packed, chosen: Bytes, indices: Bytes) -> None:
+    for row in range(len(indices)):
+        free, labels, own = colors[row, _MARGIN:], chosen[row, _STEPS + _LAG * row :], indices[row]
+        for at in range(0, len(own) - WIDTH + 1, WIDTH):
+            store(own, at, where(load(free, at) == 0, load(own, at), load(labels, at)))
+        for x in range(len(own) - len(own) % WIDTH, len(own)):
+            own[x] = labels[x] if free[x] else own[x]
 
 
 def diffuse(frame: DitherFrame, strength: float, job: Job) -> None:
     height, width = frame.plain.shape
     targets = frame.targets
-    entries = np.ascontiguousarray(np.vstack([targets.space.light(targets.coordinates), frame.reach(_MISS_LIMIT)]).T)
-    palette = targets.coordinates, entries, targets.space.alpha_weight, targets.lift, targets.space.recipe
-    steps = width + _SLANT + _LAG
-    legs = [(start - _LAG, stop - _LAG) for start, stop in spans(steps, max(_SHORTEST_LEG, -(-steps // _LEGS)))]
+    light = targets.space.light(targets.coordinates)
+    alphas = light[3, :0] if targets.colors.min() >= OPAQUE else light[3]
+    entries = np.column_stack([*light[:3], frame.reach(_MISS_LIMIT)])
+    palette = frame.search, entries, alphas.copy(), targets.space.recipe
+    groups = (width + _SLANT) // _STEPS + 2
+    leg_length = max(_SHORTEST_LEG // _STEPS, -(-groups // _LEGS))
+    legs = [(_STEPS * (start - 1), _STEPS * (stop - 1)) for start, stop in spans(groups, leg_length)]
     bands = spans(height, LANES)
     finished_legs = [threading.Semaphore(0) for _ in bands]
     # One row serves all bands: each reads a column well before it, and only after the band above, writes it.
@@ -132,14 +194,15 @@ def diffuse(frame: DitherFrame, strength: float, job: Job) -> None:
 
     def cross(band: int) -> None:
         try:
-            pixels = frame.band(*bands[band])
-            errors, fronts = np.zeros((4, 4 * _ERROR_ROW), np.float32), np.zeros((2, LANES), np.uint32)
-            scratch = errors, fronts, np.zeros(_SCRATCH, np.float32), new_tile(len(targets.colors))
+            (colors, indices), chosen = frame.band(*bands[band], LANES, _MARGIN), np.empty((LANES, groups), "<u4")
+            errors, fronts = np.zeros((4, 4 * _ERROR_ROW), np.float32), np.zeros((_STEPS + 3, LANES), np.uint32)
+            scratch = errors, fronts, np.zeros(_CARRIED + LANES, np.float32), new_tile(len(targets.colors))
             for number, leg in enumerate(legs):
                 for _ in range(0 if band == 0 else 1 if number else 2):
                     finished_legs[band - 1].acquire()
-                _advance(*pixels, *palette, strength, *leg, handed_down, *scratch)
+                _advance(colors, chosen, *palette, strength, *leg, handed_down, *scratch)
                 finished_legs[band].release()
+            _put_back(colors, chosen.view(np.uint8), indices)
         finally:
             finished_legs[band].release(len(legs) + 1)
 

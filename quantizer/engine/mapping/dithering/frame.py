@@ -6,10 +6,11 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import helper, kernel
+from quantizer.base.jit.vectors import WIDTH, load, look_up, store, where
 from quantizer.clustering.tile import LANES, W, X, Y, Z, new_tile, squared_length
 from quantizer.engine.color.closeness import close_limits, gaps_between
 from quantizer.engine.color.packing import pack_run, some_pixels
-from quantizer.engine.color.search import Targets
+from quantizer.engine.color.search import Search, Targets
 from quantizer.engine.color.spaces import PERCEPTUAL, fill_tile, load_lanes
 from quantizer.engine.survey.gradients import at_gradient_rim, on_gradient
 
@@ -23,6 +24,7 @@ class DitherFrame:
     plain: Bytes
     dithered: Bytes
     targets: Targets
+    search: Search
     gaps: Floats
     """The distance from each entry to the next different one."""
     misses: Floats
@@ -34,17 +36,22 @@ class DitherFrame:
         """How far from each entry a dither may look for another. The gap alone is too short beside a near twin."""
         return np.maximum(self.gaps, times_the_miss * self.misses).astype(np.float32)
 
-    def band(self, top: int, bottom: int) -> tuple[Packed, Bytes]:
-        """Some rows' packed colors, zero for each pixel that is held, and their indices, undithered so far."""
+    def band(self, top: int, bottom: int, rows: int = 0, margin: int = 0) -> tuple[Packed, Bytes]:
+        """Some rows' packed colors, zero for each pixel that is held, and their indices, undithered so far.
+
+        The colors are padded with zeros: to at least that many `rows`, and by a `margin` on both sides.
+        """
+        width = self.plain.shape[1]
         # An odd number of cache lines to a row, so that a walk down the rows spreads over the cache.
-        stride = (self.plain.shape[1] + 2 + 15) // 16 * 16 | 16
-        colors = np.empty((bottom - top + 4, stride), np.uint32)
+        stride = (width + 2 + 2 * margin + 15) // 16 * 16 | 16
+        colors = np.empty((max(bottom - top, rows) + 4, stride), np.uint32)
         cores = np.zeros((bottom - top + 3, stride), np.uint8)
         indices = self.dithered[top:bottom]
         indices[:] = self.plain[top:bottom]
         palette = self.targets.colors, self.spared, PERCEPTUAL.recipe
         scratch = cores, np.zeros((2, stride // _SQUARE), np.uint32), np.zeros(LANES, np.uint32), new_tile(0)
-        _hold(self.pixels.reshape(-1), self.pixels.shape, top, indices, *palette, colors, *scratch)
+        _hold(self.pixels.reshape(-1), self.pixels.shape, top, indices, *palette, colors, margin, *scratch)
+        colors[:, :margin] = colors[:, margin + width :] = colors[bottom - top + 2 :] = 0
         return colors[2:-2], indices
 
 
@@ -75,6 +82,7 @@ def _hold(
     spared: Floats,
     recipe: Floats,
     colors: Packed,
+    margin: int,
     cores: Bytes,
     verdicts: Packed,
     lanes: Packed,
@@ -85,11 +93,12 @@ def _hold(
     A fill is a flat 3×3 patch that is no gradient's band.
     """
     height, width, channels = shape
-    for row in range(len(colors)):
+    for row in range(len(indices) + 4):
         y = min(max(top + row - 2, 0), height - 1)
-        pack_run(data, channels, y * width, width, colors[row])
+        pack_run(data, channels, y * width, width, colors[row, margin:])
     for row in range(len(cores) - 1):
-        above, here, below, core = colors[row], colors[row + 1], colors[row + 2], cores[row]
+        above, here, below = colors[row, margin:], colors[row + 1, margin:], colors[row + 2, margin:]
+        core = cores[row]
         for x in range(width - 2):
             color = here[x + 1]
             differences = above[x] ^ color | above[x + 1] ^ color | above[x + 2] ^ color | here[x] ^ color
@@ -97,7 +106,7 @@ def _hold(
             core[x + 2] = np.uint32(differences) == 0
     in_patch = cores[len(cores) - 1]
     for row in range(len(indices)):
-        here, own = colors[row + 2], indices[row]
+        here, own = colors[row + 2, margin:], indices[row]
         above, level, below = cores[row], cores[row + 1], cores[row + 2]
         for x in range(width):
             patch = above[x] | above[x + 1] | above[x + 2] | level[x] | level[x + 1] | level[x + 2]
@@ -128,5 +137,7 @@ def _hold(
                             converted = True
                         if _is_close(tile, lane, spared, entries[lane]):
                             line[lane] = 0
-            for lane in range(used):
-                line[lane] *= line[lane] != palette[entries[lane]]
+        for at in range(0, width - WIDTH + 1, WIDTH):
+            store(here, at, where(load(here, at) == look_up(palette, own, at, 1), 0, load(here, at)))
+        for x in range(width - width % WIDTH, width):
+            here[x] *= here[x] != palette[own[x]]

@@ -11,12 +11,12 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import helper, kernel
-from quantizer.base.jit.intrinsics import larger, smaller
+from quantizer.base.jit.vectors import larger, smaller
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.clustering.tile import LABEL, LANES, new_tile
 from quantizer.engine.color.packing import OPAQUE
-from quantizer.engine.color.search import find_allowed
+from quantizer.engine.color.search import Search, find_allowed
 from quantizer.engine.color.spaces import AXES, UNDO_AXES, fill_tile, load_lanes, transform
 from quantizer.engine.mapping.dithering.frame import DitherFrame
 
@@ -97,13 +97,11 @@ def _dither_rows(
     colors: Packed,
     indices: Bytes,
     top: int,
-    palette: Packed,
-    centroids: Floats,
+    search: Search,
     gaps: Floats,
     recipe: Floats,
     pattern: Floats,
     strength: float,
-    lift: float,
     picks: Packed,
     lanes: Floats,
     flat: Floats,
@@ -111,6 +109,7 @@ def _dither_rows(
 ) -> None:
     """`flat` is `lanes` as one row."""
     roots, mix, partner = flat[_ROOTS * LANES :], flat[_MIX * LANES :], flat[_PARTNER * LANES :]
+    palette, centroids = search[:2]
     rows, width = indices.shape
     front, filled = picks[2], picks[3]
     for row in range(rows):
@@ -135,7 +134,7 @@ def _dither_rows(
             _straighten(mix, roots, recipe)
             for turn in range(2):
                 _aim(lanes, tile)
-                find_allowed(tile, centroids, filled, lift)
+                find_allowed(tile, search, filled)
                 for lane in range(LANES):
                     entry = np.uint8(tile[LABEL + lane])
                     if palette[entry] < OPAQUE <= front[lane]:
@@ -169,9 +168,9 @@ def dither_by_threshold(frame: DitherFrame, pattern: Floats, strength: float, jo
 
     def work(span: tuple[int, int]) -> None:
         pixels = frame.band(*span)
-        palette = targets.colors, targets.coordinates, frame.reach(_LOOK_AHEAD * 0.75), targets.space.recipe
+        palette = frame.search, frame.reach(_LOOK_AHEAD * 0.75), targets.space.recipe
         lanes = np.zeros((_ROWS, LANES), np.float32)
         scratch = np.zeros((4, LANES), np.uint32), lanes, lanes.reshape(-1), new_tile(len(targets.colors))
-        _dither_rows(*pixels, span[0], *palette, pattern, strength, targets.lift, *scratch)
+        _dither_rows(*pixels, span[0], *palette, pattern, strength, *scratch)
 
     map_chunks(work, spans(len(frame.plain), _BAND), job)

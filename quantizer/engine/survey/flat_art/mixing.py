@@ -10,7 +10,7 @@ import numpy as np
 
 from quantizer.base.arrays import Floats, Packed
 from quantizer.base.jit import helper
-from quantizer.base.jit.intrinsics import larger, smaller
+from quantizer.base.jit.vectors import larger, smaller
 from quantizer.engine.color.packing import channel, pack, unpack
 
 Mix = tuple[float, float, float, float]

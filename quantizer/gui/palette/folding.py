@@ -1,6 +1,7 @@
 """Which entries the window shows large, and which it folds beneath them."""
 
 import functools
+import math
 from collections.abc import Collection, Sequence
 
 import numpy as np
@@ -10,6 +11,8 @@ from quantizer.base.settings import Swatch, visible
 
 _MINOR = 1 / 3
 """An entry with less than this part of an even share of the visible pixels."""
+_SHADE = 32
+"""An opaque entry this close to an ink, in RGB levels, is a shade of it."""
 
 
 def _nearest(color: Color, rows: Sequence[int], swatches: Sequence[Swatch]) -> int:
@@ -33,7 +36,9 @@ def fold(
     def is_tint(row: int) -> bool:
         swatch = swatches[row]
         is_wanted = row in seated or swatch.recolored or swatch.color in chosen or not swatch.color[3]
-        return not is_wanted and counts[row] < few and (bool(inks) or swatch.color[3] < 255)
+        if is_wanted or counts[row] >= few:
+            return False
+        return swatch.color[3] < 255 or any(math.dist(swatch.color, ink) <= _SHADE for ink in inks)
 
     large = [row for row in unblended if not is_tint(row)]
     solid = [row for row in large if swatches[row].color[3]]

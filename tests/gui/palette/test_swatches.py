@@ -45,11 +45,16 @@ def test_a_logo_shows_its_inks_first_and_each_blend_beneath_an_ink_of_its_own(us
 
 
 def test_minor_tints_are_folded_but_not_in_a_photo_or_if_the_user_chose_them():
-    blue, red, tint, soft = (0, 0, 200, 255), (200, 0, 0, 255), (20, 20, 180, 255), (200, 0, 0, 90)
+    blue, red, tint, soft = (0, 0, 200, 255), (200, 0, 0, 255), (10, 10, 190, 255), (200, 0, 0, 90)
     swatches, counts = [Swatch.plain(color) for color in (soft, tint, blue, red)], [5, 5, 900, 5]
     assert fold(swatches, counts, [blue, red], ()) == [3, 2, None, None]
     assert fold(swatches, counts, [blue, red], [tint]) == [3, None, None, None]
     assert fold(swatches, counts, [], ()) == [3, None, None, None]
+
+
+def test_a_small_patch_of_a_color_of_its_own_is_not_folded():
+    blue, green = (0, 0, 200, 255), (60, 120, 30, 255)
+    assert fold([Swatch.plain(blue), Swatch.plain(green)], [900, 5], [blue], ()) == [None, None]
 
 
 def test_the_keys_and_shift_click_follow_the_order_on_the_screen(user):

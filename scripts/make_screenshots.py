@@ -1,0 +1,134 @@
+"""Take the manual's pictures of the window, from the samples. Needs no screen."""
+
+import os
+import tempfile
+from collections.abc import Callable
+from pathlib import Path
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+
+import numpy as np
+from PIL import Image
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QImage, QPainter
+from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QWidget
+
+from quantizer import quantize, save_result
+from quantizer.files.output_formats import FORMATS
+from quantizer.gui.application import start_application
+from quantizer.gui.kit.preferences import Preferences
+from quantizer.gui.kit.theme import Theme
+from quantizer.gui.kit.worker import Worker
+from quantizer.gui.window import MainWindow
+from quantizer.workflow.presets import PRESETS
+
+IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
+_SLIDE = (48, 32, 24, 20, 16, 13, 11, 9, 7, 6, 5, 4, 3)
+_STEP_MS, _REST_MS = 170, 1000
+
+
+def _settle(window: MainWindow, action: Callable[[], object] = lambda: None) -> None:
+    action()
+    QApplication.processEvents()
+    while any(worker.current for worker in window.findChildren(Worker)):
+        QApplication.processEvents()
+
+
+def _grab(widget: QWidget) -> Image.Image:
+    """With any menu that is open over it."""
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBA8888)
+    if menu := QApplication.activePopupWidget():
+        with QPainter(image) as painter:
+            painter.drawPixmap(widget.mapFromGlobal(menu.pos()), menu.grab())
+        menu.close()
+    return Image.fromarray(np.frombuffer(image.constBits(), np.uint8).reshape(image.height(), -1, 4)[..., :3].copy())
+
+
+def _save(window: MainWindow, name: str, widget: QWidget | None = None) -> None:
+    _settle(window)
+    save_result(quantize(_grab(widget or window), 256, dither="diffusion"), IMAGES / f"{name}.png", force=True)
+
+
+def _click(window: MainWindow, name: str) -> None:
+    buttons = (each for each in window.findChildren(QAbstractButton) if each.isVisible())
+    _settle(window, next(each for each in buttons if each.accessibleName() == name).click)
+
+
+def _open(window: MainWindow, preset: str, theme: str) -> None:
+    Theme.current().choose(theme)
+    _settle(window, lambda: window.files.open_file(PRESETS[preset].sample))
+    _click(window, PRESETS[preset].title)
+
+
+def slider(window: MainWindow, folder: Path) -> None:
+    _open(window, "photo", "dark")
+    _settle(window, lambda: window.controller.change("Change Colors", k=256))
+    window.grab().scaledToWidth(1600, Qt.TransformationMode.SmoothTransformation).save(str(folder / "screenshot.png"))
+    frames = []
+    for k in _SLIDE:
+        _settle(window, lambda k=k: window.controller.change("Change Colors", k=k))
+        frames.append(_grab(window))
+    frames += frames[-2:0:-1]
+    times = [_REST_MS if number % (len(_SLIDE) - 1) == 0 else _STEP_MS for number in range(len(frames))]
+    frames[0].save(IMAGES / "slider.webp", save_all=True, append_images=frames[1:], duration=times, quality=82, kmax=0)
+
+
+def tasks(window: MainWindow, folder: Path) -> None:
+    _open(window, "logo", "light")
+    _settle(window, lambda: window.controller.set_format(FORMATS["svg"]))
+    window.views.viewport.zoom_to(3)
+    window.views.viewport.pan(QPointF(200, 220))
+    _save(window, "before-after", window.views)
+    window.views.viewport.fit()
+    _click(window, "More ways to save")
+    # With no screen, Qt assumes a small one, and has moved the menu onto that.
+    menu, button = window.save_button.menu, window.save_button
+    menu.move(button.mapToGlobal(button.rect().bottomRight()) + QPoint(-menu.width(), 4))
+    _save(window, "logo")
+    _settle(window, lambda: window.controller.set_format(FORMATS["png"]))
+    _settle(window, lambda: window.controller.change("Change Colors", k=16))
+    window.palette_panel.grid.select(0)
+    _settle(window, lambda: window.palette_commands.recoloring()((20, 110, 96, 255)))
+    _save(window, "editing")
+
+    _open(window, "poster", "dark")
+    _save(window, "poster")
+    _click(window, "Photo")
+    _click(window, "Choose K")
+    _save(window, "choose-k")
+    _click(window, "Palette")
+
+    Theme.current().choose("light")
+    _settle(window, lambda: window.files.open_file(folder / "screenshot.png"))
+    _settle(window, lambda: window.controls.output.limit.field.setValue(100))
+    _save(window, "size-limit")
+
+    _open(window, "poster", "dark")
+    _click(window, "Sprite")
+    _settle(window, window.commands.actions["pico-8"].trigger)
+    _save(window, "sprite")
+
+
+def batch(window: MainWindow, folder: Path) -> None:
+    (folder / "sprites").mkdir()
+    with Image.open(PRESETS["sprite"].sample) as island:
+        for name, left, top in (("tree", 16, 4), ("house", 42, 6), ("cliff", 26, 32), ("waterfall", 52, 30)):
+            island.convert("RGBA").crop((left, top, left + 32, top + 32)).save(folder / "sprites" / f"{name}.png")
+    _open(window, "sprite", "light")
+    _settle(window, lambda: window.files.take([folder / "sprites"]))
+    _click(window, "One palette for all")
+    _click(window, "Start")
+    dialog = window.findChild(QDialog)
+    _save(window, "batch", dialog)
+    dialog.close()
+
+
+if __name__ == "__main__":
+    application = start_application()
+    with tempfile.TemporaryDirectory() as name:
+        main = MainWindow(Preferences(Path(name, "preferences.ini")))
+        main.resize(1280, 720)
+        main.show()
+        for take in (slider, tasks, batch):
+            take(main, Path(name))
+        main.close()

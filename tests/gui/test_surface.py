@@ -1,5 +1,8 @@
 """What holds for the whole window: it fits, it is named, its focus shows, and it follows the theme."""
 
+import shutil
+from pathlib import Path
+
 import numpy as np
 import pytest
 from coloraide import Color
@@ -190,3 +193,18 @@ def test_text_has_the_contrast_that_wcag_asks_for(colors):
     pairs += [(theme.ON_ACCENT, colors.accent), (colors.bad, colors.panel), (colors.good, colors.panel)]
     assert min(Color(text).contrast(surface) for text, surface in pairs) >= 4.5
     assert min(Color(ink).contrast(square) for ink in ("white", "black") for square in colors.checker) >= 1.8
+
+
+def test_released_preferences_open_in_the_window(user):
+    released = Path(__file__).parent.parent / "released"
+    user.quit()
+    shutil.copy(released / "1.0.0" / "preferences.ini", user.folder)
+    first = user.relaunch()
+    assert [card.accessibleName() for card in first.window.welcome.recent] == ["logo, final.png", "café.jpg"]
+    first.open()
+    assert (first.window.drawer.current, first.window.controls.advanced.isChecked()) == ("convergence", True)
+    assert first.window.views.backdrop.kind == "checker"
+    first.quit()
+    shutil.copy(released / "view-preferences.ini", user.folder / "preferences.ini")
+    backdrop = user.relaunch().window.views.backdrop
+    assert (backdrop.around, backdrop.has_grid, theme.is_dark()) == (QColor("#336699"), False, True)

@@ -1,4 +1,4 @@
-"""The visual system: colors, spacing, type sizes and the style sheet made of them. Nothing else defines any.
+"""The visual system: colors, spacing, type sizes and the style sheet made of them.
 
 Every surface is neutral gray, so that the picture's colors read true.
 """

@@ -33,6 +33,12 @@ def pixel_art(colors=40, cells=30):
     return table[random.integers(0, colors, (cells, cells))].repeat(3, axis=0).repeat(3, axis=1)
 
 
+def on_a_gradient(art):
+    sheet = np.linspace(60, 200, 200).astype(np.uint8)[None, :, None].repeat(120, axis=0).repeat(3, axis=2)
+    sheet[: len(art), : art.shape[1]] = art
+    return sheet
+
+
 def page_of_text():
     def draw(pen):
         pen.rectangle((0, 0, 6000, 200), 2)
@@ -94,6 +100,7 @@ def test_an_unknown_preset_is_refused_by_name():
         (lambda: FOUR_INKS.inks[FOUR_INKS.labels], "logo"),
         (lambda: open_picture(CASES / "jpeg-logo-halo.jpg").pixels, "logo"),
         (pixel_art, "sprite"),
+        (lambda: on_a_gradient(pixel_art()), "sprite"),
         (lambda: pixel_art(6, 200), "sprite"),
         (lambda: pixel_art(3, 2), "sprite"),
     ],

@@ -14,6 +14,7 @@ _VISIBLE_STEP, _MOSTLY = 16, 0.7
 """In pixel art most neighbors that differ at all do so by more levels than this; in a photo of few colors, few."""
 _LEAST_FLAT, _LEAST_DOTTED = 0.3, 0.02
 """Parts of all neighbors. With fewer alike it is a dither or noise, and with fewer that differ a large drawing."""
+_GRADIENT_STEP, _LEAST_BLOCKY = 2, 0.04
 _STRONG_STEP = 64
 """Levels: more than JPEG's ringing."""
 _FINE = 1 / 250
@@ -30,6 +31,8 @@ def is_pixel_art(frames: Bytes, distinct: DistinctColors) -> bool:
     changes = np.count_nonzero(steps)
     if not changes or changes > (1 - _LEAST_FLAT) * steps.size:
         return False
+    if _is_in_blocks(steps):
+        return True
     if np.count_nonzero(steps > _VISIBLE_STEP) < _MOSTLY * changes:
         return False
     height, width = pixels.shape[:2]
@@ -39,6 +42,13 @@ def is_pixel_art(frames: Bytes, distinct: DistinctColors) -> bool:
     band = pixels[max(height - rows, 0) // 2 :][:rows]
     opaque = np.pad(band, ((0, 0), (0, 0), (0, 4 - band.shape[-1])), constant_values=255)
     return has_hard_edges(pack(opaque).reshape(-1, width))
+
+
+def _is_in_blocks(steps: Integers) -> bool:
+    """Art that was enlarged stays pixel art on a gradient, or beside a smooth caption."""
+    visible = steps[:, 1:-1] > _VISIBLE_STEP
+    between_blocks = np.count_nonzero(visible & (np.maximum(steps[:, :-2], steps[:, 2:]) <= _GRADIENT_STEP))
+    return bool(between_blocks > max(_MOSTLY * np.count_nonzero(visible), _LEAST_BLOCKY * steps.size))
 
 
 def is_drawing(frames: Bytes, flat_art: FlatArt | None) -> bool:

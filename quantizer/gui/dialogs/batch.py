@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from quantizer.workflow.batch import Outcome
 
 _WIDTH_IN_LINES, _OPTIONS_IN_LINES, _HEIGHT_IN_CONTROLS = 60, 20, 20
-_TICK_MS, _PROGRESS_STEPS = 60, 1000
+_TICK_MS, _PROGRESS_STEPS = 100, 1000
 
 
 class BatchDialog(QDialog):
@@ -55,6 +55,8 @@ class BatchDialog(QDialog):
         self._preferences, self._keep_profile = preferences, controller.keep_profile
         self._inputs: list[Path] = []
         self._numbers: dict[Task, int] = {}
+        self._unshown: list[int] = []
+        """Rows that have finished since the last tick: small files do so faster than is worth drawing."""
         self.files, self.options = FileList(), BatchOptions(controller, preferences)
         self.options.setFixedWidth(_OPTIONS_IN_LINES * theme.line_height())
         self.options.targets_changed.connect(lambda: self._add([]))
@@ -173,11 +175,7 @@ class BatchDialog(QDialog):
         done.outcome = outcome
         # The image shares the pixels that the outcome holds.
         done.result_image = None if outcome.thumbnail is None else as_image(outcome.thumbnail)
-        self.files.show_change(number)
-        # The list follows the work, unless the user has scrolled away from it.
-        if number in self.files.in_view():
-            self.files.scrollToItem(self.files.item(min(number + 2, len(self.files.rows) - 1)))
-        self._write_summary()
+        self._unshown.append(number)
 
     def _ran(self) -> None:
         if self._running.current:
@@ -191,7 +189,12 @@ class BatchDialog(QDialog):
     def _show_progress(self) -> None:
         if request := self._running.current:
             self._progress.setValue(round(request.progress * _PROGRESS_STEPS))
-        self.files.viewport().update()
+        for number in self._unshown:
+            self.files.show_change(number)
+            self.files.follow(number)
+        self._unshown.clear()
+        self.files.repaint_working()
+        self._write_summary()
 
     def _refresh(self) -> None:
         running, has_files = self._running.current is not None, bool(self.files.rows)
@@ -208,7 +211,7 @@ class BatchDialog(QDialog):
         self._details.setText("".join(each.details for each in chosen if each.has_remark))
         self._details.setVisible(bool(self._details.text()))
         self._show_progress()
-        self._write_summary()
+        self.files.viewport().update()
 
     def _write_summary(self) -> None:
         rows = self.files.rows

@@ -11,7 +11,7 @@ from quantizer.base.errors import FileError
 from quantizer.base.job import Job
 from quantizer.files.thumbnails import thumbnail
 from quantizer.gui.canvas.layers import as_image
-from quantizer.gui.dialogs.batch_rows import Row, draw_row, row_height, thumbnail_side
+from quantizer.gui.dialogs.batch_rows import WORKING, Row, draw_row, row_height, thumbnail_side
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.icons import draw_icon
 from quantizer.gui.kit.theme import GAP, ICON_SIZE, MARGIN, RADIUS, TIGHT
@@ -78,6 +78,16 @@ class FileList(QListWidget):
         row, item = self.rows[number], self.item(number)
         item.setToolTip(tooltip_text(str(row.task.source)) + tooltip_text(row.details))
         item.setData(Qt.ItemDataRole.AccessibleDescriptionRole, f"{row.state}. {row.sizes}. {row.details}")
+
+    def follow(self, number: int) -> None:
+        """Turn the page when the work reaches its foot, unless the user has scrolled elsewhere."""
+        if number in self.in_view()[-2:]:
+            self.scrollToItem(self.item(number), QListWidget.ScrollHint.PositionAtTop)
+
+    def repaint_working(self) -> None:
+        for number in self.in_view():
+            if self.rows[number].state == WORKING:
+                self.viewport().update(self.visualItemRect(self.item(number)))
 
     def in_view(self) -> range:
         first, last = (self.indexAt(QPoint(TIGHT, y)).row() for y in (0, self.viewport().height() - 1))

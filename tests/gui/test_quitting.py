@@ -5,8 +5,8 @@ import sys
 from tests.support import ROOT
 
 PROGRAM = """
-import threading
-from PySide6.QtCore import QTimer
+import sys, threading
+from PySide6.QtCore import QSettings, QTimer
 from quantizer.gui import application, controller
 
 def preload(self):
@@ -17,12 +17,13 @@ def preload(self):
     QTimer.singleShot(0, self.parent().close)
 
 controller.Controller.preload = preload
+QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, sys.argv[1])
 application.run([])
 """
 
 
 def test_quit_ends_the_process_though_a_worker_never_stops(tmp_path):
     homes = dict.fromkeys(("HOME", "XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_STATE_HOME"), str(tmp_path))
-    done = subprocess.run([sys.executable, "-c", PROGRAM], cwd=ROOT, env={**os.environ, **homes}, timeout=300)
+    done = subprocess.run([sys.executable, "-c", PROGRAM, tmp_path], cwd=ROOT, env={**os.environ, **homes}, timeout=300)
     assert done.returncode == 0
     assert list(tmp_path.rglob("preferences.ini"))

@@ -4,6 +4,7 @@ import contextlib
 
 import numpy as np
 from PIL import Image
+from PySide6 import __version_info__
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage, QKeySequence
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit, QMessageBox, QWidget
@@ -16,6 +17,8 @@ from tests.pictures import texture
 LEFT, PLAIN, CONTROL = Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier
 PATIENCE_MS = 180_000
 """Kernels may have to be compiled first."""
+DRAG_POINT = (QPointF if __version_info__ >= (6, 12) else QPoint)(99, 99)
+"""Qt 6.12 deprecates the only kind that earlier ones take."""
 
 
 def pixels_of(image):
@@ -80,7 +83,7 @@ class User:
         else:
             offer.setUrls([QUrl.fromLocalFile(str(path)) for path in paths])
         copy = Qt.DropAction.CopyAction
-        QApplication.sendEvent(self.window, QDragEnterEvent(QPointF(99, 99), copy, offer, LEFT, PLAIN))
+        QApplication.sendEvent(self.window, QDragEnterEvent(DRAG_POINT, copy, offer, LEFT, PLAIN))
         QApplication.sendEvent(self.window, QDropEvent(QPointF(99, 99), copy, offer, LEFT, PLAIN))
         self.wait()
 

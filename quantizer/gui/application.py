@@ -13,6 +13,7 @@ from PySide6.QtGui import QFileOpenEvent, QIcon
 from PySide6.QtWidgets import QApplication
 
 from quantizer import __version__
+from quantizer.base import apart
 from quantizer.base.locations import resource
 from quantizer.files.atomic import whole_files
 from quantizer.files.host import tune_pillow
@@ -57,6 +58,7 @@ def start_application() -> Application:
     application.setDesktopFileName("quantizer")
     application.setWindowIcon(QIcon(str(resource("icon.png"))))
     tune_pillow()
+    apart.allowed.set()
     sys.setswitchinterval(_SWITCH_SECONDS)
     # Python would collect on whichever thread allocates, and a widget destroyed off this one crashes Qt.
     gc.disable()

@@ -5,6 +5,8 @@ import os
 import sys
 from types import ModuleType
 
+from quantizer.base.apart import SERVE_FLAG, serve
+
 
 def _without_opengl() -> None:
     """pyqtgraph imports Qt's OpenGL modules, 10 MB that our plots never use."""
@@ -14,6 +16,8 @@ def _without_opengl() -> None:
     vars(sys.modules["PySide6.QtOpenGLWidgets"])["QOpenGLWidget"] = type("QOpenGLWidget", (), {})
 
 
+if sys.argv[1:] == [SERVE_FLAG]:
+    raise SystemExit(serve())
 if os.path.basename(sys.executable).lower().startswith("quantizer-cli"):
     from quantizer.cli import main
 else:

@@ -2,10 +2,12 @@
 
 import io
 import struct
+from functools import partial
 
 import numpy as np
 from PIL import Image
 
+from quantizer.base.apart import apart
 from quantizer.base.job import Job
 from quantizer.base.parallel import abandonable, map_chunks
 from quantizer.files.strips import Bytes, join, strips
@@ -16,7 +18,9 @@ from quantizer.files.writers.tiff import HEADER, directory, resolution_fields
 _HAS_PROFILE, _HAS_ALPHA, _HAS_EXIF, _ANIMATED = 0x20, 0x10, 0x08, 0x02
 _BLEND, _REPLACE = 0x00, 0x02
 _THOROUGH_UP_TO = 4_000_000
-"""Pixels. libwebp runs on after a cancel, so larger pictures get a quicker search."""
+"""Pixels. Larger pictures get a quicker search, or they would take many seconds."""
+_APART_FROM = 3_000_000
+"""Pixels. Pillow holds the GIL while it copies them for libwebp, and from here on the window would stutter."""
 
 
 def write(indexed: Indexed, job: Job) -> bytes:
@@ -54,21 +58,27 @@ def _three_bytes_each(*numbers: int) -> bytes:
 
 
 def _lossless_chunk(indices: Bytes, palette: Bytes, thorough: bool, job: Job) -> bytes:
+    run = apart if indices.size >= _APART_FROM else abandonable
+    job.check()
+    chunk = run(partial(_compressed, indices, palette, thorough), job)
+    job.check()
+    return chunk
+
+
+def _compressed(indices: Bytes, palette: Bytes, thorough: bool) -> bytes:
     height, width = indices.shape
     colors = np.ascontiguousarray(palette).view(np.uint32)[:, 0]
     pixels = np.empty((height, width), np.uint32)
     for top, bottom in strips(height, width):
-        job.check()
         pixels[top:bottom] = colors[indices[top:bottom]]
     image = Image.fromarray(pixels.view(np.uint8).reshape(height, width, 4))
     file = io.BytesIO()
     method, quality = (4, 75) if thorough else (1, 25)
     try:
-        abandonable(lambda: image.save(file, "WEBP", lossless=True, exact=True, method=method, quality=quality), job)
+        image.save(file, "WEBP", lossless=True, exact=True, method=method, quality=quality)
     except ValueError as error:
         # With the size checked and the settings fixed, memory is all that libwebp can lack.
         raise MemoryError from error
-    job.check()
     return join([file.getbuffer()[len(b"RIFF....WEBP") :]])
 
 

@@ -8,6 +8,8 @@ import pytest
 from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask, Settings
+from quantizer.base.view import Area, View
+from quantizer.engine.drafting import draft
 from quantizer.engine.pipeline import Pipeline
 from quantizer.files.output_formats import FORMATS
 from quantizer.files.palettes import BUILT_IN_PALETTES
@@ -77,6 +79,14 @@ def test_a_step_of_k_adds_or_takes_one_swatch_and_moves_no_other(options):
     assert [swatch for swatch in before if swatch in desk.swatches] == desk.swatches
     desk.document.change("", k=8)
     assert desk.swatches == before
+
+
+@pytest.mark.parametrize("changes", [{"simplify": 0.6}, {"min_area": 9}, {"dither": "ordered"}, {"k": 9}])
+def test_a_draft_of_an_edited_palette_is_the_result(changes):
+    desk = edited()[0]
+    desk.document.change("", **changes)
+    drafted = draft(desk.pipeline.fork(), desk.document.settings, View(Area(), 80), 0, None, Job()).result
+    assert np.array_equal(drafted.palette[drafted.indices], desk.result.palette[desk.result.indices])
 
 
 @pytest.mark.parametrize(

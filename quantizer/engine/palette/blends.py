@@ -90,9 +90,8 @@ def with_blends(
     if not (len(spare) and len(edges.colors)):
         return [Swatch.plain(color) for color in as_colors(unpack(colors))]
     others = np.concatenate([edges.colors, artwork.rest[:: 1 + len(artwork.rest) // _MOST_REST]])
-    sites = np.concatenate(
-        [held, spare, np.setdiff1d(others, colors)[: len(others) * (may_move and len(spare) <= _MOST_MOVED)]]
-    )
+    may_move &= len(spare) <= _MOST_MOVED
+    sites = np.concatenate([held, spare, np.setdiff1d(others, colors)[: len(others) * may_move]])
     costs = _costs(sites, edges, artwork, space)
     chosen = np.concatenate([np.arange(len(held)), swap_sites(costs, len(held), len(spare), job.quiet())])
     colors, entries = sites[chosen], costs[chosen].argmin(axis=0)
@@ -109,7 +108,11 @@ def with_blends(
         pair = int(served[entry].argmax() if served[entry].any() else misses[entry].argmin())
         if rest[entry] <= served[entry].sum() and misses[entry, pair] <= most_tint(lengths(ends[pair] - starts[pair])):
             first, second = as_colors(unpack(pairs[pair]))
-            swatches[entry] = replace(swatches[entry], blend=Blend(first, second, float(shares[entry, pair])))
+            blend, color = Blend(first, second, float(shares[entry, pair])), swatches[entry].color
+            # A fitted color keeps a tint of all else that it served.
+            if may_move and (pure := _mixed(first, second, blend.share)) not in (each.color for each in swatches):
+                color = pure
+            swatches[entry] = replace(Swatch.plain(color), blend=blend)
     return swatches
 
 

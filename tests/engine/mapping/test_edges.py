@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.ndimage import maximum_filter
 
 from quantizer import open_picture, quantize
 from quantizer.base import parallel
@@ -100,6 +101,12 @@ def test_spare_entries_become_blends_and_smooth_the_edges(damage):
         assert off_blends(result.palette, inks).max() < 16
         errors.append(wcss(LOGO.pixels(), result.palette[result.indices[0]]))
     assert errors[0] > 2 * errors[1] > 3 * errors[2]
+
+
+def test_a_jpegs_ripples_get_no_blends():
+    away_from_edges = ~maximum_filter(LOGO.cover.max(axis=0) < 1, 3)
+    misses = np.abs(shown(quantize(LOGO.pixels("jpeg"), 16))[..., :3].astype(int) - LOGO.pixels()).max(axis=2)
+    assert (misses[away_from_edges] > 8).sum() <= 4
 
 
 @pytest.mark.parametrize("k", [6, 12, 40, 256])

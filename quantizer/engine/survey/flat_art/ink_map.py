@@ -91,7 +91,7 @@ def map_inks(frames: Bytes, inks: Inks, noise: Noise, job: Job) -> InkMap:
                     across, down = _from_middle(left, pixels.shape[1], width), _from_middle(top, len(pixels), height)
                     relight(pixels, noise.lighting.gains(across, down[:, None]))
                 pixels = restore(pixels, noise.grain, noise.blurred_chroma)
-                edges.append(Unmixing(pixels, inks).finish(block, start + left, width))
+                edges.append(Unmixing(pixels, inks).finish(block, start + left, width, noise.ripple_share))
             own[number, top:bottom, left:right] = block
             all_inked = all_inked and block.max() != NO_INK
         places, mixes = (np.concatenate(parts) for parts in zip(*edges, strict=True))

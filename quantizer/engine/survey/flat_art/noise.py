@@ -15,6 +15,8 @@ _EDGE = 12.0
 """The spread of a 2×2 block that an edge runs through."""
 _LEAST_GRAIN, _LEAST_RIPPLE = 0.8, 0.5
 _SWELL = 0.9
+_RIPPLE_SHARE = 1.5
+"""Times the usual ringing. More drops no more specks, and begins to thin faint lines."""
 _USUAL_BEND = 0.3
 """Stands in for luma's where two inks are equally bright."""
 _BLURRED = 0.72
@@ -40,6 +42,11 @@ class Noise:
     @property
     def ringing(self) -> float:
         return 0.03 + min(0.085 * max(self.ripple - self.grain, 0) ** 0.6, 0.2)
+
+    @property
+    def ripple_share(self) -> float:
+        """The largest share of another ink that a ripple is mistaken for."""
+        return _RIPPLE_SHARE * (self.ringing - Noise().ringing)
 
     @property
     def is_clean(self) -> bool:

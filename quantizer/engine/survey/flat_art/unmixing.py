@@ -28,6 +28,7 @@ from quantizer.engine.survey.flat_art.planes import (
     rings,
     with_third,
 )
+from quantizer.engine.survey.flat_art.ripples import drop_ripples
 from quantizer.engine.survey.flat_art.strokes import find_strokes
 from quantizer.engine.survey.flat_art.window import CELL
 
@@ -151,9 +152,11 @@ class Unmixing:
         inks = np.flatnonzero(found >> np.arange(MOST_INKS, dtype=np.uint64) & np.uint64(1))
         return inks, off_mixtures(tuple(mix.astype(np.float32)), found, self._inks)
 
-    def finish(self, own: Bytes, first: int, stride: int) -> tuple[Packed, Bytes]:
+    def finish(self, own: Bytes, first: int, stride: int, ripple_share: float) -> tuple[Packed, Bytes]:
         """Fill `own` with each pixel's main ink. Gives the edges: places, and rows of ink, partner, share and odd."""
         _find_mixes(*self._arguments, np.zeros(MOST_INKS, np.float32))
+        if ripple_share:
+            drop_ripples(self._width, self.planes, self.cells, round(255 * ripple_share))
         most = CELL**2 * (len(self.cells.solid) - np.count_nonzero(self.cells.solid))
         places, mixes = np.empty(most, np.uint32), np.empty((most, 4), np.uint8)
         count = _collect(self._width, self.planes, self.cells, first, stride, own, places, mixes)

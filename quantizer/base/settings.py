@@ -239,6 +239,9 @@ class Settings:
             )
         return width, height
 
+    def differences(self, other: "Settings") -> set[str]:
+        return {name for name in self.__dataclass_fields__ if getattr(self, name) != getattr(other, name)}
+
     def but(self, **changes: Any) -> "Settings":
         if "palette" in changes:
             changes.setdefault("names", ())

@@ -7,7 +7,8 @@ from quantizer.base.arrays import Bytes
 from quantizer.base.colors import Color
 
 _SAMPLE_SIDE = 64
-"""Median cut takes 0.3 s for 100,000 pixels."""
+_SETTLED = 20
+"""Pillow's K-means stops once no more pixels than this change their color."""
 
 
 def quick_colors(pixels: Bytes, k: int, palette: tuple[Color, ...] | None) -> Bytes:
@@ -19,7 +20,8 @@ def quick_colors(pixels: Bytes, k: int, palette: tuple[Color, ...] | None) -> By
         sample = image.resize(
             (min(image.width, _SAMPLE_SIDE), min(image.height, _SAMPLE_SIDE)), Image.Resampling.NEAREST
         )
-        fitted = sample.quantize(k, Image.Quantize.MEDIANCUT)
+        # Median cut would spend a logo's palette on its ground.
+        fitted = sample.quantize(k, Image.Quantize.MAXCOVERAGE, kmeans=_SETTLED)
         return np.asarray(image.quantize(palette=fitted, dither=Image.Dither.NONE).convert("RGBA"))
     given = Image.new("P", (1, 1))
     given.putpalette([level for color in palette[:256] for level in color[:3]])

@@ -125,7 +125,7 @@ def command_table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
         "save_project": Command("Save Project…", saving.save_project, "Ctrl+Shift+S", enabled=has_picture),
         "afresh": Command(
             "Start Afresh",
-            lambda: controller.edit(Document.start_afresh),
+            lambda: controller.go_to(Document.start_afresh),
             enabled=lambda: controller.document and controller.document.step != controller.document.fresh,
         ),
         "export_palette": Command("Export Palette…", palette.export, "Ctrl+E", enabled=has_result),
@@ -134,7 +134,7 @@ def command_table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
         "quit": Command("Quit", window.close, "Ctrl+Q"),
         "undo": Command(
             "Undo",
-            lambda: controller.edit(Document.undo),
+            lambda: controller.go_to(Document.undo),
             "Ctrl+Z",
             "Undo.",
             can("undo_name"),
@@ -143,7 +143,7 @@ def command_table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
         ),
         "redo": Command(
             "Redo",
-            lambda: controller.edit(Document.redo),
+            lambda: controller.go_to(Document.redo),
             "Ctrl+Shift+Z; Ctrl+Y",
             "Redo.",
             can("redo_name"),

@@ -6,6 +6,7 @@ The engine is imported on the workers, so that the window is up before numba loa
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -20,6 +21,7 @@ from quantizer.files.picture import Picture
 from quantizer.gui.canvas.drafts import Drafts, Wish
 from quantizer.gui.canvas.figures import traced_figure
 from quantizer.gui.canvas.layers import Layer, original_layer, result_layer
+from quantizer.gui.kit.searching import Search, Searching
 from quantizer.gui.kit.worker import Worker
 from quantizer.workflow import export
 from quantizer.workflow.document import Document, Step
@@ -95,7 +97,8 @@ class Controller(QObject):
         self.keep_profile = False
         """How the document's picture was read."""
         self.frame = 0
-        self.opening, self.computing, self.searching, self.sizing = (Worker(self) for _ in range(4))
+        self.opening, self.computing, self.sizing = (Worker(self) for _ in range(3))
+        self.searching = Searching(self, self._is_starting)
         self._preloading, self.drafts = Worker(self), Drafts(self)
         self._impatience = QTimer(self, interval=_PATIENCE_MS, singleShot=True)
         self._impatience.timeout.connect(self._show_something)
@@ -127,6 +130,9 @@ class Controller(QObject):
     @property
     def is_working(self) -> bool:
         return bool(self.computing.current or self.drafts.is_working)
+
+    def _is_starting(self) -> bool:
+        return bool(self.document and self.document.awaits_start and self.computing.current)
 
     def preload(self) -> None:
         def work(job: Job) -> None:
@@ -168,6 +174,7 @@ class Controller(QObject):
 
     def _adopt(self, first_layer: Layer, announce: Callable[[], object]) -> None:
         self.shown, self.first_layer, self.keep_profile = None, first_layer, self.step.keep_profile
+        self.searching.cancel()
         self.computing.cancel()
         self.drafts.forget_picture()
         self.opened.emit()
@@ -199,9 +206,15 @@ class Controller(QObject):
         if self.document.keep_profile != self.keep_profile:
             self.set_keep_profile(self.document.keep_profile)
         elif self.step != before or not (self.shown or self.is_working):
+            self.searching.follow(self.settings.differences(before.settings))
             self._recompute()
         else:
             self.settings_changed.emit()
+
+    def go_to(self, step: Callable[[Document], object]) -> None:
+        """Undo and its like, which also take back a change that is still being worked out."""
+        self.searching.cancel()
+        self.edit(step)
 
     def change(self, name: str, gesture: object = None, **changes: Any) -> None:
         self.edit(lambda document: document.change(name, gesture, **changes))
@@ -216,22 +229,33 @@ class Controller(QObject):
         if not self.output_format.animates and self.is_current:
             self._encode()
 
-    def choose_k(self, name: str, find: Callable[["Pipeline", Settings, Job], int]) -> None:
+    def choose_k(self, name: str, find: Callable[["Pipeline", Settings, OutputFormat, Job], int]) -> None:
         """Set K to what `find` works out from the held settings."""
-        if self.document:
-            picture, known, settings = self.document.picture, self.pipeline, self._held_settings
-            self.searching.run(
-                name, lambda job: find(_fork(known, picture), settings, job), lambda k: self.change(name, k=k)
-            )
+        if not (document := self.document):
+            return
+
+        def work_for_now() -> Callable[[Job], int]:
+            picture, known, chosen = document.picture, self.pipeline, (self._held_settings, self.output_format)
+            return lambda job: find(_fork(known, picture), *chosen, job)
+
+        begin = partial(self.searching.begin, Search(name, work_for_now, lambda k: self.change(name, k=k), True))
+        if self.searching.search and not self.searching.search.is_for_k:
+            self.searching.postpones("k", begin)
+        else:
+            begin()
 
     def use_preset(self, preset: str) -> None:
-        if self.document:
-            picture, known = self.document.picture, self.pipeline
-            self.searching.run(
-                "Looking at the picture",
-                lambda job: preset_changes(preset, picture, job, _fork(known, picture)),
-                lambda changes: self.edit(lambda document: document.use_preset(preset, changes)),
-            )
+        if not self.document:
+            return
+        picture, known = self.document.picture, self.pipeline
+
+        def work(job: Job) -> dict[str, Any]:
+            return preset_changes(preset, picture, job, _fork(known, picture))
+
+        def apply(changes: dict[str, Any]) -> None:
+            self.edit(lambda document: document.use_preset(preset, changes, kept=self.searching.moved))
+
+        self.searching.begin(Search("Looking at the picture", lambda: work, apply, False))
 
     @property
     def pipeline(self) -> "Pipeline | None":
@@ -251,7 +275,6 @@ class Controller(QObject):
         self.settings_changed.emit()
 
     def _recompute(self) -> None:
-        self.searching.cancel()
         self.sizing.cancel()
         self.encoded, self.is_unsavable = None, False
         # Changes that come faster than results, as under a slider, get drafts until there is a pause.
@@ -280,12 +303,12 @@ class Controller(QObject):
         assert self.document
         self.document.start_in(start.preset, start.changes)
         self.started.emit()
-        # Not `_recompute`: a search that the user began in the meantime goes on.
         self.computing.cancel()
         self._compute(start.pipeline)
         if self.drafts.layer:
             self._ask_for_draft()
         self.settings_changed.emit()
+        QTimer.singleShot(0, self, self.searching.go_on)
 
     def _ask_for_draft(self) -> None:
         assert self.document

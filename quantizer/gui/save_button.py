@@ -74,6 +74,7 @@ class SaveButton(QWidget):
         self.menu.aboutToShow.connect(self._weigh)
         self.menu.aboutToHide.connect(self.weighing.cancel)
         self.menu.aboutToHide.connect(lambda: more.setAttribute(Qt.WidgetAttribute.WA_UnderMouse, False))
+        self.menu.aboutToHide.connect(more.update)
         self.setLayout(row(self.main, more, spacing=0))
         controller.file_changed.connect(self._refresh)
         controller.settings_changed.connect(self._refresh)
@@ -135,5 +136,9 @@ class SaveButton(QWidget):
         self.weighing.stream("Measuring the formats", work, arrived)
 
     def _write_menu(self) -> None:
+        document = self._controller.document
         for key, action in self.formats.items():
-            action.setText(f"Save {FORMATS[key].label}…\t{self._weights.get(key, _WAITING)}")
+            is_cut = document and len(document.picture.frames) > 1 and not FORMATS[key].animates
+            action.setText(
+                f"Save {'This Frame as ' if is_cut else ''}{FORMATS[key].label}…\t{self._weights.get(key, _WAITING)}"
+            )

@@ -56,7 +56,7 @@ class MainWindow(QMainWindow):
         self.files = Opening(self, controller, self.keeper, self.palette_commands, preferences)
         self._writers = self.saving.writing, self.palette_commands.working
         slow = *self._writers, controller.opening, controller.searching, controller.computing, self.saving.copying
-        self.status = Status(controller, self.palette_panel.detail, slow, self.cancel)
+        self.status = Status(controller, self.palette_panel.detail, (*slow, *controller.drafts.workers), self.cancel)
         self.editor = ColorEditor(controller, self.palette_panel.grid, self.palette_commands)
         panels = self.palette_panel.grid, self.editor, self.controls, self.views, self.tools, self.drawer
         parts = Parts(controller, self.files, self.saving, self.palette_commands, *panels, self.cancel)
@@ -71,7 +71,7 @@ class MainWindow(QMainWindow):
         self.save_button = SaveButton(self.controller, self.saving, actions)
         self.welcome = Welcome(self.files, self._preferences)
         dock = Dock(self.palette_panel, self.editor, self.drawer, actions, menus)
-        stage = column(self.top_bar, rule(), self.banner, self.tools, self.views, self.player, rule(), dock, spacing=0)
+        stage = column(self.top_bar, rule(), self.banner, self.views, self.player, rule(), dock, spacing=0)
         stage.setStretchFactor(self.views, 1)
         self._splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
         self._splitter.addWidget(holding(stage))

@@ -1,6 +1,6 @@
 """The open picture, its settings and their history. Every edit is a new `Step`, so undo is exact."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -150,9 +150,10 @@ class Document:
         self._remark = _dropped(self.settings, settings) or self._remark
         self.push(name, settings, gesture)
 
-    def use_preset(self, preset: str, changes: Mapping[str, Any]) -> None:
-        """`changes` are those of `preset_changes`. Edits, locks, emphasis and an imported palette stay."""
+    def use_preset(self, preset: str, changes: Mapping[str, Any], kept: Collection[str] = ()) -> None:
+        """`changes` are those of `preset_changes`. Edits, locks, emphasis, an imported palette and `kept` stay."""
         self.presets_given[preset] = changes
+        changes = {name: getattr(self.settings, name) if name in kept else value for name, value in changes.items()}
         has_clear = bool(self.settings.fixed_colors and self._alphas[:128].any())
         settings = with_preset(self.settings, changes, has_clear)
         self.push_step(replace(self.step, name=f"Use {preset.title()} Preset", settings=settings, preset=preset))

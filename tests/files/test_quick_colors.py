@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from quantizer.files.quick_colors import quick_colors
+from tests.drawn import logo
 from tests.pictures import distinct, texture
 
 
@@ -12,3 +13,8 @@ def test_a_rough_draft_has_at_most_k_colors_and_is_closer_than_one(shape):
     assert draft.shape == (*shape, 4)
     assert 2 <= distinct(draft) <= 8
     assert np.mean((draft[..., :3] - pixels.astype(float)) ** 2) < pixels.var(axis=(0, 1)).mean() / 2
+
+
+def test_a_rough_draft_of_a_logo_shows_its_inks():
+    drawn = logo()
+    assert (drawn.numbers(quick_colors(drawn.pixels("jpeg"), 6, None)) == drawn.cover.argmax(axis=0)).mean() > 0.95

@@ -52,17 +52,17 @@ class Drafts(QObject):
         self.pipeline: Pipeline | None = None
         """With the last draft's stages, for the exact run to start from."""
         # Fitting keeps to one core, so two drafts at a time come nearly twice as often.
-        self._workers = [Worker(self) for _ in range(min(core_count(), 2))]
+        self.workers = [Worker(self) for _ in range(min(core_count(), 2))]
         self._begun = self._shown = 0
         self._wish: Wish | None = None
         self._last: Draft | None = None
         self._is_behind = False
-        for worker in self._workers:
+        for worker in self.workers:
             worker.busy_changed.connect(self._go_on)
 
     @property
     def is_working(self) -> bool:
-        return any(worker.current for worker in self._workers)
+        return any(worker.current for worker in self.workers)
 
     def ask(self, wish: Wish) -> None:
         self._wish, self._is_behind = wish, True
@@ -71,7 +71,7 @@ class Drafts(QObject):
     def clear(self) -> None:
         self._wish = self.pipeline = None
         self._is_behind = False
-        for worker in self._workers:
+        for worker in self.workers:
             worker.cancel()
         if self.layer:
             self.layer = None
@@ -82,7 +82,7 @@ class Drafts(QObject):
         self._last = None
 
     def _go_on(self) -> None:
-        free = next((worker for worker in self._workers if not worker.current), None)
+        free = next((worker for worker in self.workers if not worker.current), None)
         if free and (wish := self._wish):
             self._wish, self._begun = None, self._begun + 1
             free.run("Drafting", self._work_for(wish), partial(self._arrived, self._begun))

@@ -12,7 +12,7 @@ from quantizer.gui.canvas.layers import as_image
 from quantizer.gui.canvas.views import Views
 from quantizer.gui.controller import Controller
 from quantizer.gui.kit.fields import Slider, narrow, spinner
-from quantizer.gui.kit.theme import MARGIN, TIGHT
+from quantizer.gui.kit.theme import MARGIN
 from quantizer.gui.kit.widgets import OneLine, button, described, holding, label, push_button, row
 
 _MASK_SIDE = 768
@@ -21,7 +21,7 @@ _TINT = QColor(255, 40, 140, 110)
 _BRUSH_SIZES = 4, 100
 _HINTS = {
     "eyedropper": "Click a color in the picture to lock it, or use the arrow keys and Enter.",
-    "send": "Click the color in the picture that the selected swatch should take.",
+    "send": "Click the color in the picture that should become the selected swatch.",
     "brush": "Paint what deserves more of the palette.",
 }
 
@@ -69,7 +69,7 @@ class Tools(QFrame):
         )
         self._brush_options = holding(row(label("Size", quiet=True), self._size, number, self._erase, self._clear))
         done = push_button("Done", "Put the tool away (Esc).", lambda: self.select(None))
-        layout = row(self._hint, self._brush_options, done, margins=(MARGIN, TIGHT))
+        layout = row(self._hint, self._brush_options, done, margins=(MARGIN, 0))
         layout.setStretch(0, 1)
         self.setLayout(layout)
         for pane in (views.left, views.right):
@@ -79,6 +79,7 @@ class Tools(QFrame):
         views.emphasis_mark.clicked.connect(lambda: self.select("brush"))
         controller.settings_changed.connect(self._refresh)
         controller.opened.connect(lambda: self.select(None))
+        views.cover_captions(self)
         self.hide()
 
     def select(self, tool: str | None) -> None:

@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QEvent, QObject, QRect, QSize, QSizeF, Qt
-from PySide6.QtGui import QKeyEvent, QResizeEvent
+from PySide6.QtGui import QKeyEvent, QPalette, QResizeEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from quantizer.base import units
@@ -50,7 +50,7 @@ class Views(QWidget):
         self.emphasis_mark.setIcon(icon("paint-brush-fill", "accent_ink"))
         self.emphasis_mark.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.emphasis_mark.hide()
-        self._headers = []
+        self._headers, self._bars = list[QWidget](), list[QWidget]()
         for parts in ((self.left_caption,), (self.right_caption, self.emphasis_mark)):
             line = row(*parts, margins=(theme.MARGIN, 0))
             line.setStretch(0, 1)
@@ -87,6 +87,12 @@ class Views(QWidget):
         self._arrange()
         self._render()
 
+    def cover_captions(self, bar: QWidget) -> None:
+        """While the bar is shown. In a row of its own it would move the pictures just as the user takes aim."""
+        bar.setParent(self)
+        bar.setBackgroundRole(QPalette.ColorRole.Window)  # Its text's color follows from this.
+        self._bars.append(bar)
+
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._arrange()
 
@@ -97,6 +103,8 @@ class Views(QWidget):
         room = self.viewport.room_in
         is_stacked = self.mode != "wipe" and room(QSizeF(stacked)) > _WORTH_STACKING * room(QSizeF(beside))
         size = stacked if is_stacked else beside
+        for bar in self._bars:
+            bar.setGeometry(0, 0, width, header)
         for number, pane in enumerate((self.left, self.right)):
             x, y = (0, number * (height // 2)) if is_stacked else (number * (width - size.width()), 0)
             self._headers[number].setGeometry(x, y, size.width(), header)

@@ -72,7 +72,10 @@ class BatchOptions(QWidget):
         )
         self.setLayout(column(row(self._presets, margins=(MARGIN, GAP)), *sections, STRETCH, spacing=0))
         if self._choice:
-            self._choice.box.toggled.connect(self._refresh)
+            box = self._choice.box
+            box.toggled.connect(self._refresh)
+            box.clicked.connect(lambda: self._shared.setChecked(False))
+            self._shared.clicked.connect(lambda: box.setChecked(False))
         self._refresh()
 
     def _look_form(self) -> Form:
@@ -161,7 +164,7 @@ class BatchOptions(QWidget):
         fewest = self._colors.minimum()
         quietly(self._colors, self._colors.setValue, fewest if k == "auto" else max(k, fewest + 1))
         self._colors.setEnabled(not self._uses_palette)
-        self._shared.setEnabled(not self._uses_palette)
+        self._shared.setEnabled(bool(self._choice) or not self._uses_palette)
         self._presets.show_value(look.preset)
         # With room for any locks, since only the other controls are read.
         settings = carried.but(**{**look.controls, "k": MAX_COLORS, "from_image": False})
@@ -192,7 +195,9 @@ class BatchOptions(QWidget):
         listed = ", ".join(text for text, applies in carried.items() if applies)
         obstacle = "SVG holds" if self.output_format.is_traced else "Calm shapes take"
         notes = {
-            PRESETS[self._look.preset].tip: not moved.keys() - {"dither"},
+            # The sprite's is the only word that pictures will shrink.
+            PRESETS[self._look.preset].tip: not moved.keys() - {"dither"}
+            or (self._look.preset == "sprite" and not sides),
             f"From the window: {listed}.": listed,
             f"{obstacle} no dither.": not may_dither,
         }

@@ -26,8 +26,9 @@ class _Strip(QWidget):
         outline.addRoundedRect(QRectF(self.rect()), theme.TIGHT, theme.TIGHT)
         with QPainter(self) as painter:
             painter.setClipPath(outline)
+            painter.setOpacity(1 if self.isEnabled() else 0.3)
             for place, color in enumerate(self._colors):
-                for brush in (checkerboard(theme.TIGHT), color):
+                for brush in (checkerboard(theme.TIGHT), color)[color.alpha() == 255 :]:
                     painter.fillRect(QRectF(place * width, 0, width, self.height()), brush)
 
 
@@ -40,7 +41,10 @@ class PaletteChoice(QWidget):
         self.box.setChecked(shown.settings.uses_whole_palette)
         colors = [QColor(*color) for color in on_screen(shown.result.palette, shown.picture).tolist()]
         codes = " ".join(to_hex(swatch.color) for swatch in shown.result.table.swatches)
-        self.setLayout(column(self.box, described(_Strip(colors), "Swatches", codes), spacing=theme.TIGHT))
+        strip = described(_Strip(colors), "Swatches", codes)
+        strip.setEnabled(self.box.isChecked())
+        self.box.toggled.connect(strip.setEnabled)
+        self.setLayout(column(self.box, strip, spacing=theme.TIGHT))
 
     def applied_to(self, settings: Settings) -> Settings:
         if self.box.isChecked():

@@ -38,9 +38,15 @@ class Saving(QObject):
         self.writing.failed.connect(controller.failed)
         self.copying.failed.connect(controller.failed)
 
+    def _must_wait(self, name: str, again: Callable[[], object]) -> bool:
+        """A preset, Auto or a size limit that was asked for first must be in what goes out."""
+        if must_wait := self._controller.searching.postpones(name, again):
+            self.reported.emit(f"{name} follows once the colors are chosen.")
+        return must_wait
+
     def save(self, suggested: OutputFormat | None = None) -> None:
         controller, document = self._controller, self._controller.document
-        if not document:
+        if not document or self._must_wait("Save", lambda: self.save(suggested)):
             return
         name = Path(document.picture.name).stem + MARK + (suggested or controller.output_format).suffixes[0]
         kinds = {output_format.label: output_format.suffixes for output_format in FORMATS.values()}
@@ -76,7 +82,7 @@ class Saving(QObject):
 
     def save_project(self) -> None:
         controller, document = self._controller, self._controller.document
-        if not document:
+        if not document or self._must_wait("Save Project", self.save_project):
             return
         suggestion = self._preferences.folder / (Path(document.picture.name).stem + PROJECT_SUFFIX)
         suggestion = (self._keeper.project_path or suggestion).with_suffix(PROJECT_SUFFIX)
@@ -111,7 +117,7 @@ class Saving(QObject):
         return lambda job: shown if shown and is_current else compute(*inputs, job.quiet())
 
     def copy(self) -> None:
-        if not self._controller.document:
+        if not self._controller.document or self._must_wait("Copy", self.copy):
             return
         run, frame = self._run_getter(self._controller.document), self._controller.frame
 
@@ -134,6 +140,8 @@ class Saving(QObject):
 
     def export_separations(self) -> None:
         controller = self._controller
+        if self._must_wait("Export", self.export_separations):
+            return
         folder = controller.document and ask_for_folder(self._window, "Export Separations", self._preferences.folder)
         if controller.document and folder:
             run, frame = self._run_getter(controller.document), controller.frame

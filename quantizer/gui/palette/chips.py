@@ -18,7 +18,7 @@ from quantizer.workflow.palette_edits import sent_to
 
 _LONGEST_NAME = 80
 _MARK = 12
-EDGE = QColor(128, 128, 128, 70)
+EDGE = QColor(128, 128, 128, 110)
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Chip:
     def description(self) -> str:
         was = f"was {self.replaces.name()}" if self.replaces else ""
         facts = self.short_name, self.code, self.use, "blend" * self.is_blend, "locked" * self.locked, was
-        return " · ".join(filter(None, (*facts, *(f"takes {to_hex(color)}" for color in self.sent))))
+        return " · ".join(filter(None, (*facts, *(f"stands for {to_hex(color)}" for color in self.sent))))
 
 
 def chips_of(shown: Shown) -> list[Chip]:

@@ -1,5 +1,6 @@
 """WCSS, silhouette and file size against K. Hover for the numbers; click to set K."""
 
+import itertools
 import math
 import weakref
 from collections.abc import Iterator
@@ -28,13 +29,13 @@ _TOP = 1.06
 Measurement = tuple[str, int, float]
 
 
-def _measure(shown: Shown, frame: int, known: dict[str, set[int]], job: Job) -> Iterator[Measurement]:
+def _measure(shown: Shown, frame: int, most: int, known: dict[str, set[int]], job: Job) -> Iterator[Measurement]:
     """A quick estimate first. Then the WCSS of real results and the sizes of real files, coarse before fine."""
     pipeline, settings = shown.pipeline.fork(), shown.held_settings.but(k=MAX_COLORS, swatches=None)
     survey, ks = pipeline.survey(settings, job), known["estimate"]
     if not known["whole"]:
         curve = []
-        for point in error_curve(survey, settings, job):
+        for point in itertools.takewhile(lambda point: point.k <= most, error_curve(survey, settings, job)):
             curve.append(point)
             yield "estimate", point.k, point.error * shown.result.indices.size
         yield "elbow", elbow([point.k for point in curve], [point.error for point in curve]), 0
@@ -73,6 +74,7 @@ class ChooseK(Plot):
         # Points arrive faster than they are worth drawing.
         self._soon = QTimer(self, singleShot=True, interval=60)
         self._soon.timeout.connect(self.redraw)
+        controller.file_changed.connect(lambda: self.isVisible() and controller.encoded and self._soon.start())
 
     def follow(self, shown: Shown, worker: Worker) -> None:
         frame = 0 if shown.output_format.animates else self.controller.frame
@@ -83,7 +85,9 @@ class ChooseK(Plot):
         self._k, self._wcss = len(shown.swatches), shown.result.wcss
         self.redraw()
         known = {name: set(points) for name, points in self.values.items()}
-        worker.stream("Plotting", lambda job: _measure(shown, frame, known, job), self._add)
+        assert self.controller.document
+        most = self.controller.document.most_colors(shown.settings)
+        worker.stream("Plotting", lambda job: _measure(shown, frame, most, known, job), self._add)
 
     def _add(self, measurement: Measurement) -> None:
         name, k, value = measurement
@@ -92,8 +96,10 @@ class ChooseK(Plot):
             self._soon.start()
 
     def _points(self, name: str) -> dict[int, float]:
-        """The K in use has the readout's WCSS, which a palette that was finished by hand may not share with a fit."""
-        return self.values[name] | ({self._k: self._wcss} if name == "WCSS" else {})
+        """The K in use has the window's own figures, which an edited or a whole palette may not share with a fit."""
+        encoded = self.controller.encoded if self.controller.is_current else None
+        own = {"WCSS": self._wcss, "File size": len(encoded) if encoded else None}.get(name)
+        return self.values[name] | ({} if own is None else {self._k: own})
 
     def draw(self) -> None:
         if not self.values:

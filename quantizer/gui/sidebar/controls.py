@@ -22,20 +22,24 @@ _PADDING_FIRST = 100
 """A stretch that gives spare height to the padding before the end of the sidebar."""
 
 
-def _padding() -> QWidget:
+class _Padding(QWidget):
     """Gives way before anything has to scroll."""
-    space = QWidget()
-    space.setMinimumHeight(TIGHT)
-    space.setMaximumHeight(GAP + TIGHT)
-    space.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
-    return space
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setMinimumHeight(TIGHT)
+        self.setMaximumHeight(GAP + TIGHT)
+        self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
+
+    def hold(self, held: bool) -> None:
+        self.setMinimumHeight(self.height() if held else TIGHT)
 
 
 def _add_section(layout: QBoxLayout, title: str, content: QWidget) -> None:
     layout.addWidget(rule())
-    layout.addWidget(_padding(), _PADDING_FIRST)
+    layout.addWidget(_Padding(), _PADDING_FIRST)
     layout.addLayout(column(heading(title), content, margins=(MARGIN, 0), spacing=TIGHT + 2))
-    layout.addWidget(_padding(), _PADDING_FIRST)
+    layout.addWidget(_Padding(), _PADDING_FIRST)
 
 
 class Controls(QWidget):
@@ -48,13 +52,16 @@ class Controls(QWidget):
         self.advanced = Disclosure("Advanced", "More control over how the colors are found.")
         more = holding(column(Advanced(controller, self._bound), margins=(MARGIN, TIGHT)))
         more.hide()
-        self.advanced.toggled.connect(more.setVisible)
         layout = column(row(self.presets, margins=(MARGIN, GAP)), spacing=0)
         for title, content in (("Colors", holding(colors)), ("Look", holding(look)), ("Output", self.output)):
             _add_section(layout, title, content)
         layout.addLayout(column(rule(), row(self.advanced, margins=(GAP, 2)), more, spacing=0))
         layout.addStretch(1)
         self.setLayout(layout)
+        # Or opening Advanced would move its own heading away from under the pointer.
+        for padding in self.findChildren(_Padding):
+            self.advanced.toggled.connect(padding.hold)
+        self.advanced.toggled.connect(more.setVisible)
         controller.settings_changed.connect(self._refresh)
         controller.result_changed.connect(self._refresh)
         controller.searching.busy_changed.connect(self._show_preset)
@@ -93,11 +100,12 @@ class Controls(QWidget):
     def choose_k_automatically(self) -> None:
         self._controller.choose_k(
             "Auto Colors",
-            lambda pipeline, settings, job: pipeline.resolve_auto(settings.but(k="auto"), job).most_colors,
+            lambda pipeline, settings, _, job: pipeline.resolve_auto(settings.but(k="auto"), job).most_colors,
         )
 
     def _show_preset(self) -> None:
-        if not self._controller.searching.current:
+        search = self._controller.searching.search
+        if not search or search.is_for_k:
             self.presets.show_value(self._controller.document.preset if self._controller.document else None)
 
     def _refresh(self) -> None:

@@ -1,13 +1,21 @@
 """A limit on the file's size, met by choosing the number of colors."""
 
+from typing import TYPE_CHECKING
+
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QAbstractSpinBox, QSizePolicy, QWidget
 
 from quantizer.base import units
+from quantizer.base.job import Job
+from quantizer.base.settings import Settings
+from quantizer.files.output_formats import OutputFormat
 from quantizer.gui.controller import Controller
 from quantizer.gui.kit.fields import Decimal, quietly, set_wrong
 from quantizer.gui.kit.widgets import described, push_button, row
 from quantizer.workflow import export
+
+if TYPE_CHECKING:
+    from quantizer.engine.pipeline import Pipeline
 
 _KB = 1000
 
@@ -45,17 +53,17 @@ class SizeLimit(QWidget):
 
     def fit(self) -> None:
         controller, limit = self._controller, self._limit
-        if controller.document and limit:
-            picture, output_format, frame = controller.document.picture, controller.output_format, controller.frame
-            most = controller.document.most_colors(controller.settings)
-            controller.choose_k(
-                "Fit File Size",
-                lambda pipeline, settings, job: export.most_colors_within(
-                    limit, pipeline, picture, output_format, settings, job, most, frame
-                ),
-            )
-        else:
-            controller.searching.cancel()
+        if document := controller.document:
+            picture, frame = document.picture, controller.frame
+
+            def find(pipeline: "Pipeline", settings: Settings, output_format: OutputFormat, job: Job) -> int:
+                most = document.most_colors(settings)
+                return export.most_colors_within(limit, pipeline, picture, output_format, settings, job, most, frame)
+
+            if limit:
+                controller.choose_k("Fit File Size", find)
+            else:
+                controller.searching.follow({"k"})
 
     def _refresh(self) -> None:
         """Later changes are the user's own, so a file that outgrows the limit is pointed out, and left alone."""

@@ -73,6 +73,17 @@ def test_an_imported_palette_is_ticked_and_can_be_left_out(user):
     user.click("Close", dialog)
 
 
+def test_one_palette_for_all_takes_the_place_of_the_windows_and_shrinking_is_announced(user):
+    user.click("Sprite")
+    user.command("game-boy")
+    dialog = batch(user)
+    user.click("One palette for all", dialog)
+    assert not user.find("Use this palette", dialog).isChecked()
+    assert dialog.options.shares_palette
+    assert "shrinks to 64 pixels" in dialog.options.note.text()
+    user.click("Close", dialog)
+
+
 def test_an_existing_result_is_skipped_with_an_offer_to_replace_it(user):
     old = user.folder / "ice1-quantized.png"
     old.write_text("mine")

@@ -129,6 +129,6 @@ def test_one_of_two_greens_is_sent_to_another_entry_and_taken_back(user):
     user.wait()
     assert (user.result[:, :8] == parse_hex("#008751")).all()
     assert (user.result[:, 8:] == parse_hex("#00e436")).all()
-    assert "takes #0a9646" in user.grid.item(bright).text()
+    assert "stands for #0a9646" in user.grid.item(bright).text()
     user.command("take_back")
     assert (user.result == parse_hex("#008751")).all()

@@ -9,7 +9,7 @@ from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.base.settings import Settings
-from quantizer.engine.color.packing import pack
+from quantizer.engine.color.packing import OPAQUE, pack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.mapping.dithering import dither_frames
 from quantizer.engine.mapping.edges import EdgeCleaner, clean_without_inks
@@ -105,13 +105,21 @@ def _use_lost_entries(frames: Bytes, targets: Targets, indices: Bytes, counts: I
 
     places = np.concatenate(map_chunks(work, spans(len(flat), CHUNK), job))
     entries = mapper.indices.reshape(-1)[places]
-    misses = lengths(to_mixes(colors_at(frames, places)[:, 0]) - to_mixes(targets.colors)[entries])
-    for entry in np.unique(entries):
-        own = (entries == entry) & (counts[flat[places]] > 1)
-        if own.any():
-            place = places[own][misses[own].argmin()]
-            counts[flat[place]] -= 1
-            flat[place] = entry
+    mixes = to_mixes(targets.colors)
+    for entry in np.flatnonzero(is_lost):
+        offered = places[(entries == entry) & (counts[flat[places]] > 1)]
+        if not len(offered):
+            # A blend may be no pixel's nearest entry. It then takes one from its neighbor in the palette.
+            is_alike = (
+                (counts > 1) & ((targets.colors >= OPAQUE) == (targets.colors[entry] >= OPAQUE)) & (targets.colors > 0)
+            )
+            if not (is_alike.any() and targets.colors[entry]):
+                continue
+            offered = np.flatnonzero(flat == np.where(is_alike, lengths(mixes - mixes[entry]), np.inf).argmin())
+            offered = offered[:: 1 + len(offered) // CHUNK]
+        place = offered[lengths(to_mixes(colors_at(frames, offered)[:, 0]) - mixes[entry]).argmin()]
+        counts[flat[place]] -= 1
+        flat[place] = entry
 
 
 def with_own_indices(mapped: IndexMap, table: Bytes, indices: Bytes) -> IndexMap:

@@ -115,6 +115,11 @@ def test_k_colors_are_used_on_flat_art_too(damage, k):
     assert distinct(shown(quantize(LOGO.pixels(damage), k))) == k
 
 
+@pytest.mark.parametrize("turn", [0, 2])
+def test_a_blend_that_is_no_pixels_nearest_entry_is_used_too(turn):
+    assert distinct(shown(quantize(logo(turn=turn).pixels(), 67))) == 67
+
+
 @pytest.mark.parametrize("ground", [(21, 28, 36), (250, 250, 250)])
 def test_inks_that_do_not_touch_merge_before_a_card_is_lost(ground):
     card = tuple(level + (12 if level < 128 else -12) for level in ground)

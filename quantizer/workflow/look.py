@@ -40,13 +40,12 @@ class Look:
         """As far as they are the same for every picture."""
         return {**general_changes(self.preset), **self.moved}
 
-    @property
-    def k(self) -> int | Literal["auto"]:
-        is_by_picture = self.preset == "sprite" and "k" not in self.moved
+    def k(self, is_shared: bool) -> int | Literal["auto"]:
+        is_by_picture = self.preset == "sprite" and "k" not in self.moved and not is_shared
         return "auto" if is_by_picture else self.controls["k"] or DEFAULT_COLORS
 
-    def with_k(self, k: int | Literal["auto"]) -> "Look":
-        """For a sprite, "auto" leaves pixel art all its colors."""
-        if k == "auto" and self.preset == "sprite":
+    def with_k(self, k: int | Literal["auto"], is_shared: bool) -> "Look":
+        """For a sprite with a palette of its own, "auto" leaves pixel art all its colors."""
+        if k == "auto" and self.preset == "sprite" and not is_shared:
             return replace(self, moved={name: value for name, value in self.moved.items() if name != "k"})
         return self.but(k=k)

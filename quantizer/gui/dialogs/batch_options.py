@@ -71,6 +71,7 @@ class BatchOptions(QWidget):
             _section("Output", self._output_form(controller.output_format), self._replace),
         )
         self.setLayout(column(row(self._presets, margins=(MARGIN, GAP)), *sections, STRETCH, spacing=0))
+        self._shared.toggled.connect(self._refresh)
         if self._choice:
             box = self._choice.box
             box.toggled.connect(self._refresh)
@@ -87,7 +88,9 @@ class BatchOptions(QWidget):
         self._colors = spinner(max(MIN_COLORS, len(settings.lock)) - 1, most, "Colors", explanation, arrows=True)
         self._colors.setSpecialValueText("Auto")
         self._colors.valueChanged.connect(
-            lambda k: self._set_look(self._look.with_k("auto" if k == self._colors.minimum() else k))
+            lambda k: self._set_look(
+                self._look.with_k("auto" if k == self._colors.minimum() else k, self.shares_palette)
+            )
         )
         self._dither = choice(DITHER_NAMES, "Dither", "Mix dots of palette colors to smooth out banding.")
         self._dither.currentIndexChanged.connect(
@@ -160,7 +163,7 @@ class BatchOptions(QWidget):
 
     def _refresh(self) -> None:
         look, carried = self._whole_look(), self._carried()
-        k = len(carried.swatches or carried.palette or ()) if self._uses_palette else look.k
+        k = len(carried.swatches or carried.palette or ()) if self._uses_palette else look.k(self.shares_palette)
         fewest = self._colors.minimum()
         quietly(self._colors, self._colors.setValue, fewest if k == "auto" else max(k, fewest + 1))
         self._colors.setEnabled(not self._uses_palette)

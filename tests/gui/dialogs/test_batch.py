@@ -84,6 +84,15 @@ def test_one_palette_for_all_takes_the_place_of_the_windows_and_shrinking_is_ann
     user.click("Close", dialog)
 
 
+def test_sprites_on_one_palette_show_the_number_of_colors_that_they_get(user):
+    dialog = batch(user)
+    user.click("Sprite", dialog)
+    assert user.find("Colors", dialog).text() == "Auto"
+    user.click("One palette for all", dialog)
+    assert user.find("Colors", dialog).text() == "16"
+    user.click("Close", dialog)
+
+
 def test_an_existing_result_is_skipped_with_an_offer_to_replace_it(user):
     old = user.folder / "ice1-quantized.png"
     old.write_text("mine")

@@ -87,8 +87,11 @@ def _table(pipeline: Pipeline, settings: Settings, job: Job) -> ColorTable:
 def draft(pipeline: Pipeline, settings: Settings, view: View, frame: int, before: Excerpt | None, job: Job) -> Draft:
     table = _table(pipeline, settings, job)
     excerpt = _excerpt(pipeline.prepare(settings, job), frame, settings, view, before)
+    # A part of a photo may look like flat art.
+    is_photo = settings.edges == "auto" and settings.cleans_edges and not pipeline.flat_art(settings, job)
     in_excerpt = settings.but(
         **_PREPARED,
+        edges="nearest" if is_photo else settings.edges,
         sends=(),
         importance=excerpt.mask,
         simplify=for_part(settings.simplify, excerpt.area.share),

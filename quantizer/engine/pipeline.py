@@ -22,6 +22,9 @@ from quantizer.engine.stages import StageCache
 from quantizer.engine.survey.flat_art.recognizing import FlatArt, survey_flat_art
 from quantizer.engine.survey.histogram import Histogram, histogram_of
 
+_TINY, _TELLING = 160, 640
+"""Pixels. Shrunk below the first, shading looks like the edges between inks, so the picture is judged at the second."""
+
 
 class Pipeline:
     """For one picture of shape (frames, height, width, 3 or 4), on one thread at a time.
@@ -110,9 +113,20 @@ class Pipeline:
 
         def work() -> FlatArt | None:
             distinct = self._histogram(settings, job.quiet()).distinct
-            return survey_flat_art(self.prepare(settings, job), distinct, settings.importance, job)
+            frames = self.prepare(settings, job)
+            flat_art = survey_flat_art(frames, distinct, settings.importance, job)
+            is_tiny = max(frames.shape[1:3]) < min(_TINY, max(self._frames.shape[1:3]))
+            return None if flat_art and flat_art.ink_map and is_tiny and self._is_shaded(job.quiet()) else flat_art
 
         return self._cache.get("flat_art", settings, work)
+
+    def _is_shaded(self, job: Job) -> bool:
+        def work() -> bool:
+            side = min(_TELLING, max(self._frames.shape[1:3]))
+            flat_art = Pipeline(self._frames[:1]).flat_art(Settings(width=side, height=side), job)
+            return not (flat_art and flat_art.artwork.is_all_inks)
+
+        return self._cache.get("is_shaded", Settings(), work)
 
     def palette(self, settings: Settings, job: Job) -> ColorTable:
         def work() -> ColorTable:

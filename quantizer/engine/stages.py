@@ -22,6 +22,7 @@ def _all_but(*harmless: str) -> tuple[str, ...]:
 
 DEPENDS_ON = {
     "key_color": (),
+    "is_shaded": (),
     "resize": _SIZE,
     "reference": _REFERENCE,
     "prepare": _PREPARE,

@@ -4,6 +4,7 @@ from PIL import Image
 
 import quantizer
 from quantizer.base.job import Job
+from quantizer.base.locations import resource
 from quantizer.base.settings import MAX_PIXELS, Settings
 from quantizer.engine.prepare import resizing
 from quantizer.files.readers.raw_picture import PIXEL_LIMIT
@@ -87,3 +88,14 @@ def test_a_size_that_could_not_be_opened_again_is_refused():
         Settings(width=1000).size_for((300, 10, 10, 3))
     with pytest.raises(ValueError, match="width"):
         quantizer.quantize(texture(60, 80), width=0)
+
+
+@pytest.mark.parametrize("width", [48, 64, 96])
+def test_shrinking_makes_no_flat_art_of_a_shaded_picture_and_leaves_a_logo_clean(width):
+    def is_cleaned(name):
+        pixels = quantizer.open_picture(resource(name)).pixels
+        results = (quantizer.quantize(pixels, 6, width=width, edges=edges) for edges in ("auto", "nearest"))
+        return not np.array_equal(*map(shown, results))
+
+    assert not is_cleaned("sample-poster.jpg")
+    assert is_cleaned("sample-logo.jpg")

@@ -3,74 +3,32 @@
 The engine is imported on the workers, so that the window is up before numba loads.
 """
 
-import time
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from quantizer.base.arrays import Bytes
-from quantizer.base.colors import Color
 from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
-from quantizer.base.settings import Settings, Swatch
+from quantizer.base.settings import Settings
 from quantizer.files.output_formats import OutputFormat
 from quantizer.files.picture import Picture
 from quantizer.gui.canvas.drafts import Drafts, Wish
-from quantizer.gui.canvas.figures import traced_figure
-from quantizer.gui.canvas.layers import Layer, original_layer, result_layer
+from quantizer.gui.canvas.layers import Layer, original_layer
 from quantizer.gui.kit.searching import Search, Searching
 from quantizer.gui.kit.worker import Worker
+from quantizer.gui.shown import Shown, compute, forked
 from quantizer.workflow import export
 from quantizer.workflow.document import Document, Step
 from quantizer.workflow.opening import Opened
 from quantizer.workflow.presets import Start, find_start, preset_changes
-from quantizer.workflow.projects import finished_palette
 
 if TYPE_CHECKING:
     from quantizer.engine.pipeline import Pipeline
-    from quantizer.engine.result import Reduction
 
 _PATIENCE_MS = 600
 """A first result that takes longer is waiting for the compiler, and gets a rough stand-in."""
-
-
-@dataclass(frozen=True, eq=False)
-class Shown:
-    """A finished run, and all that went into it."""
-
-    picture: Picture
-    settings: Settings
-    output_format: OutputFormat
-    result: "Reduction"
-    reference: Bytes
-    """The frames that the result is measured against: flattened, if that was asked for."""
-    pipeline: "Pipeline"
-    """A snapshot of the stages; fork it to run it."""
-    seconds: float
-    frame: int
-    layer: Layer
-    inks: tuple[Color, ...]
-    """Of flat art, if the run looked for them."""
-
-    @property
-    def swatches(self) -> tuple[Swatch, ...]:
-        """As the document knows them: a format may have changed the alpha of what is on the screen."""
-        return finished_palette(self.settings, self.result)
-
-    @property
-    def size(self) -> tuple[int, int]:
-        return self.settings.size_for(self.picture.frames.shape)
-
-    @property
-    def has_inks(self) -> bool:
-        return not self.result.wcss or self.pipeline.fork().flat_art(self.held_settings, Job()) is not None
-
-    @property
-    def held_settings(self) -> Settings:
-        return export.settings_for(self.output_format, self.settings)
 
 
 class Controller(QObject):
@@ -236,7 +194,7 @@ class Controller(QObject):
 
         def work_for_now() -> Callable[[Job], int]:
             picture, known, chosen = document.picture, self.pipeline, (self._held_settings, self.output_format)
-            return lambda job: find(_fork(known, picture), *chosen, job)
+            return lambda job: find(forked(known, picture), *chosen, job)
 
         begin = partial(self.searching.begin, Search(name, work_for_now, lambda k: self.change(name, k=k), True))
         if self.searching.search and not self.searching.search.is_for_k:
@@ -250,7 +208,7 @@ class Controller(QObject):
         picture, known = self.document.picture, self.pipeline
 
         def work(job: Job) -> dict[str, Any]:
-            return preset_changes(preset, picture, job, _fork(known, picture))
+            return preset_changes(preset, picture, job, forked(known, picture))
 
         def apply(changes: dict[str, Any]) -> None:
             self.edit(lambda document: document.use_preset(preset, changes, kept=self.searching.moved))
@@ -361,27 +319,3 @@ class Controller(QObject):
         self.is_unsavable = True
         self.file_changed.emit()
         self.explained.emit(message)
-
-
-def _fork(pipeline: "Pipeline | None", picture: Picture) -> "Pipeline":
-    from quantizer.engine.pipeline import Pipeline
-
-    return pipeline.fork() if pipeline else Pipeline(picture.frames, picture.indexed)
-
-
-def compute(
-    picture: Picture, settings: Settings, output_format: OutputFormat, frame: int, before: "Pipeline | None", job: Job
-) -> Shown:
-    """Runs on a worker. Stages that `before` has already worked out are not run again."""
-    from quantizer.engine.color.packing import as_colors, unpack
-
-    pipeline = _fork(before, picture)
-    held, start = export.settings_for(output_format, settings), time.perf_counter()
-    result = pipeline.run(held, job.part(0, 0.9))
-    seconds = time.perf_counter() - start
-    figure = traced_figure(result, frame, job.quiet()) if output_format.is_traced else None
-    layer = result_layer(result, picture, frame, job.quiet(), figure=figure)
-    flat_art = pipeline.flat_art(held, job.quiet()) if held.seats_inks else None
-    inks = tuple(as_colors(unpack(flat_art.artwork.colors))) if flat_art else ()
-    reference = pipeline.reference(held, job)
-    return Shown(picture, settings, output_format, result, reference, pipeline, seconds, frame, layer, inks)

@@ -11,13 +11,14 @@ from quantizer.base import units
 from quantizer.base.errors import FileError, SettingsError
 from quantizer.base.job import Job
 from quantizer.files.output_formats import FORMATS
-from quantizer.gui.controller import Controller, Shown
+from quantizer.gui.controller import Controller
 from quantizer.gui.dialogs.saving import Saving
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.icons import draw_icon
 from quantizer.gui.kit.theme import GAP, ICON_SIZE, MARGIN
 from quantizer.gui.kit.widgets import described, row
 from quantizer.gui.kit.worker import Worker
+from quantizer.gui.shown import Shown
 from quantizer.workflow import export
 
 _WAITING, _REFUSED = "…", "not possible"

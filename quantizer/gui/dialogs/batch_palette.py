@@ -8,10 +8,10 @@ from quantizer.base.colors import to_hex
 from quantizer.base.settings import MIN_COLORS, Settings
 from quantizer.gui.canvas.backdrop import checkerboard
 from quantizer.gui.canvas.layers import on_screen
-from quantizer.gui.controller import Shown
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.fields import check
 from quantizer.gui.kit.widgets import column, described
+from quantizer.gui.shown import Shown
 from quantizer.workflow.revising import for_other_pictures, with_palette_of
 
 

@@ -15,12 +15,13 @@ from quantizer.files.atomic import write_file
 from quantizer.files.output_formats import FORMATS, OutputFormat, format_for
 from quantizer.files.projects import PROJECT_SUFFIX, Project, encode_project, is_project
 from quantizer.gui.canvas.layers import as_image, color_table, on_screen
-from quantizer.gui.controller import Controller, Shown, compute
+from quantizer.gui.controller import Controller
 from quantizer.gui.dialogs.file_names import ask_for_folder, ask_where_to_save
 from quantizer.gui.dialogs.keeping import Keeper
 from quantizer.gui.dialogs.messages import may_replace
 from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.worker import Worker
+from quantizer.gui.shown import Shown, compute
 from quantizer.workflow import export
 from quantizer.workflow.document import Document
 from quantizer.workflow.kept_work import key_of

@@ -10,10 +10,10 @@ from quantizer.base.colors import Color, to_hex
 from quantizer.base.settings import visible
 from quantizer.gui.canvas.backdrop import checkerboard
 from quantizer.gui.canvas.layers import on_screen
-from quantizer.gui.controller import Shown
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.icons import draw_icon
 from quantizer.gui.palette.folding import fold
+from quantizer.gui.shown import Shown
 from quantizer.workflow.palette_edits import sent_to
 
 _LONGEST_NAME = 80

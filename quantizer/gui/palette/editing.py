@@ -14,11 +14,12 @@ from quantizer.base.settings import DEFAULT_COLORS, MAX_COLORS, Swatch
 from quantizer.files import palettes
 from quantizer.files.atomic import write_file
 from quantizer.files.reading import PICTURE_SUFFIXES
-from quantizer.gui.controller import Controller, Shown
+from quantizer.gui.controller import Controller
 from quantizer.gui.dialogs.file_names import ask_where_to_save, name_filter
 from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.worker import Worker
 from quantizer.gui.palette.swatches import SwatchGrid
+from quantizer.gui.shown import Shown
 from quantizer.workflow import export, palette_edits
 from quantizer.workflow.document import Document
 

@@ -15,11 +15,12 @@ from quantizer.base.settings import MAX_COLORS, MIN_COLORS
 from quantizer.clustering.choosing_k import elbow
 from quantizer.engine.palette.plot_data import silhouette_scorer
 from quantizer.engine.palette.wcss_curve import error_curve
-from quantizer.gui.controller import Controller, Shown
+from quantizer.gui.controller import Controller
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.worker import Worker
 from quantizer.gui.plots.caption import Key
 from quantizer.gui.plots.plot import Plot
+from quantizer.gui.shown import Shown
 from quantizer.workflow import export
 
 SERIES = ("WCSS", "Silhouette", "File size")

@@ -4,11 +4,12 @@ import numpy as np
 import pyqtgraph as pg
 
 from quantizer.engine.palette.plot_data import Cloud, replay
-from quantizer.gui.controller import Controller, Shown
+from quantizer.gui.controller import Controller
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.player import Player
 from quantizer.gui.kit.worker import Worker
 from quantizer.gui.plots.plot import NOTHING_TO_FIT, Plot
+from quantizer.gui.shown import Shown
 
 _STEP_MS, _LONGEST_REPLAY_MS = 350, 8000
 _FADED_ALPHA, _RIM_ALPHA = 22, 50

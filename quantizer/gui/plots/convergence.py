@@ -5,11 +5,12 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from quantizer.engine.palette.plot_data import other_starts
-from quantizer.gui.controller import Controller, Shown
+from quantizer.gui.controller import Controller
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.worker import Worker
 from quantizer.gui.plots.caption import Key
 from quantizer.gui.plots.plot import NOTHING_TO_FIT, Plot
+from quantizer.gui.shown import Shown
 from quantizer.gui.sidebar.controls import START_NAMES
 
 _HINT = "K-means moves the colors until the error stops falling."

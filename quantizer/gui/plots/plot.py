@@ -5,12 +5,13 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QFontMetrics
 from PySide6.QtWidgets import QWidget
 
-from quantizer.gui.controller import Controller, Shown
+from quantizer.gui.controller import Controller
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.theme import GAP, MARGIN, TIGHT
 from quantizer.gui.kit.widgets import column, row
 from quantizer.gui.kit.worker import Worker
 from quantizer.gui.plots.caption import PlotCaption
+from quantizer.gui.shown import Shown
 
 NOTHING_TO_FIT = "K-means had nothing to do: the palette is imported, edited by hand, or holds every color."
 

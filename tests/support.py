@@ -1,5 +1,6 @@
 """Paths and marks that tests share."""
 
+import ctypes
 import os
 import signal
 import subprocess
@@ -13,6 +14,8 @@ DATA = ROOT.parent / "shared" / "data"
 
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the public pictures and palettes are not here")
 windows_only = pytest.mark.skipif(os.name != "nt", reason="only Windows behaves so")
+
+UNDER_WINE = os.name == "nt" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version")
 
 # Windows cannot send Ctrl+C to one process, but Ctrl+Break to one that leads a group of its own.
 INTERRUPT = getattr(signal, "CTRL_BREAK_EVENT", signal.SIGINT)

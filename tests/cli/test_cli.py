@@ -15,7 +15,7 @@ from quantizer.cli.arguments import FORMAT_KEYS
 from quantizer.files.output_formats import FORMATS
 from quantizer.files.palettes import read_palette
 from tests.pictures import case, distinct, over, rgba, shown, texture, wcss
-from tests.support import INTERRUPT, INTERRUPTIBLE
+from tests.support import INTERRUPT, INTERRUPTIBLE, UNDER_WINE
 
 
 def put(name, pixels):
@@ -210,6 +210,7 @@ def test_help_and_version_load_nothing_heavy(module, flag):
     assert not any(name in run.stderr for name in ("numba", "numpy", "PySide"))
 
 
+@pytest.mark.skipif(UNDER_WINE, reason="Wine ends a process at Ctrl+Break without calling its handler")
 def test_ctrl_c_leaves_only_whole_files(cli):
     put("many/0.png", texture(300, 300))
     for number in range(1, 300):

@@ -1,15 +1,35 @@
+import contextlib
 import gc
 import os
 import threading
+from pathlib import Path
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 
 import pytest
 from PySide6.QtCore import QEvent
+from PySide6.QtGui import QFont, QFontDatabase
 
 from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.window import MainWindow
 from tests.gui.user import User
+
+
+@pytest.fixture(autouse=True, scope="session")
+def real_font(qapp):
+    """Offscreen on Windows, Qt knows no fonts and makes each letter a square. Wine has no Segoe UI."""
+    if os.name != "nt" or qapp.platformName() != "offscreen":
+        return
+    import winreg
+
+    with winreg.OpenKey(winreg.HKEY_LOCAL_MACHINE, r"Software\Microsoft\Windows NT\CurrentVersion\Fonts") as fonts:
+        for family in ("Segoe UI", "DejaVu Sans"):
+            with contextlib.suppress(FileNotFoundError):
+                for face in (family, f"{family} Bold"):
+                    file = winreg.QueryValueEx(fonts, f"{face} (TrueType)")[0]
+                    QFontDatabase.addApplicationFont(str(Path(os.environ["WINDIR"], "Fonts", file)))
+                qapp.setFont(QFont(family, 9))
+                return
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,7 @@
 """Opening, saving, the clipboard, and what happens when they fail."""
 
+import html
+import os
 import sys
 import threading
 
@@ -71,12 +73,17 @@ def test_jpeg_is_refused_with_the_reason(user):
     assert "colors back" in user.dismiss_message()
 
 
+def with_markup(name):
+    """Windows allows no <, > or * in a name, but Qt takes an entity for markup too."""
+    return name.replace("<", "&lt;").replace(">", "&gt;").replace("*", "#") if os.name == "nt" else name
+
+
 def test_a_file_that_cannot_be_read_leaves_the_picture_as_it_was(user):
     user.open()
-    before = user.on_screen()
-    (user.folder / "<b>bad.png").write_bytes((user.folder / "picture.png").read_bytes()[:300])
-    user.drop(user.folder / "<b>bad.png")
-    assert "<b>bad.png" in user.dismiss_message()
+    before, name = user.on_screen(), with_markup("<b>bad.png")
+    (user.folder / name).write_bytes((user.folder / "picture.png").read_bytes()[:300])
+    user.drop(user.folder / name)
+    assert name in user.dismiss_message()
     assert "picture.png" in user.window.windowTitle()
     assert np.array_equal(user.on_screen(), before)
 
@@ -85,23 +92,29 @@ def test_a_failed_save_keeps_the_window_and_its_edits(user):
     user.open()
     user.select(0)
     user.click("Lock")
-    (user.folder / "out.png").symlink_to(user.folder / "gone" / "out.png")
-    user.save("out.png")
+    target = user.folder / "out.png"
+    if os.name == "nt":
+        # Links need an administrator there, but a file that is open cannot be replaced.
+        with target.open("w"), user.answering(target, "Yes"):
+            user.press("Ctrl+S")
+    else:
+        target.symlink_to(user.folder / "gone" / "out.png")
+        user.save(target.name)
     assert "cannot be saved" in user.dismiss_message()
     assert user.window.isVisible()
     assert user.grid.chips[0].locked
 
 
 def test_odd_names_stay_text(user):
-    name = "<b>R&D é 漢字 [*].png"
+    name, saved = with_markup("<b>R&D é 漢字 [*].png"), with_markup("<i>x.png")
     user.open(name=name)
     assert name in user.window.windowHandle().title()
     menu = user.window.commands.menus["recent"]
     menu.aboutToShow.emit()
     assert menu.actions()[0].text() == name.replace("&", "&&")
-    assert "&lt;b&gt;R&amp;D" in menu.actions()[0].toolTip()
-    user.save("<i>x.png")
-    showing = [label for label in user.window.findChildren(QLabel) if "<i>x.png" in label.text()]
+    assert html.escape(with_markup("<b>R&D")) in menu.actions()[0].toolTip()
+    user.save(saved)
+    showing = [label for label in user.window.findChildren(QLabel) if saved in label.text()]
     assert {label.textFormat() for label in showing} == {Qt.TextFormat.PlainText}
 
 

@@ -95,7 +95,7 @@ def test_a_failed_save_keeps_the_window_and_its_edits(user):
     target = user.folder / "out.png"
     if os.name == "nt":
         # Links need an administrator there, but a file that is open cannot be replaced.
-        with target.open("w"), user.answering(target, "Yes"):
+        with target.open("w"), user.answering(target.with_suffix(""), "Yes"):
             user.press("Ctrl+S")
     else:
         target.symlink_to(user.folder / "gone" / "out.png")

@@ -19,7 +19,8 @@ INKS = [WHITE, NAVY, RED, YELLOW]
 
 @given(st.integers(1, 256), st.integers(0, 255), st.integers(400, 1600), st.integers(40, 160), st.randoms())
 def test_any_palette_fits_its_room_without_overlap(inks, blends, width, height, random):
-    inks_of = [None] * inks + [int(inks * random.random() ** 3) for _ in range(min(blends, 256 - inks))]
+    # Older releases of hypothesis let random() give 1.
+    inks_of = [None] * inks + [int(inks * random.random() ** 3) % inks for _ in range(min(blends, 256 - inks))]
     room = QRect(3, 3, width, height)
     cells = arrange(inks_of, room, QSize(44, 13)).cells
     assert sorted(cells) == list(range(len(inks_of)))

@@ -2,6 +2,7 @@
 
 import os
 import tempfile
+import time
 from collections.abc import Callable
 from pathlib import Path
 
@@ -31,6 +32,7 @@ def _settle(window: MainWindow, action: Callable[[], object] = lambda: None) -> 
     action()
     QApplication.processEvents()
     while any(worker.current for worker in window.findChildren(Worker)):
+        time.sleep(0.005)  # Spinning would keep the GIL from the workers.
         QApplication.processEvents()
 
 
@@ -106,6 +108,8 @@ def tasks(window: MainWindow, folder: Path) -> None:
     _open(window, "poster", "dark")
     _click(window, "Sprite")
     _settle(window, window.commands.actions["pico-8"].trigger)
+    window.palette_panel.grid.select(1)
+    _settle(window, lambda: window.palette_commands.take_color("send", (30, 93, 105, 255)))
     _save(window, "sprite")
 
 

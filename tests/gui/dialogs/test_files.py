@@ -252,7 +252,7 @@ def test_an_unexpected_exception_is_shown_and_logged_and_the_app_goes_on(user, m
     monkeypatch.setattr(threading, "excepthook", threading.excepthook)
     crash.CrashReporter(user.window).install()
     with monkeypatch.context() as broken:
-        broken.setattr("quantizer.gui.controller.result_layer", lambda *_, **__: 1 / 0)
+        broken.setattr("quantizer.gui.shown.result_layer", lambda *_, **__: 1 / 0)
         user.type("Colors", 5)
         user.qtbot.waitUntil(lambda: user.window.findChild(QMessageBox) is not None)
     user.click("Copy Details", user.window.findChild(QMessageBox))

@@ -32,11 +32,9 @@ def _poster(pixels: Bytes, amount: float) -> tuple[int, float, int]:
 
 
 def simplifying(corpus: Corpus) -> None:
-    """Tuned on the odd-numbered photos."""
     header("photos", "simplify", "outline: mean, worst", "color error: mean, worst", "median islands")
     paths = corpus.paths("kodak")
-    paths = corpus.drawings()
-    for name, half in (("tuned on", paths[::2]), ("held out", paths[1::2])):
+    for name, half in (("odd", paths[::2]), ("even", paths[1::2])):
         figures = np.array([[_poster(pixels, amount) for amount in _AMOUNTS] for pixels in map(load, half)])
         for number, amount in enumerate(_AMOUNTS):
             outlines, errors, _ = (figures[:, number] / figures[:, 0]).T

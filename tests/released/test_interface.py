@@ -4,12 +4,14 @@ import inspect
 import io
 import json
 import os
+import pkgutil
 import re
 import shutil
 import signal
 import subprocess
 import sys
 import sysconfig
+import tomllib
 from contextlib import redirect_stderr, redirect_stdout
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -21,7 +23,7 @@ from PIL import Image, ImageCms
 
 import quantizer
 from tests.pictures import rgba, shown, texture
-from tests.support import ROOT
+from tests.support import ROOT, UNDER_WINE
 
 PHOTO = texture(48, 64)
 FADING = rgba(PHOTO).copy()
@@ -91,10 +93,10 @@ def program(name):
 
 def cli(line):
     """What the installed program calls, without the second that a new process costs."""
-    (entry,) = entry_points(group="console_scripts", name="quantizer-cli")
+    scripts = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["scripts"]
     with redirect_stdout(io.StringIO()) as stdout, redirect_stderr(io.StringIO()) as stderr:
         try:
-            status = entry.load()(line.split())
+            status = pkgutil.resolve_name(scripts["quantizer-cli"])(line.split())
         except SystemExit as stop:
             status = stop.code
     return subprocess.CompletedProcess(line, status, stdout.getvalue(), stderr.getvalue())
@@ -285,6 +287,9 @@ def test_a_profile_can_be_kept():
         assert image.info["icc_profile"] == profile
 
 
+@pytest.mark.skipif(
+    UNDER_WINE and not entry_points(name="quantizer-cli"), reason="this Wine runs the clone without installing it"
+)
 @pytest.mark.parametrize("name", ["quantizer", "quantizer-cli"])
 def test_both_programs_are_installed(name):
     assert quantizer.__version__ in subprocess.check_output([program(name), "--version"], text=True)

@@ -103,14 +103,16 @@ def with_blends(
     starts, ends = to_mixes(pairs[:, 0]), to_mixes(pairs[:, 1])
     shares, misses = project(to_mixes(colors)[:, None], starts, ends)
     swatches = [Swatch.plain(color) for color in as_colors(unpack(colors))]
+    # A color off its pair's line can serve other pairs too. In a JPEG, it is more likely smeared chroma.
+    has_false_tints = may_move and artwork.noise.blurred_chroma
     for entry in range(len(held), len(colors)):
         # With many entries, some lie between the kinds of edge pixel that were counted.
         pair = int(served[entry].argmax() if served[entry].any() else misses[entry].argmin())
         if rest[entry] <= served[entry].sum() and misses[entry, pair] <= most_tint(lengths(ends[pair] - starts[pair])):
             first, second = as_colors(unpack(pairs[pair]))
             blend, color = Blend(first, second, float(shares[entry, pair])), swatches[entry].color
-            # A fitted color keeps a tint of all else that it served.
-            if may_move and (pure := _mixed(first, second, blend.share)) not in (each.color for each in swatches):
+            pure = _mixed(first, second, blend.share)
+            if has_false_tints and all(each.color != pure for each in swatches):
                 color = pure
             swatches[entry] = replace(Swatch.plain(color), blend=blend)
     return swatches

@@ -103,6 +103,13 @@ def test_spare_entries_become_blends_and_smooth_the_edges(damage):
     assert errors[0] > 2 * errors[1] > 3 * errors[2]
 
 
+@pytest.mark.parametrize("k", [6, 8, 12])
+def test_a_blend_serves_pairs_of_inks_that_are_alike(k):
+    pixels = logo([WHITE, (80, 165, 210), (0, 0, 0), RED]).pixels()
+    clean, plain = (wcss(pixels, shown(quantize(pixels, k, edges=edges))[..., :3]) for edges in ("auto", "nearest"))
+    assert clean <= 1.15 * plain
+
+
 def test_a_jpegs_ripples_get_no_blends():
     away_from_edges = ~maximum_filter(LOGO.cover.max(axis=0) < 1, 3)
     misses = np.abs(shown(quantize(LOGO.pixels("jpeg"), 16))[..., :3].astype(int) - LOGO.pixels()).max(axis=2)

@@ -39,7 +39,9 @@ def _window() -> Iterator[tuple[MainWindow, Path]]:
     with tempfile.TemporaryDirectory() as name:
         window, folder = MainWindow(Preferences(Path(name, "preferences.ini"))), Path(name)
         window.show()
-        with mock.patch("quantizer.gui.dialogs.saving.ask_where_to_save", return_value=(folder / "saved.png", True)):
+        # A mock would keep every call's arguments, and with them each picture's file.
+        answer = folder / "saved.png", True
+        with mock.patch("quantizer.gui.dialogs.saving.ask_where_to_save", lambda *_, **__: answer):
             yield window, folder
         window.close()
 

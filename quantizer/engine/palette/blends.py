@@ -111,9 +111,10 @@ def with_blends(
         if rest[entry] <= served[entry].sum() and misses[entry, pair] <= most_tint(lengths(ends[pair] - starts[pair])):
             first, second = as_colors(unpack(pairs[pair]))
             blend, color = Blend(first, second, float(shares[entry, pair])), swatches[entry].color
-            pure = _mixed(first, second, blend.share)
-            if has_false_tints and all(each.color != pure for each in swatches):
-                color = pure
+            if has_false_tints:
+                pure = _mixed(first, second, blend.share)
+                if all(each.color != pure for each in swatches):
+                    color = pure
             swatches[entry] = replace(Swatch.plain(color), blend=blend)
     return swatches
 

@@ -8,8 +8,10 @@ by everything that went into it and carries a checksum; any trouble just means c
 import contextlib
 import functools
 import hashlib
+import json
 import os
 import pickle
+import re
 import sys
 import tempfile
 import zlib
@@ -32,25 +34,49 @@ _PACKAGE = Path(__file__).resolve().parents[2]
 SHIPPED_FOLDER = _PACKAGE / "kernels"
 """Present in the desktop build only."""
 STAMP_FILE = "stamp"
+_IMPORT = re.compile(rb"from (quantizer[\w.]*) import (\([^)]*|.*)")
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 
 
+def stamp_sources(package: Path) -> dict[str, str]:
+    """For each module with compiled code: a digest of it, and of all such modules that it reaches by imports."""
+    sources = {
+        ".".join(path.relative_to(package.parent).with_suffix("").parts).removesuffix(".__init__"): path.read_bytes()
+        for folder in ("base/jit", "clustering", "engine", "files")
+        for path in (package / folder).rglob("*.py")
+    }
+    compiled = {name for name, source in sources.items() if b"quantizer.base.jit" in source or ".base.jit" in name}
+    imports = {name: _imported(source) & sources.keys() for name, source in sources.items()}
+    digests = {name: hashlib.sha256(sources[name]).digest() for name in compiled}
+    stamps = {}
+    for name in compiled:
+        reached, found = set(), {name}
+        while found:
+            reached |= found
+            found = set().union(*(imports[each] for each in found)) - reached
+        stamps[name] = hashlib.sha256(b"".join(digests[each] for each in sorted(reached & compiled))).hexdigest()[:16]
+    return stamps
+
+
+def _imported(source: bytes) -> set[str]:
+    """Any name in `from a import b` may be a module."""
+    return {
+        name.decode()
+        for module, names in _IMPORT.findall(source)
+        for name in (module, *(module + b"." + word for word in re.findall(rb"\w+", names)))
+    }
+
+
 @functools.cache
-def source_stamp() -> str:
-    """A digest of every source file that holds compiled code, constants included."""
+def source_stamps() -> dict[str, str]:
     if getattr(sys, "frozen", False):
-        return (SHIPPED_FOLDER / STAMP_FILE).read_text()
-    digest = hashlib.sha256(f"{numba.__version__} {llvmlite.__version__} {sys.version}".encode())
-    for package in ("base/jit", "clustering", "engine", "files"):
-        for path in sorted((_PACKAGE / package).rglob("*.py")):
-            source = path.read_bytes()
-            if package == "base/jit" or b"quantizer.base.jit" in source:
-                digest.update(source)
-    return digest.hexdigest()[:16]
+        return dict(json.loads((SHIPPED_FOLDER / STAMP_FILE).read_text()))
+    return stamp_sources(_PACKAGE)
 
 
 def user_folder() -> Path:
-    return cache_folder() / f"kernels-{source_stamp()}"
+    compiler_version = f"{numba.__version__} {llvmlite.__version__} {sys.version}"
+    return cache_folder() / f"kernels-{hashlib.sha256(compiler_version.encode()).hexdigest()[:16]}"
 
 
 def _packed(result: Any) -> bytes:
@@ -76,11 +102,11 @@ def _unpacked(payload: bytes, context: Any) -> Any:
 
 class KernelCache(NullCache):
     def __init__(self, function: Callable[..., Any]) -> None:
-        self._name = f"{function.__module__}.{function.__name__}"
+        self._module, self._name = function.__module__, f"{function.__module__}.{function.__name__}"
 
     def _file_name(self, signature: Any, codegen: Any) -> str:
         triple, cpu, features = codegen.magic_tuple()
-        variant = repr((tuple(signature), without_release(triple), cpu, features))
+        variant = repr((source_stamps().get(self._module), tuple(signature), without_release(triple), cpu, features))
         return f"{self._name}-{hashlib.sha256(variant.encode()).hexdigest()[:16]}"
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:

@@ -6,7 +6,7 @@ from types import SimpleNamespace
 import pytest
 
 from quantizer.base.jit import target
-from quantizer.base.jit.cache import KernelCache
+from quantizer.base.jit.cache import KernelCache, stamp_sources
 
 PROGRAM = """
 import numpy as np
@@ -86,3 +86,20 @@ def test_a_kernel_has_one_name_on_every_release_of_macos_and_another_for_another
     assert name("arm64-apple-darwin25.0.0", "apple-m1", "") == shipped
     assert name("arm64-apple-darwin23.6.0", "apple-m4", "") != shipped
     assert name("x86_64-apple-darwin23.6.0", "apple-m1", "") != shipped
+
+
+def test_an_edit_recompiles_the_kernels_that_reach_it_and_no_others(tmp_path):
+    engine, jit = tmp_path / "quantizer" / "engine", "from quantizer.base.jit import kernel\n"
+    engine.mkdir(parents=True)
+    sources = {
+        "leaf": jit,
+        "between": "from quantizer.engine.leaf import (\n    step,\n)\n",
+        "caller": jit + "from quantizer.engine import between\n",
+        "other": jit,
+    }
+    for name, source in sources.items():
+        (engine / f"{name}.py").write_text(source)
+    before = stamp_sources(engine.parent)
+    (engine / "leaf.py").write_text(jit + "STEP = 2\n")
+    changed = {name for name, stamp in stamp_sources(engine.parent).items() if stamp != before[name]}
+    assert changed == {"quantizer.engine.leaf", "quantizer.engine.caller"}

@@ -25,6 +25,7 @@ MATTED = "matted"
 """What `binary` becomes when a matte is given: clear stays clear, and soft edges are blended with the matte."""
 EDGES = ("auto", "clean", "nearest")
 RESAMPLES = ("smooth", "nearest")
+MATCHES = ("nearest", "fitted")
 ORDERS = ("natural", "use", "lightness", "hue")
 PRESET_NAMES = ("photo", "poster", "logo", "sprite")
 
@@ -102,11 +103,29 @@ class Settings:
     palette: tuple[Color, ...] | None = None
     names: tuple[str, ...] = ()
     """Empty, or one for each color of `palette`."""
+    match: str = MATCHES[0]
+    """How a picture goes onto `palette`."""
+    shuffle: int = 0
+    """With a fitted match of flat art: how many better assignments of inks to entries are passed over."""
+    vivid: float = 0.0
+    brightness: float = 0.0
+    contrast: float = 0.0
+    saturation: float = 0.0
     importance: Mask | None = None
     width: int | None = None
     height: int | None = None
     resample: str = RESAMPLES[0]
+    snap: bool = False
+    """Whether enlarged pixel art goes back to one pixel for each cell."""
+    cells: int | None = None
+    """With `snap`: the picture's width in cells, where the grid that was found is wrong."""
+    scale: int = 1
+    """By which the finished result is enlarged."""
+    print_width: float | None = None
+    """Millimeters."""
     edges: str = EDGES[0]
+    smooth_edges: bool = False
+    """Whether blends come on top of the K inks."""
     dither: str = DITHERS[0]
     dither_strength: float = 0.85
     simplify: float = 0.0
@@ -137,6 +156,11 @@ class Settings:
             "min_area": whole_number("min_area", self.min_area, 0),
             "transparency": one_of("transparency", self.transparency, (*TRANSPARENCIES, MATTED)),
             "resample": one_of("resample", self.resample, RESAMPLES),
+            "match": one_of("match", self.match, MATCHES),
+            "shuffle": whole_number("shuffle", self.shuffle, 0),
+            "vivid": _fraction("vivid", self.vivid),
+            **{name: _fraction(name, getattr(self, name), -1) for name in ("brightness", "contrast", "saturation")},
+            "scale": whole_number("scale", self.scale, 1, MAX_PIXELS),
             "order": one_of("order", self.order, ORDERS),
             "lock": tuple(dict.fromkeys(visible(color) for color in _colors("lock", self.lock))),
             "matte": _color("matte", self.matte),
@@ -147,10 +171,10 @@ class Settings:
             checked["sample"] = whole_number("sample", self.sample, 1)
         if self.palette is not None:
             checked["palette"] = _colors("palette", self.palette)
-        for name in ("width", "height"):
+        for name in ("width", "height", "cells"):
             if getattr(self, name) is not None:
                 checked[name] = whole_number(name, getattr(self, name), 1, MAX_PIXELS)
-        for name in ("keep_accents", "keep_flats", "from_image"):
+        for name in ("keep_accents", "keep_flats", "from_image", "snap", "smooth_edges"):
             if getattr(self, name) not in (True, False):
                 raise SettingsError(f"{name} must be True or False, not {getattr(self, name)!r}.")
         for name, value in checked.items():
@@ -262,10 +286,10 @@ def _is_word(value: object, word: str) -> bool:
     return isinstance(value, str) and value == word
 
 
-def _fraction(name: str, value: object) -> float:
-    if isinstance(value, numbers.Real) and 0 <= float(value) <= 1:
+def _fraction(name: str, value: object, least: int = 0) -> float:
+    if isinstance(value, numbers.Real) and least <= float(value) <= 1:
         return float(value)
-    raise SettingsError(f"{name} must be a number from 0 to 1, not {value!r}.")
+    raise SettingsError(f"{name} must be a number from {least} to 1, not {value!r}.")
 
 
 def _color(name: str, value: object) -> Color:

@@ -31,6 +31,8 @@ EVERYTHING = {
     **{"width": 12, "height": 30, "resample": "nearest", "edges": "clean", "dither": "ordered", "dither_strength": 0.1},
     **{"simplify": 0.3, "min_area": 3, "transparency": "binary", "matte": BLUE, "order": "hue"},
     **{"recolors": SWATCHES[1:2], "swatches": SWATCHES, "edits": Edits(SWATCHES[::-1], (HAZE,), True, True)},
+    **{"match": "fitted", "shuffle": 2, "vivid": 0.5, "brightness": -1, "contrast": 0.25, "saturation": -0.5},
+    **{"snap": True, "cells": 8, "scale": 3, "print_width": 80.5, "smooth_edges": True},
     "sends": (Send(HAZE, BLUE),),
 }
 SOURCE = Source("café.png", as_png(texture(12, 16)))
@@ -98,7 +100,7 @@ def test_a_project_comes_back_whole(path, settings):
         (lambda: zipped(members() | {"emphasis.png": b"no"}), "emphasis.png cannot be read"),
         (lambda: zipped(members() | {"project.json": "[" * 100_000}), "damaged"),
         (lambda: zipped(members() | {"project.json": bytes(33_000_000)}), "too large"),
-        (lambda: with_fields(version=3, settings=None), "newer Quantizer"),
+        (lambda: with_fields(version=4, settings=None), "newer Quantizer"),
         (lambda: with_fields(format="other"), "not that of a Quantizer project"),
         (lambda: with_fields(extra=1), "unknown field"),
         (lambda: with_fields(finished=[]), "1 to 256"),

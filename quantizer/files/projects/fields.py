@@ -11,11 +11,22 @@ from quantizer.files.output_formats import FORMATS
 from quantizer.files.projects.project import Project
 from quantizer.files.source import Source
 
-FORMAT, VERSION = "quantizer-project", 2
+FORMAT, VERSION = "quantizer-project", 3
 _LARGEST_NUMBER = 2**63 - 1
 _CODE = re.compile("#[0-9a-f]{6}(?:[0-9a-f]{2})?", re.IGNORECASE)
 _NULL = type(None)
 
+_SINCE_VERSION_3: dict[str, tuple[type, ...]] = {
+    "match": (str,),
+    "shuffle": (int,),
+    **dict.fromkeys(("vivid", "brightness", "contrast", "saturation"), (float, int)),
+    "snap": (bool,),
+    "cells": (int, _NULL),
+    "scale": (int,),
+    "print_width": (float, int, _NULL),
+    "smooth_edges": (bool,),
+}
+"""Earlier projects meant their defaults."""
 PLAIN_SETTINGS: dict[str, tuple[type, ...]] = {
     "k": (int, str, _NULL),
     "init": (str,),
@@ -37,6 +48,7 @@ PLAIN_SETTINGS: dict[str, tuple[type, ...]] = {
     "min_area": (int,),
     "transparency": (str,),
     "order": (str,),
+    **_SINCE_VERSION_3,
 }
 """The settings that JSON holds as they are, with the types that each may have."""
 
@@ -166,8 +178,9 @@ def from_fields(value: object, source: Callable[[str], Source], mask: Callable[[
 
 
 def _settings(fields: _Fields, version: int, mask: Callable[[], Mask]) -> Settings:
+    plain = {name: types for name, types in PLAIN_SETTINGS.items() if version >= 3 or name not in _SINCE_VERSION_3}
     settings = Settings(
-        **{name: fields.take(name, *types) for name, types in PLAIN_SETTINGS.items()},
+        **{name: fields.take(name, *types) for name, types in plain.items()},
         matte=fields.color("matte"),
         lock=fields.each("lock", _color),
         palette=None if fields.is_null("palette") else fields.each("palette", _color),

@@ -6,6 +6,8 @@ from quantizer.base.arrays import Bytes
 from quantizer.base.colors import CLEAR
 from quantizer.base.job import Job
 from quantizer.base.settings import Edits, Settings, Swatch
+from quantizer.engine.analysis.flat_art.recognizing import FlatArt, survey_flat_art
+from quantizer.engine.analysis.histogram import Histogram, histogram_of
 from quantizer.engine.mapping.index_map import IndexMap, dither, map_pixels, with_own_indices
 from quantizer.engine.palette.auto import auto_k
 from quantizer.engine.palette.carrying import carry_edits
@@ -19,8 +21,6 @@ from quantizer.engine.prepare.resizing import resize
 from quantizer.engine.prepare.transparency import apply_transparency
 from quantizer.engine.result import Reduction, to_reduction
 from quantizer.engine.stages import StageCache
-from quantizer.engine.survey.flat_art.recognizing import FlatArt, survey_flat_art
-from quantizer.engine.survey.histogram import Histogram, histogram_of
 
 _TINY, _TELLING = 160, 640
 """Pixels. Shrunk below the first, shading looks like the edges between inks, so the picture is judged at the second."""

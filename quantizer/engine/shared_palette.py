@@ -7,15 +7,15 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Integers
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings
+from quantizer.engine.analysis.distinct_colors import DistinctColors, find_distinct_colors
+from quantizer.engine.analysis.flat_art.artwork import Artwork, combined
+from quantizer.engine.analysis.flat_art.recognizing import survey_flat_art
+from quantizer.engine.analysis.histogram import histogram_from_draws, sample_size
+from quantizer.engine.analysis.sampling import draw_pixels
 from quantizer.engine.palette.auto import auto_k
 from quantizer.engine.palette.dither_fit import fit_to_dither
 from quantizer.engine.palette.table import ColorTable, build_table
 from quantizer.engine.pipeline import Pipeline
-from quantizer.engine.survey.distinct_colors import DistinctColors, find_distinct_colors
-from quantizer.engine.survey.flat_art.artwork import Artwork, combined
-from quantizer.engine.survey.flat_art.recognizing import survey_flat_art
-from quantizer.engine.survey.histogram import histogram_from_draws, sample_size
-from quantizer.engine.survey.sampling import draw_pixels
 
 _ALL_DRAWS, _FEWEST_DRAWS = 1_000_000, 64
 """The pictures share a fixed number of draws, so memory does not grow with their number."""

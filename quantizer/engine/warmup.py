@@ -9,10 +9,10 @@ import numpy as np
 from quantizer.base.arrays import Bytes
 from quantizer.base.job import Job
 from quantizer.base.settings import MATTED, Settings
+from quantizer.engine.analysis.flat_art.restoring import restore
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.preview import difference, halve_indexed
 from quantizer.engine.result import Reduction
-from quantizer.engine.survey.flat_art.restoring import restore
 
 _RARER_PATHS: tuple[dict[str, Any], ...] = (
     {"dither": "diffusion", "transparency": "binary"},

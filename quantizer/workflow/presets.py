@@ -55,7 +55,7 @@ def _logo(picture: Picture, pipeline: "Pipeline", job: Job) -> dict[str, Any]:
 
 
 def _sprite(picture: Picture, pipeline: "Pipeline", job: Job) -> dict[str, Any]:
-    from quantizer.engine.survey.kinds import is_pixel_art
+    from quantizer.engine.analysis.kinds import is_pixel_art
 
     distinct = pipeline.survey(Settings(), job).distinct
     if not is_pixel_art(picture.frames, distinct):
@@ -108,7 +108,7 @@ def preset_changes(name: str, picture: Picture, job: Job, known: "Pipeline | Non
 
 def find_start(picture: Picture, job: Job, preset: str | None = None) -> Start:
     """In this `preset`, or else in the one that suits the picture. A poster is a wish, so none is ever guessed."""
-    from quantizer.engine.survey.kinds import is_drawing, is_pixel_art
+    from quantizer.engine.analysis.kinds import is_drawing, is_pixel_art
 
     pipeline = _pipeline(picture)
     if preset is None:

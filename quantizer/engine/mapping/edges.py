@@ -10,12 +10,9 @@ from quantizer.base.arrays import Bytes, Floats, Integers
 from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks
-from quantizer.engine.color.packing import pack, some_pixels
-from quantizer.engine.color.search import Targets
-from quantizer.engine.palette.table import ColorTable
-from quantizer.engine.survey.flat_art.artwork import Artwork
-from quantizer.engine.survey.flat_art.ink_map import Band, InkMap, map_inks
-from quantizer.engine.survey.flat_art.mixing import (
+from quantizer.engine.analysis.flat_art.artwork import Artwork
+from quantizer.engine.analysis.flat_art.ink_map import Band, InkMap, map_inks
+from quantizer.engine.analysis.flat_art.mixing import (
     between,
     drawn_faintly,
     lengths,
@@ -25,9 +22,12 @@ from quantizer.engine.survey.flat_art.mixing import (
     squared_gap,
     to_mixes,
 )
-from quantizer.engine.survey.flat_art.noise import Noise
-from quantizer.engine.survey.flat_art.planes import MOST_INKS, NO_INK, Inks
-from quantizer.engine.survey.flat_art.probing import colors_at
+from quantizer.engine.analysis.flat_art.noise import Noise
+from quantizer.engine.analysis.flat_art.planes import MOST_INKS, NO_INK, Inks
+from quantizer.engine.analysis.flat_art.probing import colors_at
+from quantizer.engine.color.packing import pack, some_pixels
+from quantizer.engine.color.search import Targets
+from quantizer.engine.palette.table import ColorTable
 
 _OFF_LINE = 3.0
 """A wrong tint shows more than a wrong share."""

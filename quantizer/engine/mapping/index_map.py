@@ -9,6 +9,10 @@ from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.base.settings import Settings
+from quantizer.engine.analysis.flat_art.ink_map import Band
+from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
+from quantizer.engine.analysis.flat_art.probing import colors_at
+from quantizer.engine.analysis.flat_art.recognizing import FlatArt
 from quantizer.engine.color.packing import OPAQUE, pack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.mapping.dithering import dither_frames
@@ -19,10 +23,6 @@ from quantizer.engine.mapping.regions import calm_regions
 from quantizer.engine.mapping.regions.refitting import refitted
 from quantizer.engine.mapping.steadying import steadied
 from quantizer.engine.palette.table import ColorTable
-from quantizer.engine.survey.flat_art.ink_map import Band
-from quantizer.engine.survey.flat_art.mixing import lengths, to_mixes
-from quantizer.engine.survey.flat_art.probing import colors_at
-from quantizer.engine.survey.flat_art.recognizing import FlatArt
 
 
 @dataclass(frozen=True)

@@ -9,9 +9,9 @@ from quantizer.base.arrays import Floats, Integers
 from quantizer.base.jit import helper, kernel
 from quantizer.clustering.points import pairwise_distances
 from quantizer.clustering.tile import squared_length
+from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.color.packing import unpack
 from quantizer.engine.palette.centroids import Centroids
-from quantizer.engine.survey.histogram import Histogram
 
 _SMALLEST = 0.0002
 """The share of the picture that makes an accent: half of the 0.04% we promise, since a sample is not exact."""

@@ -5,12 +5,12 @@ import numpy as np
 from quantizer.base.job import Job
 from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings
 from quantizer.clustering.choosing_k import elbow
+from quantizer.engine.analysis.flat_art.artwork import Artwork
+from quantizer.engine.analysis.histogram import Histogram, histogram_of
 from quantizer.engine.color.packing import unpack
 from quantizer.engine.palette.fitting import fixed_colors
 from quantizer.engine.palette.seats import seat_inks
 from quantizer.engine.palette.wcss_curve import error_curve
-from quantizer.engine.survey.flat_art.artwork import Artwork
-from quantizer.engine.survey.histogram import Histogram, histogram_of
 
 _KEPT_WHOLE = 16
 """A picture with no more colors than this keeps them all, unless some are blends."""

@@ -12,11 +12,8 @@ from quantizer.base.job import Job
 from quantizer.base.settings import Blend, Swatch, visible
 from quantizer.clustering.medoids import swap_sites
 from quantizer.clustering.points import pairwise_distances
-from quantizer.engine.color.packing import as_colors, pack, unpack
-from quantizer.engine.color.search import Targets
-from quantizer.engine.color.spaces import PERCEPTUAL, Space
-from quantizer.engine.survey.flat_art.artwork import SHARES, Artwork
-from quantizer.engine.survey.flat_art.mixing import (
+from quantizer.engine.analysis.flat_art.artwork import SHARES, Artwork
+from quantizer.engine.analysis.flat_art.mixing import (
     between,
     lengths,
     mix_at,
@@ -27,6 +24,9 @@ from quantizer.engine.survey.flat_art.mixing import (
     to_colors,
     to_mixes,
 )
+from quantizer.engine.color.packing import as_colors, pack, unpack
+from quantizer.engine.color.search import Targets
+from quantizer.engine.color.spaces import PERCEPTUAL, Space
 
 _MOST_EDGES, _MOST_REST = 512, 128
 """Kinds of edge pixel, and of other pixels, that the spare entries are chosen for."""

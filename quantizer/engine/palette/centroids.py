@@ -10,9 +10,9 @@ from quantizer.clustering.lloyd import Pace, Run, lloyd
 from quantizer.clustering.points import Points, pairwise_distances, partition
 from quantizer.clustering.refinement import merge_costs, refine
 from quantizer.clustering.seeding import Random
+from quantizer.engine.analysis.histogram import Bins
 from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.spaces import Space
-from quantizer.engine.survey.histogram import Bins
 
 _SETTLING = Pace(max_iter=6, tolerance=1e-3, stride=1.7)
 _WORST_COUNTED = 30

@@ -11,6 +11,7 @@ from quantizer.base.arrays import Flags, Packed
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings, Swatch
 from quantizer.clustering.points import pairwise_distances
+from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.color.closeness import close_limits
 from quantizer.engine.color.packing import OPAQUE, as_colors, pack, unpack
 from quantizer.engine.color.search import Targets
@@ -19,7 +20,6 @@ from quantizer.engine.palette.fitting import Trace
 from quantizer.engine.palette.hues import hue_stakes
 from quantizer.engine.palette.mixtures import Mixtures
 from quantizer.engine.palette.table import ColorTable, in_order
-from quantizer.engine.survey.histogram import Histogram
 
 _CELLS_PER_ENTRY, _FEWEST_CELLS = 16, 1200
 _MOST_ROUNDS, _FEWEST_ROUNDS, _WORK = 12, 3, 60_000

@@ -4,8 +4,8 @@ import numpy as np
 
 from quantizer.base.arrays import Flags, Floats
 from quantizer.clustering.points import pairwise_distances
+from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.palette.centroids import Centroids
-from quantizer.engine.survey.histogram import Histogram
 
 _LARGE_AT_K = {2: 0.03, 4: 0.015, 8: 0.007, 16: 0.007, 64: 0.002, 256: 0.0005}
 """A fill with this share is kept though its entry serves much else. The fewer the entries, the more that costs."""

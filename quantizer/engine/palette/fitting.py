@@ -14,6 +14,7 @@ from quantizer.clustering.points import partition
 from quantizer.clustering.refinement import merge_costs, refine
 from quantizer.clustering.seeding import Random, around_fixed, starting_centroids
 from quantizer.clustering.splitting import split_clusters
+from quantizer.engine.analysis.histogram import Bins, Histogram
 from quantizer.engine.color.packing import OPAQUE, pack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import Space
@@ -24,7 +25,6 @@ from quantizer.engine.palette.given_colors import best_of_palette, medoid_colors
 from quantizer.engine.palette.hues import keeps_hues
 from quantizer.engine.palette.seats import seat_inks
 from quantizer.engine.palette.trading import MOST_ENTRIES, trade_for_hues
-from quantizer.engine.survey.histogram import Bins, Histogram
 
 _FAST_PACE = Pace(max_iter=24, tolerance=3e-4, stride=1.7)
 _PATIENT_PACE = Pace(max_iter=100, tolerance=2e-5, stride=1.7)

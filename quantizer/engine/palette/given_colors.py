@@ -6,8 +6,8 @@ from quantizer.base.arrays import Floats, Packed
 from quantizer.base.job import Job
 from quantizer.clustering.medoids import choose_sites
 from quantizer.clustering.points import partition
+from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.palette.centroids import Centroids
-from quantizer.engine.survey.histogram import Histogram
 
 
 def medoid_colors(centroids: Centroids, histogram: Histogram, fixed_count: int, job: Job) -> Packed:

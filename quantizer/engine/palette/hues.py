@@ -11,7 +11,7 @@ import numpy as np
 
 from quantizer.base.arrays import Floats
 from quantizer.base.settings import Settings
-from quantizer.engine.survey.histogram import Bins, Histogram
+from quantizer.engine.analysis.histogram import Bins, Histogram
 
 _FAMILIES = 24
 """In each ring of chroma: by hue, or for the dull ring by lightness. Each overlaps its two neighbors."""

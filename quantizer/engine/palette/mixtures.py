@@ -12,10 +12,10 @@ from quantizer.base.arrays import Flags, Floats, Packed
 from quantizer.base.jit import helper, kernel
 from quantizer.base.settings import Settings
 from quantizer.clustering.tile import LABEL, LANES, W, X, Y, Z, load_points, new_tile
+from quantizer.engine.analysis.histogram import Bins
 from quantizer.engine.color.light import from_light
 from quantizer.engine.color.search import Search, Targets, find_allowed
 from quantizer.engine.color.spaces import Space, load_lanes
-from quantizer.engine.survey.histogram import Bins
 
 _DOTS = 8
 """In a run. More foresee sparse dots better, and take longer."""

@@ -10,11 +10,11 @@ from quantizer.base.job import Job
 from quantizer.base.settings import STARTS, Settings
 from quantizer.clustering.choosing_k import silhouette
 from quantizer.clustering.points import pairwise_distances, partition
+from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.color.packing import pack, unpack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.palette.fitting import Trace, fit_colors
 from quantizer.engine.palette.table import ColorTable
-from quantizer.engine.survey.histogram import Histogram
 
 _SILHOUETTE_POINTS, _CLOUD_POINTS = 1000, 1500
 

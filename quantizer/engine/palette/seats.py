@@ -4,11 +4,11 @@ import numpy as np
 
 from quantizer.base.arrays import Flags, Floats, Packed
 from quantizer.clustering.points import pairwise_distances
+from quantizer.engine.analysis.flat_art.artwork import Artwork
+from quantizer.engine.analysis.flat_art.mixing import drawn_faintly, lengths, to_mixes
 from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import Space
-from quantizer.engine.survey.flat_art.artwork import Artwork
-from quantizer.engine.survey.flat_art.mixing import drawn_faintly, lengths, to_mixes
 
 _AREA_POWER = 0.25
 """An ink matters less than in step with its area: a small logo is not a thousandth of its page."""

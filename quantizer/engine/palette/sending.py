@@ -12,14 +12,14 @@ from quantizer.base.arrays import Bytes, Packed
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.base.settings import Send
+from quantizer.engine.analysis.distinct_colors import find_distinct_colors
+from quantizer.engine.analysis.flat_art.ink_map import Band, InkMap
+from quantizer.engine.analysis.flat_art.mixing import lengths, project, to_mixes
+from quantizer.engine.analysis.flat_art.planes import NO_INK
+from quantizer.engine.analysis.flat_art.recognizing import survey_flat_art
+from quantizer.engine.analysis.kinds import is_pixel_art
 from quantizer.engine.color.packing import OPAQUE, pack, unpack
 from quantizer.engine.color.spaces import PERCEPTUAL
-from quantizer.engine.survey.distinct_colors import find_distinct_colors
-from quantizer.engine.survey.flat_art.ink_map import Band, InkMap
-from quantizer.engine.survey.flat_art.mixing import lengths, project, to_mixes
-from quantizer.engine.survey.flat_art.planes import NO_INK
-from quantizer.engine.survey.flat_art.recognizing import survey_flat_art
-from quantizer.engine.survey.kinds import is_pixel_art
 
 _NEAR = 0.07
 """Black and white are 1 apart. This takes a patch with its grain and some of its shading, and not its neighbors."""

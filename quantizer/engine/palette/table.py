@@ -6,12 +6,12 @@ from quantizer.base.colors import CLEAR
 from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
 from quantizer.base.settings import MAX_COLORS, Settings, Swatch, visible
+from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.color.packing import as_colors, pack, unpack
 from quantizer.engine.color.spaces import Space
 from quantizer.engine.palette.blends import follow_inks, with_blends
 from quantizer.engine.palette.fitting import Trace, fit_colors
 from quantizer.engine.palette.sorting import sorted_order
-from quantizer.engine.survey.histogram import Histogram
 
 
 @dataclass(frozen=True, eq=False)

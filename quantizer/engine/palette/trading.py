@@ -27,9 +27,9 @@ from quantizer.base.job import Job
 from quantizer.base.settings import Settings
 from quantizer.clustering.seeding import weighted_pick
 from quantizer.clustering.tile import squared_length
+from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.palette.centroids import Centroids
 from quantizer.engine.palette.hues import hue_stakes
-from quantizer.engine.survey.histogram import Histogram
 
 MOST_ENTRIES = 64
 """With more, no hue is lost, and a few trades change too little to be worth their time."""

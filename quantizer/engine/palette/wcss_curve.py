@@ -8,10 +8,10 @@ import numpy as np
 from quantizer.base.arrays import Floats, Packed
 from quantizer.base.job import Job
 from quantizer.base.settings import MAX_COLORS, Settings
+from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import RGB
 from quantizer.engine.palette.fitting import fit_colors, fixed_colors
-from quantizer.engine.survey.histogram import Histogram
 
 KS = (*range(2, 21), 22, 24, 26, 28, 32, 36, 40, 48, 56, 64, 80, 96, 128, 160, 192, 256)
 

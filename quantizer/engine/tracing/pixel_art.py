@@ -3,8 +3,8 @@
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Packed
+from quantizer.engine.analysis.flat_art.pixel_art import has_hard_edges
 from quantizer.engine.color.packing import pack
-from quantizer.engine.survey.flat_art.pixel_art import has_hard_edges
 from quantizer.engine.tracing.borders import Borders
 
 _SAMPLE = 20_000

@@ -8,11 +8,11 @@ from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import helper, kernel
 from quantizer.base.jit.vectors import WIDTH, load, look_up, store, where
 from quantizer.clustering.tile import LANES, W, X, Y, Z, new_tile, squared_length
+from quantizer.engine.analysis.gradients import at_gradient_rim, on_gradient
 from quantizer.engine.color.closeness import close_limits, gaps_between
 from quantizer.engine.color.packing import pack_run, some_pixels
 from quantizer.engine.color.search import Search, Targets
 from quantizer.engine.color.spaces import PERCEPTUAL, fill_tile, load_lanes
-from quantizer.engine.survey.gradients import at_gradient_rim, on_gradient
 
 _SQUARE = 8
 """Whether a color is a fill is asked once for a square of this side: it is slow, and JPEG is full of flat patches."""

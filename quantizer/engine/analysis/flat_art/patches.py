@@ -6,8 +6,8 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Integers, Packed
 from quantizer.base.jit import helper, kernel
-from quantizer.engine.survey.flat_art.mixing import mix_at, mix_of, squared_gap
-from quantizer.engine.survey.flat_art.window import MARGIN
+from quantizer.engine.analysis.flat_art.mixing import mix_at, mix_of, squared_gap
+from quantizer.engine.analysis.flat_art.window import MARGIN
 
 _PAST_THE_BORDER = 4
 """Pixels: far enough to be across an edge, and near enough that a gradient has hardly changed."""

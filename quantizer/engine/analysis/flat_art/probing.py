@@ -6,8 +6,8 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Integers, Packed, read_only
 from quantizer.base.jit import kernel
+from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
 from quantizer.engine.color.packing import pixel_at
-from quantizer.engine.survey.flat_art.mixing import lengths, to_mixes
 
 _PAIRS, _SIDE = 600, 3
 _APART = 24

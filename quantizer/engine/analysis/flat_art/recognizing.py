@@ -8,19 +8,19 @@ from quantizer.base.arrays import Bytes, Flags, Packed
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask
 from quantizer.clustering.points import pairwise_distances
+from quantizer.engine.analysis.distinct_colors import ENOUGH, DistinctColors
+from quantizer.engine.analysis.flat_art.artwork import Artwork, describe, describe_hard_edged, parts_of_shading
+from quantizer.engine.analysis.flat_art.ink_map import InkMap, map_inks
+from quantizer.engine.analysis.flat_art.inks import find_inks
+from quantizer.engine.analysis.flat_art.lighting import Lighting, find_lighting
+from quantizer.engine.analysis.flat_art.noise import Noise, measure_noise
+from quantizer.engine.analysis.flat_art.patches import Blocks
+from quantizer.engine.analysis.flat_art.pixel_art import has_hard_edges
+from quantizer.engine.analysis.flat_art.planes import Inks
+from quantizer.engine.analysis.flat_art.probing import as_mosaic, colors_at, probe, telling_tiles
+from quantizer.engine.analysis.flat_art.restoring import relight, restore
+from quantizer.engine.analysis.flat_art.window import MARGIN, load_window
 from quantizer.engine.color.packing import unpack
-from quantizer.engine.survey.distinct_colors import ENOUGH, DistinctColors
-from quantizer.engine.survey.flat_art.artwork import Artwork, describe, describe_hard_edged, parts_of_shading
-from quantizer.engine.survey.flat_art.ink_map import InkMap, map_inks
-from quantizer.engine.survey.flat_art.inks import find_inks
-from quantizer.engine.survey.flat_art.lighting import Lighting, find_lighting
-from quantizer.engine.survey.flat_art.noise import Noise, measure_noise
-from quantizer.engine.survey.flat_art.patches import Blocks
-from quantizer.engine.survey.flat_art.pixel_art import has_hard_edges
-from quantizer.engine.survey.flat_art.planes import Inks
-from quantizer.engine.survey.flat_art.probing import as_mosaic, colors_at, probe, telling_tiles
-from quantizer.engine.survey.flat_art.restoring import relight, restore
-from quantizer.engine.survey.flat_art.window import MARGIN, load_window
 
 _SMALLEST_SIDE = 8
 _MOST_DRIFT = 0.2

@@ -10,11 +10,11 @@ from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings
 from quantizer.clustering.points import Points
+from quantizer.engine.analysis.distinct_colors import DistinctColors, find_distinct_colors
+from quantizer.engine.analysis.flat_art.artwork import Artwork
+from quantizer.engine.analysis.sampling import color_of_key, draw_pixels
 from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.spaces import PERCEPTUAL, RGB, Space, mahalanobis
-from quantizer.engine.survey.distinct_colors import DistinctColors, find_distinct_colors
-from quantizer.engine.survey.flat_art.artwork import Artwork
-from quantizer.engine.survey.sampling import color_of_key, draw_pixels
 
 _SAMPLE_SIZES = {"fast": 100_000, "best": 1_000_000}
 """Larger samples barely change a photo's palette."""

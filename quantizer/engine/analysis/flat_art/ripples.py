@@ -1,8 +1,8 @@
 """The last pass of unmixing: JPEG's ripples look like faint mixes, and given a blend each would be a speck."""
 
 from quantizer.base.jit import helper, kernel
-from quantizer.engine.survey.flat_art.planes import NO_INK, Cells, Planes, is_inner
-from quantizer.engine.survey.flat_art.window import CELL
+from quantizer.engine.analysis.flat_art.planes import NO_INK, Cells, Planes, is_inner
+from quantizer.engine.analysis.flat_art.window import CELL
 
 
 @helper

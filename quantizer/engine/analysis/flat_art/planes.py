@@ -7,8 +7,8 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Floats, Integers, Packed
 from quantizer.base.jit import helper, kernel
 from quantizer.base.jit.intrinsics import trailing_zeros
+from quantizer.engine.analysis.flat_art.mixing import Mix, between, dot, minus, mix_at, squared_gap, step
 from quantizer.engine.color.packing import OPAQUE
-from quantizer.engine.survey.flat_art.mixing import Mix, between, dot, minus, mix_at, squared_gap, step
 
 MOST_INKS = 64
 """A set of inks is one 64-bit number."""

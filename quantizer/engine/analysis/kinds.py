@@ -3,10 +3,10 @@
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Integers
+from quantizer.engine.analysis.distinct_colors import ENOUGH, DistinctColors
+from quantizer.engine.analysis.flat_art.pixel_art import has_hard_edges
+from quantizer.engine.analysis.flat_art.recognizing import FlatArt
 from quantizer.engine.color.packing import pack
-from quantizer.engine.survey.distinct_colors import ENOUGH, DistinctColors
-from quantizer.engine.survey.flat_art.pixel_art import has_hard_edges
-from quantizer.engine.survey.flat_art.recognizing import FlatArt
 
 _ROWS, _JUDGED_PIXELS = 128, 1 << 19
 _SMALL_SIDE = 320

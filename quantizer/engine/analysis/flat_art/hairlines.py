@@ -4,7 +4,7 @@ import numpy as np
 
 from quantizer.base.arrays import Packed
 from quantizer.base.jit import helper
-from quantizer.engine.survey.flat_art.mixing import Mix, dot, minus, mix_of
+from quantizer.engine.analysis.flat_art.mixing import Mix, dot, minus, mix_of
 
 _WIDEST_LINE = 1.3
 """Pixels. A line up to this wide gets one pixel, not two."""

@@ -8,13 +8,13 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Flags, Floats, Packed
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
-from quantizer.engine.survey.flat_art.insides import ink_like
-from quantizer.engine.survey.flat_art.noise import Noise
-from quantizer.engine.survey.flat_art.planes import NO_INK, Inks
-from quantizer.engine.survey.flat_art.probing import colors_at
-from quantizer.engine.survey.flat_art.restoring import relight, restore
-from quantizer.engine.survey.flat_art.unmixing import Unmixing
-from quantizer.engine.survey.flat_art.window import MARGIN, is_solid, load_window
+from quantizer.engine.analysis.flat_art.insides import ink_like
+from quantizer.engine.analysis.flat_art.noise import Noise
+from quantizer.engine.analysis.flat_art.planes import NO_INK, Inks
+from quantizer.engine.analysis.flat_art.probing import colors_at
+from quantizer.engine.analysis.flat_art.restoring import relight, restore
+from quantizer.engine.analysis.flat_art.unmixing import Unmixing
+from quantizer.engine.analysis.flat_art.window import MARGIN, is_solid, load_window
 
 _BLOCK_HEIGHT, _BLOCK_WIDTH = 192, 256
 """Larger blocks waste less on margins; smaller ones stay in the cache, and are more often all one color."""

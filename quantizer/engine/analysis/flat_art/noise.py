@@ -6,10 +6,10 @@ import numpy as np
 
 from quantizer.base.arrays import Flags, Floats
 from quantizer.base.jit import kernel
-from quantizer.engine.survey.flat_art.lighting import Lighting
-from quantizer.engine.survey.flat_art.mixing import minus, mix_at, squared_gap
-from quantizer.engine.survey.flat_art.patches import Blocks
-from quantizer.engine.survey.flat_art.window import MARGIN
+from quantizer.engine.analysis.flat_art.lighting import Lighting
+from quantizer.engine.analysis.flat_art.mixing import minus, mix_at, squared_gap
+from quantizer.engine.analysis.flat_art.patches import Blocks
+from quantizer.engine.analysis.flat_art.window import MARGIN
 
 _EDGE = 12.0
 """The spread of a 2×2 block that an edge runs through."""

@@ -4,7 +4,7 @@ import numpy as np
 
 from quantizer.base.arrays import Integers, Packed
 from quantizer.base.jit import kernel
-from quantizer.engine.survey.flat_art.mixing import between, mix_of, squared_gap
+from quantizer.engine.analysis.flat_art.mixing import between, mix_of, squared_gap
 
 _SLOT_BITS = 12
 _ROUNDING = 1.5

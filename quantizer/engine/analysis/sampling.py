@@ -12,8 +12,8 @@ from quantizer.base.jit.intrinsics import prefetch
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.base.settings import Settings
+from quantizer.engine.analysis.gradients import on_gradient
 from quantizer.engine.color.packing import channel, pixel_at
-from quantizer.engine.survey.gradients import on_gradient
 
 _CHUNK, _PREFETCH = 1 << 13, 8
 _BUSY, _FALLOFF = 8, 0.62

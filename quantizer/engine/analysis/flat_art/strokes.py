@@ -4,8 +4,8 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import helper, kernel
-from quantizer.engine.survey.flat_art.mixing import Mix, between, dot, minus, mix_at, mix_of, squared_gap
-from quantizer.engine.survey.flat_art.planes import (
+from quantizer.engine.analysis.flat_art.mixing import Mix, between, dot, minus, mix_at, mix_of, squared_gap
+from quantizer.engine.analysis.flat_art.planes import (
     NEAR,
     NO_INK,
     Cells,
@@ -20,7 +20,7 @@ from quantizer.engine.survey.flat_art.planes import (
     rings,
     with_third,
 )
-from quantizer.engine.survey.flat_art.window import CELL
+from quantizer.engine.analysis.flat_art.window import CELL
 
 _STROKE = 5
 """Pixels. The strongest pixel this near a peak speaks for it: a thin stroke reaches its ink only in places."""

@@ -10,11 +10,10 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Floats, Integers, Packed
 from quantizer.base.jit import helper, kernel
 from quantizer.base.jit.intrinsics import trailing_zeros
-from quantizer.engine.color.packing import OPAQUE
-from quantizer.engine.survey.flat_art.hairlines import FAINTEST_CREST, changes_sides
-from quantizer.engine.survey.flat_art.insides import find_insides
-from quantizer.engine.survey.flat_art.mixing import Mix, mix_at, mix_of, squared_gap
-from quantizer.engine.survey.flat_art.planes import (
+from quantizer.engine.analysis.flat_art.hairlines import FAINTEST_CREST, changes_sides
+from quantizer.engine.analysis.flat_art.insides import find_insides
+from quantizer.engine.analysis.flat_art.mixing import Mix, mix_at, mix_of, squared_gap
+from quantizer.engine.analysis.flat_art.planes import (
     MOST_INKS,
     NO_INK,
     Cells,
@@ -28,9 +27,10 @@ from quantizer.engine.survey.flat_art.planes import (
     rings,
     with_third,
 )
-from quantizer.engine.survey.flat_art.ripples import drop_ripples
-from quantizer.engine.survey.flat_art.strokes import find_strokes
-from quantizer.engine.survey.flat_art.window import CELL
+from quantizer.engine.analysis.flat_art.ripples import drop_ripples
+from quantizer.engine.analysis.flat_art.strokes import find_strokes
+from quantizer.engine.analysis.flat_art.window import CELL
+from quantizer.engine.color.packing import OPAQUE
 
 _PRICES = (0.0, 0.0, 4.0, 9.0, 16.0, 26.0)
 """In levels, for an ink that is this many pixels away; the last is for one that is only in a neighboring cell."""

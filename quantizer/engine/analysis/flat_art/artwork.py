@@ -7,12 +7,12 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Flags, Floats, Integers, Packed
 from quantizer.base.settings import Mask
-from quantizer.engine.survey.flat_art.ink_map import InkMap
-from quantizer.engine.survey.flat_art.mixing import lengths, project, to_mixes
-from quantizer.engine.survey.flat_art.noise import Noise
-from quantizer.engine.survey.flat_art.planes import MOST_INKS, NO_INK
-from quantizer.engine.survey.flat_art.probing import colors_at
-from quantizer.engine.survey.sampling import weight_by_emphasis
+from quantizer.engine.analysis.flat_art.ink_map import InkMap
+from quantizer.engine.analysis.flat_art.mixing import lengths, project, to_mixes
+from quantizer.engine.analysis.flat_art.noise import Noise
+from quantizer.engine.analysis.flat_art.planes import MOST_INKS, NO_INK
+from quantizer.engine.analysis.flat_art.probing import colors_at
+from quantizer.engine.analysis.sampling import weight_by_emphasis
 
 SHARES = 64
 _COUNTED, _MOST_REST = 100_000, 4096

@@ -4,9 +4,9 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Packed
 from quantizer.base.jit import helper, kernel
-from quantizer.engine.survey.flat_art.mixing import mix_at, mix_of, squared_gap
-from quantizer.engine.survey.flat_art.planes import NO_INK, Cells, Inks, Planes, bit_of, may_hold
-from quantizer.engine.survey.flat_art.window import CELL
+from quantizer.engine.analysis.flat_art.mixing import mix_at, mix_of, squared_gap
+from quantizer.engine.analysis.flat_art.planes import NO_INK, Cells, Inks, Planes, bit_of, may_hold
+from quantizer.engine.analysis.flat_art.window import CELL
 
 
 @kernel

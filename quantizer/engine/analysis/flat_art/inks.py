@@ -3,12 +3,12 @@
 import numpy as np
 
 from quantizer.base.arrays import Flags, Floats, Integers, Packed
+from quantizer.engine.analysis.flat_art.mixing import lengths, project, to_colors, to_mixes
+from quantizer.engine.analysis.flat_art.noise import Noise
+from quantizer.engine.analysis.flat_art.patches import Blocks, Patches, find_patches
+from quantizer.engine.analysis.flat_art.planes import MOST_INKS, Inks
+from quantizer.engine.analysis.flat_art.unmixing import Unmixing
 from quantizer.engine.color.packing import OPAQUE
-from quantizer.engine.survey.flat_art.mixing import lengths, project, to_colors, to_mixes
-from quantizer.engine.survey.flat_art.noise import Noise
-from quantizer.engine.survey.flat_art.patches import Blocks, Patches, find_patches
-from quantizer.engine.survey.flat_art.planes import MOST_INKS, Inks
-from quantizer.engine.survey.flat_art.unmixing import Unmixing
 
 _CALM, _RADIUS, _SAME = 0.7, 0.55, 0.8
 """As parts of the tolerance: a calm block's spread, a patch's range, and the gap between two patches of one ink."""

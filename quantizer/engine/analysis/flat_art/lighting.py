@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from quantizer.base.arrays import Floats
-from quantizer.engine.survey.flat_art.probing import Probes
+from quantizer.engine.analysis.flat_art.probing import Probes
 
 _POWERS = [(across, down) for across in range(4) for down in range(4 - across)]
 _SAME_TINT = 0.035

@@ -22,6 +22,7 @@ from quantizer.engine.color.packing import as_colors
 from quantizer.engine.tracing import trace
 from quantizer.files.output_formats import encode_shapes
 from quantizer.files.picture import Picture
+from quantizer.files.writers.svg_labels import labeled
 from tests.pictures import premultiplied, texture
 from tests.support import CASES
 
@@ -221,6 +222,21 @@ def test_the_size_follows_the_dpi_and_the_name_stays_text():
     assert (drawing.get("width"), drawing.get("height")) == ("25.4mm", "50.8mm")
     assert drawing.findtext("{*}title").strip() == "<b>R&D"
     assert set(re.findall(rb"<(\w+)", svg)) == {b"svg", b"title", b"g", b"path"}
+
+
+@pytest.mark.parametrize(
+    ("name", "in_id"),
+    [("Rouge écarlate", "Rouge-écarlate"), ("紅色 2", "紅色-2"), ("लाल", "लाल"), ('<a> & "b" ×\\1', "a-b-1")],
+)
+def test_groups_are_layers_that_keep_their_names(render, name, in_id):
+    plain = written(traced(np.where(DISC, RED, WHITE)))
+    svg = labeled(plain, ["", name, "", "", ""])
+    ground, disc = ElementTree.fromstring(svg).findall("{*}g")
+    inkscape = "{http://www.inkscape.org/namespaces/inkscape}"
+    assert [group.get(inkscape + "groupmode") for group in (ground, disc)] == ["layer", "layer"]
+    assert [group.get(inkscape + "label") for group in (ground, disc)] == ["#ffffff", name]
+    assert disc.get("id") == f"ink-2-e5383b-{in_id}"
+    assert np.array_equal(render(svg, SIDE), render(plain, SIDE))
 
 
 @pytest.mark.parametrize("kind", ["noise", "dots"])

@@ -22,7 +22,7 @@ import pytest
 from PIL import Image, ImageCms
 
 import quantizer
-from tests.pictures import rgba, shown, texture
+from tests.pictures import distinct, rgba, shown, texture
 from tests.support import ROOT, UNDER_WINE
 
 PHOTO = texture(48, 64)
@@ -70,6 +70,7 @@ OPTIONS = [
     ("--min-area 12", {"min_area": 12}, {}),
     ("--lock #e5383b --lock 0af", {"lock": ["#e5383b", (0, 170, 255)]}, {}),
     ("--palette inks.hex", {"palette": "inks.hex"}, {}),
+    ("--palette inks.hex", {"palette": Path("inks.hex")}, {}),
     ("--palette inks.hex -k 2", {"palette": INKS, "k": 2}, {"palette": INKS}),
     ("--from-image", {"from_image": True}, {}),
     ("--importance mask.png", {"importance": "mask.png"}, {}),
@@ -82,9 +83,10 @@ ALPHA_OPTIONS = [
     ("--transparency binary", {"transparency": "binary"}, {}),
     ("--transparency flatten", {"transparency": "flatten"}, {}),
     ("--matte #102030", {"matte": (16, 32, 48, 255)}, {"transparency": "flatten"}),
+    ("--matte #102030 --transparency binary", {"matte": "#102030", "transparency": "binary"}, {"matte": "#102030"}),
 ]
 OTHER_FLAGS = "--format --force --max-bytes --shared-palette --save-palette --separations --keep-profile --json -o"
-OTHER_FLAGS += " --save-project --settings --preset"
+OTHER_FLAGS += " --save-project --settings --preset --output"
 
 
 def program(name):
@@ -165,6 +167,28 @@ def test_a_preset_has_an_effect_and_other_flags_override_it(preset):
     assert (len(record["palette"]), read("other.png").shape) == (3, (75, 100, 4))
 
 
+def test_a_preset_keeps_locks_and_a_palettes_own_k_and_applies_over_a_project():
+    locks = [f"#{level:02x}0000" for level in range(0, 250, 25)]
+    (record,) = records(f"photo.png --preset poster --lock {' --lock '.join(locks)}")
+    assert set(locks) <= set(record["palette"])
+    assert len(records("photo.png -o pico.png --preset poster --palette pico-8")[0]["palette"]) == 16
+    records("mixed.png -o poster.png --preset poster")
+    records("mixed.png -k 40 --dither ordered --save-project work.quantizer")
+    for line in ("work.quantizer", "mixed.png --settings work.quantizer"):
+        records(f"{line} --preset poster -o over.png --force")
+        assert np.array_equal(read("over.png"), read("poster.png"))
+
+
+def test_sprite_shrinks_a_photo_and_leaves_pixel_art_as_it_is():
+    records("mixed.png -o small.png --preset sprite")
+    assert max(read("small.png").shape) < 128
+    art = np.random.default_rng(0).integers(0, 256, (20, 3), np.uint8)[np.arange(24 * 24).reshape(24, 24) // 3 % 20]
+    Image.fromarray(art).save("art.png")
+    assert np.array_equal(read(records("art.png --preset sprite")[0]["output"]), rgba(art))
+    first, second = records("photo.png mixed.png -o out/ --preset sprite --shared-palette")
+    assert first["palette"] == second["palette"]
+
+
 def test_a_json_line_has_its_keys():
     fading, mask = records("fading.png mask.png")
     assert {"input", "output", "palette", "wcss", "psnr", "bytes"} <= fading.keys()
@@ -229,6 +253,17 @@ def test_a_folder_keeps_names_and_subfolders_and_can_share_a_palette():
     assert done[0]["palette"] == done[1]["palette"] == done[2]["palette"]
 
 
+def test_a_folder_does_not_stand_for_hidden_pictures_earlier_results_or_projects():
+    os.renames("photo.png", "in/photo.png")
+    shutil.copy("mixed.png", "in/.hidden.png")
+    records("in/photo.png --save-project in/work.quantizer")
+    assert [Path(record["input"]).name for record in records("in --output out/")] == ["photo.png"]
+
+
+def test_max_bytes_stops_at_k():
+    assert len(records("photo.png --max-bytes 1m -k 5")[0]["palette"]) == 5
+
+
 @pytest.mark.parametrize(("limit", "most"), [("1500", 1500), ("2k", 2000), ("0.003m", 3000)])
 def test_max_bytes(limit, most):
     assert 0.7 * most < records(f"mixed.png --max-bytes {limit}")[0]["bytes"] <= most
@@ -270,6 +305,16 @@ def test_a_projects_settings_and_locks_apply_to_other_pictures_and_flags_overrid
         assert cli(f"mixed.png {flags} {meant} -o plain.png --force").returncode == 0
         assert Path("applied.png").read_bytes() == Path("plain.png").read_bytes()
     assert cli("mixed.png --settings photo.png").returncode == 1
+    palette = records("mixed.png --settings work.quantizer --lock f00")[0]["palette"]
+    assert ("#ff0000" in palette, "#00aaff" in palette) == (True, False)
+    for flag in ("--settings work.quantizer", "--shared-palette"):
+        assert cli(f"work.quantizer {flag}").returncode == 2
+
+
+def test_settings_bring_the_projects_palette_and_format():
+    records("photo.png -o first.gif --palette inks.hex --save-project work.quantizer")
+    (record,) = records("mixed.png --settings work.quantizer")
+    assert (record["output"], record["palette"]) == ("mixed-quantized.gif", INKS)
 
 
 def test_a_profile_can_be_kept():
@@ -302,6 +347,77 @@ def test_quantize_answers_with_arrays():
     assert isinstance(result.wcss, float)
     assert np.array_equal(quantizer.quantize(FADING, 8).indices, result.indices)
     assert len(quantizer.quantize(PHOTO).palette) == 16
+
+
+def test_the_public_names():
+    assert {"quantize", "kmeans", "open_picture", "save_result"} <= set(quantizer.__all__)
+
+
+def test_the_defaults():
+    stated = {"init": "split", "trials": 1, "seed": 0, "space": "perceptual", "effort": "fast", "edges": "auto"}
+    stated |= {"keep_accents": True, "keep_flats": True, "from_image": False, "simplify": 0, "min_area": 0}
+    stated |= {"dither": "none", "resample": "smooth", "transparency": "keep", "width": None, "palette": None}
+    assert np.array_equal(shown(quantizer.quantize(FADING, 16, **stated)), shown(quantizer.quantize(FADING)))
+    for given, implied in (
+        ({"dither": "ordered"}, {"dither_strength": 0.85}),
+        ({"transparency": "flatten"}, {"matte": "#ffffff"}),
+        ({"width": 30}, {"resample": "smooth"}),
+    ):
+        first, second = (shown(quantizer.quantize(FADING, **given, **more)) for more in ({}, implied))
+        assert np.array_equal(first, second)
+
+
+def test_k_colors_are_used_and_a_picture_with_fewer_comes_back_unchanged():
+    result = quantizer.quantize(FADING, 9)
+    assert distinct(shown(result)) == 9
+    assert (shown(result)[:, 0, 3].max(), shown(result)[:, -1, 3].min()) == (0, 255)
+    assert np.array_equal(shown(quantizer.quantize(shown(result), 30)), shown(result))
+    keyed = np.where(FADING[..., 3:] > 127, rgba(PHOTO), np.array([255, 0, 255, 0], np.uint8))
+    assert [255, 0, 255, 0] in quantizer.quantize(keyed).palette.tolist()
+
+
+def test_a_whole_palette_keeps_its_order_and_gains_a_clear_entry():
+    given = [(255, 255, 255, 255), (0, 255, 0, 255), (0, 0, 0, 255), (128, 128, 128, 255)]
+    result = quantizer.quantize(FADING, palette=given)
+    assert (list(map(tuple, result.palette[:4])), result.palette[4:, 3].tolist()) == (given, [0])
+
+
+def test_an_indexed_file_that_fits_keeps_its_table_and_indices():
+    image = Image.fromarray(MASK // 255 * 2, "P")
+    image.putpalette([200, 0, 0, 0, 9, 0, 0, 0, 70])
+    image.save("indexed.png")
+    (record,) = records("indexed.png")
+    with Image.open(record["output"]) as result:
+        assert (record["palette"], result.tobytes()) == (["#c80000", "#000900", "#000046"], image.tobytes())
+
+
+def test_resizing_comes_first_and_nearest_brings_no_new_color():
+    few = shown(quantizer.quantize(PHOTO, 5))
+    result = quantizer.quantize(few, 64, width=21, resample="nearest")
+    assert (result.indices.shape, result.wcss) == ((16, 21), 0)
+    assert distinct(np.concatenate([few.reshape(-1, 4), shown(result).reshape(-1, 4)])) == 5
+    with pytest.raises(ValueError, match="250 megapixels"):
+        quantizer.quantize(PHOTO, width=20_000)
+
+
+@pytest.mark.parametrize("calming", [{"simplify": 0.5}, {"min_area": 2}])
+def test_calm_regions_switch_dithering_off(calming):
+    first, second = (shown(quantizer.quantize(PHOTO, dither=dither, **calming)) for dither in ("none", "ordered"))
+    assert np.array_equal(first, second)
+
+
+def test_what_a_palette_file_skips_is_a_warning_or_a_message():
+    Path("odd.scss").write_text("$ink: #000000;\n$shade: darken($other, 5%);\n$paper: #ffffff;\n")
+    with pytest.warns(UserWarning, match="odd.scss"):
+        quantizer.quantize(PHOTO, palette="odd.scss")
+    assert "odd.scss" in cli("photo.png --palette odd.scss").stderr
+
+
+def test_kmeans_takes_up_to_four_dimensions_and_can_be_cut_short():
+    points = FADING.reshape(-1, 4)
+    fit = quantizer.kmeans(points, 5, "random", 1, 2)
+    assert len(fit.history) <= 2
+    assert fit.centroids == pytest.approx(np.array([points[fit.labels == label].mean(0) for label in range(5)]))
 
 
 def test_kmeans():

@@ -31,7 +31,8 @@ _LAST_SECONDS = 0.4
 class Application(QApplication):
     def __init__(self) -> None:
         ask_for_srgb()
-        super().__init__(sys.argv[:1])
+        # macOS sends the command line's files again as events, and Qt drops those that are among its arguments.
+        super().__init__(sys.argv)
         self.finder = FinderFiles(self)
 
     def event(self, event: QEvent) -> bool:

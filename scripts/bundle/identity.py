@@ -14,6 +14,7 @@ INFO_PLIST = {
     # Otherwise both would be taken from the last program, which is the command line.
     "CFBundleExecutable": "quantizer",
     "LSBackgroundOnly": False,
+    "LSMinimumSystemVersion": "14.4",  # That of Qt 6.12.
     "NSHighResolutionCapable": True,
     "LSApplicationCategoryType": "public.app-category.graphics-design",
     "CFBundleDocumentTypes": [

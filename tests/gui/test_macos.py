@@ -32,13 +32,13 @@ application.finder.offered.connect(offered)
 open_from_finder("a.png", "b.png", "c.png")
 application.exec()
 tags = [window.windowHandle().requestedFormat().colorSpace() == srgb for window in windows]
-print(json.dumps({"offers": offers, "srgb": tags}))
+print(json.dumps({"offers": offers, "srgb": tags, "arguments": application.arguments()[1:]}))
 """
 
 
 @pytest.fixture(scope="module")
 def seen():
-    return json.loads(subprocess.check_output([sys.executable, "-c", PROGRAM], cwd=ROOT, timeout=300))
+    return json.loads(subprocess.check_output([sys.executable, "-c", PROGRAM, "given.png"], cwd=ROOT, timeout=300))
 
 
 def test_every_kind_of_window_asks_for_srgb(seen):
@@ -47,3 +47,7 @@ def test_every_kind_of_window_asks_for_srgb(seen):
 
 def test_files_that_are_opened_together_are_offered_together(seen):
     assert seen["offers"] == [["a.png", "b.png", "c.png"], ["d.png"]]
+
+
+def test_qt_knows_the_command_lines_files_so_that_it_does_not_offer_them_again(seen):
+    assert seen["arguments"] == ["given.png"]

@@ -4,12 +4,15 @@ import os
 import plistlib
 import shutil
 import subprocess
+import tomllib
 import zipfile
 from pathlib import Path
 
 import pytest
+from packaging.requirements import Requirement
 
 from scripts.bundle import contents, identity, notices, packing
+from tests.support import ROOT
 
 LIBRARY_NAMES = {
     "Linux": "PySide6/Qt/lib/libQt6{0}.so.6",
@@ -75,6 +78,21 @@ def test_macos_is_told_that_projects_are_ours():
     (declared,) = plist["UTExportedTypeDeclarations"]
     assert declared["UTTypeTagSpecification"] == {"public.filename-extension": ["quantizer"]}
     assert [declared["UTTypeIdentifier"]] in [kind["LSItemContentTypes"] for kind in plist["CFBundleDocumentTypes"]]
+
+
+def test_the_bundle_and_the_docs_state_the_same_lowest_macos():
+    lowest = identity.INFO_PLIST["LSMinimumSystemVersion"]
+    assert f"macOS {lowest} or later" in (ROOT / "docs" / "building.md").read_text("utf-8")
+
+
+@pytest.mark.parametrize(
+    ("system", "machine", "has_wheel"), [("win32", "ARM64", False), ("win32", "AMD64", True), ("darwin", "arm64", True)]
+)
+def test_the_heic_decoder_is_required_only_where_it_has_a_wheel(system, machine, has_wheel):
+    required = map(Requirement, tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]["dependencies"])
+    decoder = next(each for each in required if each.name == "pi-heif")
+    where = {"sys_platform": system, "platform_machine": machine, "python_version": "3.13"}
+    assert decoder.marker.evaluate(where) == has_wheel
 
 
 @pytest.fixture

@@ -93,6 +93,7 @@ class MainWindow(QMainWindow):
         self.files.noted.connect(lambda note: self.banner.set_note("restored", note))
         controller.settings_changed.connect(self._withdraw_restored_note)
         self.keeper.troubled.connect(lambda trouble: self.banner.set_note("keeping", trouble))
+        self.keeper.project_changed.connect(self._write_title)
         self.saving.reported.connect(self.status.say)
         self.palette_commands.reported.connect(self.status.say)
         self.palette_commands.replaced_source.connect(self.keeper.lost_source)
@@ -134,11 +135,15 @@ class MainWindow(QMainWindow):
         preferences.set_word("grid", "on" if backdrop.has_grid else "off")
         preferences.save()
 
+    def _write_title(self) -> None:
+        assert self.controller.document
+        name = (self.keeper.project_path or self.controller.document.picture).name
+        # Qt takes a lone "[*]" in a title for its own placeholder.
+        self.setWindowTitle(f"{name.replace('[*]', '[*][*]')} — Quantizer")
+
     def _opened(self) -> None:
         assert self.controller.document
         picture = self.controller.document.picture
-        # Qt takes a lone "[*]" in a title for its own placeholder.
-        self.setWindowTitle(f"{picture.name.replace('[*]', '[*][*]')} — Quantizer")
         self._pages.setCurrentWidget(self._splitter)
         self.banner.clear()
         self.banner.set_note("picture", " ".join(picture.notes))

@@ -17,6 +17,8 @@ from quantizer.files.source import Source
 MOST_PICTURES, MOST_BYTES = 50, 500_000_000
 _WORK = "work.zip"
 _KEY = re.compile("[0-9a-f]{32}")
+_SHARED_DIGITS = 24
+"""The keys of several windows' work on one picture begin alike."""
 
 
 def key_of(path: Path | None, contents: Iterable[bytes]) -> str:
@@ -35,16 +37,48 @@ def key_of_file(path: Path) -> str:
         raise FileError(f"{path.name} cannot be read: {error.strerror}. Check the path and the disk.") from error
 
 
+def key_beside(key: str) -> str:
+    """A new one, for a second window's work on the same picture."""
+    return (key[:_SHARED_DIGITS] + os.urandom(16).hex())[: len(key)]
+
+
+class KeptByAnother(Exception):
+    """Another window has changed the work under this key."""
+
+
 class KeptWork:
-    """A folder for each picture. It holds a project, with the source only if that has no file to be opened from."""
+    """A folder for each picture. It holds a project, with the source only if that has no file to be opened from.
+
+    Several windows share it, so each says which `revision` it has seen, and may replace or delete only that.
+    """
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
 
     def find(self, key: str, source: Source) -> Project | None:
         """Raises `FileError` if there is work that cannot be read."""
-        files = self._files(self._folder / key)
-        return read_project(max(files, key=os.path.getmtime), source) if files else None
+        file = self._latest(key)
+        return read_project(file, source) if file else None
+
+    def revision(self, key: str) -> str:
+        """A digest of the work, or empty if there is none."""
+        with contextlib.suppress(OSError):
+            if file := self._latest(key):
+                with file.open("rb") as stream:
+                    return hashlib.file_digest(stream, "sha256").hexdigest()
+        return ""
+
+    def has_work_beside(self, key: str) -> bool:
+        return any(entry.name != key and entry.name.startswith(key[:_SHARED_DIGITS]) for entry in self._entries())
+
+    def whole_projects(self) -> list[tuple[Path, float]]:
+        """All that is kept with its source, and when it was last changed. The latest is first."""
+        found = []
+        for entry in self._entries():
+            # Another window may be deleting it.
+            with contextlib.suppress(OSError):
+                found += [(path, path.stat().st_mtime) for path in entry.glob(f"*{PROJECT_SUFFIX}")]
+        return sorted(found, key=lambda each: each[1], reverse=True)
 
     def key_at(self, path: Path) -> str | None:
         """The key of a whole project that is kept here."""
@@ -54,12 +88,17 @@ class KeptWork:
     def whole_path(self, key: str, source: Source) -> Path:
         return self._folder / key / (Path(source.name).stem[:60] + PROJECT_SUFFIX)
 
-    def keep(self, key: str, project: Project, with_source: bool) -> None:
-        """Raises `FileError`."""
+    def keep(self, key: str, project: Project, with_source: bool, seen: str | None = None) -> str:
+        """Gives the new revision. Raises `FileError`; or `KeptByAnother`, if `seen` is given and out of date."""
         path = self.whole_path(key, project.source) if with_source else self._folder / key / _WORK
         data = encode_project(project, with_source)
         if len(data) > MOST_BYTES:
             raise FileError(f"{project.source.name} is larger than all that is kept may be.")
+        found, revision = self.revision(key), hashlib.sha256(data).hexdigest()
+        if found == revision:
+            return revision
+        if seen is not None and found not in ("", seen):
+            raise KeptByAnother
         try:
             # What the user pasted is nobody else's to see.
             self._folder.mkdir(0o700, parents=True, exist_ok=True)
@@ -68,23 +107,27 @@ class KeptWork:
             raise FileError(f"The folder {self._folder} cannot be written to: {error.strerror}.") from error
         write_file(path, data, overwrite=True)
         with contextlib.suppress(OSError):
+            if with_source:
+                path.with_name(_WORK).unlink(missing_ok=True)
             self._drop_oldest(path.parent)
+        return revision
 
-    def forget(self, key: str) -> None:
-        shutil.rmtree(self._folder / key, ignore_errors=True)
+    def forget(self, key: str, seen: str) -> None:
+        if self.revision(key) == seen:
+            shutil.rmtree(self._folder / key, ignore_errors=True)
 
     def clear(self) -> None:
         for entry in self._entries():
-            self.forget(entry.name)
+            shutil.rmtree(entry, ignore_errors=True)
         if self._entries():
             raise FileError(f"Some of the kept work cannot be deleted. It is in {self._folder}.")
 
     def _entries(self) -> list[Path]:
         return [entry for entry in self._folder.glob("*") if _KEY.fullmatch(entry.name)]
 
-    @staticmethod
-    def _files(entry: Path) -> list[Path]:
-        return [*entry.glob(_WORK), *entry.glob(f"*{PROJECT_SUFFIX}")]
+    def _latest(self, key: str) -> Path | None:
+        entry = self._folder / key
+        return max([*entry.glob(_WORK), *entry.glob(f"*{PROJECT_SUFFIX}")], key=os.path.getmtime, default=None)
 
     def _drop_oldest(self, newest: Path) -> None:
         entries = sorted(self._entries(), key=lambda entry: (entry == newest, entry.stat().st_mtime_ns), reverse=True)
@@ -92,6 +135,6 @@ class KeptWork:
         for number, entry in enumerate(entries):
             size = sum(file.stat().st_size for file in entry.iterdir())
             if number and (number >= MOST_PICTURES or total + size > MOST_BYTES):
-                self.forget(entry.name)
+                shutil.rmtree(entry, ignore_errors=True)
             else:
                 total += size

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QMimeData, QObject, Signal
+from PySide6.QtCore import QDateTime, QLocale, QMimeData, QObject, Signal
 from PySide6.QtGui import QColorSpace, QImage
 from PySide6.QtWidgets import QApplication, QMenu, QWidget
 
@@ -67,6 +67,7 @@ class Opening(QObject):
         super().__init__(window)
         self._window, self._controller, self._preferences = window, controller, preferences
         self._keeper, self._palette = keeper, palette
+        self._kept_menu = QMenu("Kept Pictures", window)
 
     def open_by_dialog(self) -> None:
         if paths := ask_for_pictures(self._window, "Open Image", self._preferences.folder):
@@ -146,14 +147,23 @@ class Opening(QObject):
         if self._keeper.may_leave():
             self._controller.open(name, opener, arrived)
 
+    def _offer(self, menu: QMenu, text: str, path: Path) -> None:
+        action = menu.addAction(text)
+        action.setToolTip(tooltip_text(str(path)))
+        action.triggered.connect(lambda: self.open_file(path))
+
     def fill_recent(self, menu: QMenu) -> None:
         menu.clear()
         menu.setToolTipsVisible(True)
         for path in self._preferences.recent:
-            action = menu.addAction(menu_text(path.name))
-            action.setToolTip(tooltip_text(str(path)))
-            action.triggered.connect(lambda _=False, path=path: self.open_file(path))
+            self._offer(menu, menu_text(path.name), path)
         menu.addSeparator()
+        self._kept_menu.clear()
+        for path, changed in self._keeper.store.whole_projects():
+            when = QLocale().toString(QDateTime.fromSecsSinceEpoch(int(changed)), QLocale.FormatType.ShortFormat)
+            self._offer(self._kept_menu, f"{menu_text(path.stem)}\t{when}", path)
+        if not self._kept_menu.isEmpty():
+            menu.addMenu(self._kept_menu)
         clear = menu.addAction("Clear the List")
         clear.setEnabled(bool(self._preferences.recent))
         clear.triggered.connect(lambda: setattr(self._preferences, "recent", []))

@@ -1,0 +1,101 @@
+"""Kept work with several windows, and after many other pictures."""
+
+import pytest
+from PySide6.QtWidgets import QApplication
+
+from quantizer.gui.canvas.layers import as_image
+from tests.gui.dialogs.test_projects import recent_menu, save_project
+from tests.pictures import texture
+
+
+def set_colors(user, k):
+    """And wait until that is on the disk."""
+    user.type("Colors", k)
+    user.qtbot.waitUntil(lambda: not user.window.keeper._unwritten and not user.window.keeper._worker.current)
+
+
+def second_window(user):
+    other = user.relaunch(quit=False)
+    other.drop(user.folder / "picture.png")
+    return other
+
+
+def kept_pictures(user):
+    entry = recent_menu(user).get("Kept Pictures")
+    return entry.menu().actions() if entry else []
+
+
+def all_kept_colors(user):
+    """The number of colors that the picture opens with, and those of the work that is kept apart."""
+    user.drop(user.folder / "picture.png")
+    counts = [len(user.codes)]
+    for number in range(len(kept_pictures(user))):
+        kept_pictures(user)[number].trigger()
+        user.wait()
+        counts.append(len(user.codes))
+    return counts
+
+
+def test_an_undo_in_one_window_does_not_delete_anothers_work(user):
+    user.open()
+    other = second_window(user)
+    set_colors(user, 5)
+    set_colors(other, 9)
+    other.command("undo")
+    other.quit()
+    assert all_kept_colors(user.relaunch(quit=False)) == [5]
+
+
+@pytest.mark.parametrize("has_quit", [False, True])
+def test_a_second_windows_work_is_kept_apart_and_both_are_told(user, has_quit):
+    user.open()
+    other = second_window(user)
+    set_colors(user, 5)
+    if has_quit:
+        user.quit()
+    set_colors(other, 9)
+    assert "kept apart" in other.window.banner.text.text()
+    other.quit()
+    again = user.relaunch()
+    again.drop(user.folder / "picture.png")
+    assert "second window" in again.window.banner.text.text()
+    assert all_kept_colors(again) == [5, 9]
+
+
+@pytest.mark.parametrize(("afresh", "kept"), [(False, [9, 5]), (True, [5])])
+def test_work_outlasts_another_window_that_went_on_from_it(user, afresh, kept):
+    user.open()
+    set_colors(user, 5)
+    other = second_window(user)
+    set_colors(other, 9)
+    if afresh:
+        other.command("afresh")
+    other.quit()
+    assert all_kept_colors(user.relaunch()) == kept
+
+
+def test_a_pasted_picture_is_listed_for_as_long_as_it_is_kept(user):
+    QApplication.clipboard().setImage(as_image(texture(40, 50)).copy())
+    user.press("Ctrl+V")
+    user.type("Colors", 5)
+    for number in range(11):
+        user.open(texture(8, 8, seed=number), f"{number}.png")
+    (pasted,) = kept_pictures(user)
+    assert pasted.text().startswith("Pasted picture")
+    pasted.trigger()
+    user.wait()
+    assert (user.result.shape[:2], len(user.codes)) == ((40, 50), 5)
+    with user.answering("Yes"):
+        recent_menu(user)["Clear Kept Work…"].trigger()
+    assert not kept_pictures(user)
+    assert "Pasted picture.quantizer" not in recent_menu(user)
+
+
+def test_a_project_gives_the_window_its_own_name(user):
+    user.open()
+    path = save_project(user, "for print")
+    assert user.window.windowTitle() == "for print.quantizer — Quantizer"
+    user.open(name="other.png")
+    assert user.window.windowTitle() == "other.png — Quantizer"
+    user.drop(path)
+    assert user.window.windowTitle() == "for print.quantizer — Quantizer"

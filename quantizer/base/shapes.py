@@ -1,6 +1,6 @@
 """A picture as filled outlines: what tracing gives, and what the SVG writer and the window take."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from quantizer.base.arrays import Bytes, Places
 
@@ -26,3 +26,10 @@ class Shapes:
     """From the bottom up."""
     squares: bool
     """Whether they follow the pixels' own sides."""
+
+    def resized(self, width: int, height: int) -> "Shapes":
+        across, down = width / self.width, height / self.height
+        outlines = (
+            replace(one, points=one.points.real * across + 1j * one.points.imag * down) for one in self.outlines
+        )
+        return Shapes(width, height, tuple(outlines), self.squares)

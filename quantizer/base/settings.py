@@ -7,7 +7,11 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from quantizer.base.checks import MAX_SEED, one_of, whole_number
 from quantizer.base.colors import CLEAR, WHITE, Color, parse_hex
+from quantizer.base.edits import Blend as Blend
+from quantizer.base.edits import Edits, Send
+from quantizer.base.edits import Swatch as Swatch
 from quantizer.base.errors import SettingsError
+from quantizer.base.units import parse_print_width
 
 if TYPE_CHECKING:
     from quantizer.base.arrays import Bytes
@@ -16,6 +20,9 @@ MIN_COLORS, MAX_COLORS, DEFAULT_COLORS = 2, 256, 16
 MAX_PALETTE_COLORS = 65_536
 MAX_PIXELS = 250_000_000
 """In all frames of a resized picture: as many as can be opened again."""
+MAX_TRIALS = 10_000
+"""A hundred times what the window offers, and minutes of work."""
+BACKGROUNDS = ("keep", "remove", "remove-all")
 STARTS = ("split", "kmeans++", "random")
 SPACES = ("perceptual", "rgb", "mahalanobis")
 EFFORTS = ("fast", "best")
@@ -35,55 +42,6 @@ class Mask:
     """(height, width) levels of emphasis, stretched over the picture. Compared by identity, which is cheap."""
 
     levels: "Bytes"
-
-
-@dataclass(frozen=True)
-class Blend:
-    """A mix of two swatches, named by their first sources, which Replace leaves alone."""
-
-    first: Color
-    second: Color
-    share: float
-    """Of the second."""
-
-
-@dataclass(frozen=True)
-class Swatch:
-    """A palette entry: the pixels nearest to any of `sources` are shown in `color`."""
-
-    color: Color
-    sources: tuple[Color, ...]
-    recolored: bool = False
-    blend: Blend | None = None
-    """Set if its color follows two others'."""
-    name: str = field(default="", compare=False)
-    """What the imported palette calls its color. Each run looks it up anew."""
-
-    @staticmethod
-    def plain(color: Color) -> "Swatch":
-        return Swatch(color, (color,))
-
-
-@dataclass(frozen=True)
-class Edits:
-    """Merges, deletions and a dragged order, which outlast a change of settings."""
-
-    swatches: tuple[Swatch, ...]
-    """The palette after the last edit."""
-    deleted: tuple[Color, ...] = ()
-    is_ordered: bool = False
-    """Whether the order was set by hand."""
-    refits: bool = False
-    """Whether the swatches that no edit touched are out of date. If not, K only adds to them or takes away."""
-
-
-@dataclass(frozen=True)
-class Send:
-    """A color of the picture goes to this entry of an imported palette, and not to the nearest."""
-
-    color: Color
-    entry: Color
-    """Its first source, which Replace leaves alone."""
 
 
 @dataclass(frozen=True)
@@ -112,6 +70,9 @@ class Settings:
     contrast: float = 0.0
     saturation: float = 0.0
     importance: Mask | None = None
+    crop: tuple[int, int, int, int] | None = None
+    """Left, top, width and height, in pixels of the upright source."""
+    background: str = BACKGROUNDS[0]
     width: int | None = None
     height: int | None = None
     resample: str = RESAMPLES[0]
@@ -134,18 +95,16 @@ class Settings:
     matte: Color = WHITE
     order: str = ORDERS[0]
     """Natural is an imported palette's own order, otherwise dark to light."""
-    recolors: tuple[Swatch, ...] = ()
-    """Replaced colors, which a new fit keeps as it keeps locks."""
-    swatches: tuple[Swatch, ...] | None = None
-    """A palette finished by hand. While it is set nothing is fitted or sorted."""
-    edits: Edits | None = None
-    sends: tuple[Send, ...] = ()
-    """A new fit keeps their entries as it keeps locks."""
+    size_limit: int | None = None
+    """Bytes. The window chooses K by it, and no stage reads it."""
+    edits: Edits = field(default_factory=Edits)
+    opacities: str = "full"
+    """What the format can hold: "full", "binary" or "none". It follows from the format, so no project stores it."""
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
             "init": one_of("init", self.init, STARTS),
-            "trials": whole_number("trials", self.trials, 1),
+            "trials": whole_number("trials", self.trials, 1, MAX_TRIALS),
             "seed": whole_number("seed", self.seed, 0, MAX_SEED),
             "space": one_of("space", self.space, SPACES),
             "effort": one_of("effort", self.effort, EFFORTS),
@@ -155,6 +114,7 @@ class Settings:
             "simplify": _fraction("simplify", self.simplify),
             "min_area": whole_number("min_area", self.min_area, 0),
             "transparency": one_of("transparency", self.transparency, (*TRANSPARENCIES, MATTED)),
+            "background": one_of("background", self.background, BACKGROUNDS),
             "resample": one_of("resample", self.resample, RESAMPLES),
             "match": one_of("match", self.match, MATCHES),
             "shuffle": whole_number("shuffle", self.shuffle, 0),
@@ -171,6 +131,12 @@ class Settings:
             checked["sample"] = whole_number("sample", self.sample, 1)
         if self.palette is not None:
             checked["palette"] = _colors("palette", self.palette)
+        if self.crop is not None:
+            checked["crop"] = _crop(self.crop)
+        if self.print_width is not None:
+            checked["print_width"] = parse_print_width(self.print_width, "mm")
+        if self.size_limit is not None:
+            checked["size_limit"] = whole_number("size_limit", self.size_limit, 1)
         for name in ("width", "height", "cells"):
             if getattr(self, name) is not None:
                 checked[name] = whole_number(name, getattr(self, name), 1, MAX_PIXELS)
@@ -199,10 +165,12 @@ class Settings:
             if self.from_image:
                 raise SettingsError("Colors can come from a palette or only from the picture, not both.")
         locked = len(self.fixed_colors)
-        if locked > self.most_colors and self.swatches is None:
-            held, remedy = ("locked or replaced", "Unlock or restore") if self.recolors else ("locked", "Unlock")
-            if self.sends:
-                held, remedy = "locked, replaced or sent to", "Free"
+        if locked > self.most_colors and not self.edits.finished:
+            held, remedy = "locked", "Unlock"
+            if self.edits.marks:
+                held, remedy = "locked, replaced, painted with or sent to", "Free"
+            elif any(entry.recolored for entry in self.edits.entries):
+                held, remedy = "locked or replaced", "Unlock or restore"
             raise SettingsError(
                 f"{locked} colors are {held}, so the palette cannot have only {self.most_colors}. "
                 f"{remedy} some, or ask for more colors."
@@ -244,13 +212,57 @@ class Settings:
     @property
     def fixed_colors(self) -> tuple[Color, ...]:
         """The colors that a fit must leave exactly as they are."""
-        shown = {swatch.color for swatch in self.recolors}
-        sources = [swatch.sources[0] for swatch in self.recolors] + [send.entry for send in self.sends]
+        held = [entry for entry in self.edits.entries if entry.is_held]
+        shown = {visible(self.limited(entry.color)) for entry in held}
+        sources = [visible(self.limited(entry.sources[0])) for entry in held]
         return tuple(dict.fromkeys([color for color in self.lock if color not in shown] + sources))
 
+    @property
+    def sends(self) -> tuple[tuple[Color, Color], ...]:
+        """Each color that was sent, and the source of its entry."""
+        sources = {entry.id: entry.sources[0] for entry in self.edits.entries}
+        return tuple((mark.color, sources[mark.entry]) for mark in self.edits.marks if isinstance(mark, Send))
+
+    @property
+    def palette_edits(self) -> Edits:
+        """All that the palette depends on, so that a stroke of the brush fits and maps nothing again."""
+        return replace(self.edits, marks=())
+
+    @property
+    def swatches(self) -> tuple[Swatch, ...] | None:
+        """A palette finished by hand. While there is one nothing is fitted or sorted."""
+        return self.edits.finished or None
+
+    def locks(self, swatch: Swatch) -> bool:
+        return visible(self.limited(swatch.color)) in self.lock
+
+    def colors_in(self, swatches: Iterable[Swatch]) -> int:
+        """As K counts them."""
+        return sum(not (self.smooth_edges and swatch.blend) for swatch in swatches)
+
+    def limited(self, color: Color) -> Color:
+        """With an opacity that the format can hold."""
+        red, green, blue, alpha = color
+        if alpha == 255 or self.opacities == "full":
+            return color
+        if self.transparency != "flatten":
+            return (red, green, blue, 255) if alpha >= 128 else color if alpha == 0 else CLEAR
+        red, green, blue = ((color[i] * alpha + self.matte[i] * (255 - alpha) + 127) // 255 for i in range(3))
+        return red, green, blue, 255
+
+    def box_for(self, shape: tuple[int, ...]) -> tuple[int, int, int, int]:
+        """Left, top, width and height of what the crop leaves of frames of this shape."""
+        left, top, width, height = self.crop or (0, 0, shape[2], shape[1])
+        if left + width > shape[2] or top + height > shape[1]:
+            raise SettingsError(
+                f"The crop reaches {left + width:,} pixels across and {top + height:,} down, "
+                f"but the picture is {shape[2]:,} × {shape[1]:,}."
+            )
+        return left, top, width, height
+
     def size_for(self, shape: tuple[int, ...]) -> tuple[int, int]:
-        """The result's width and height, for frames of this shape."""
-        count, height, width = shape[:3]
+        """The result's width and height, for uncropped frames of this shape."""
+        count, (width, height) = shape[0], self.box_for(shape)[2:]
         scales = [wanted / own for wanted, own in ((self.width, width), (self.height, height)) if wanted]
         if not scales:
             return width, height
@@ -269,7 +281,17 @@ class Settings:
     def but(self, **changes: Any) -> "Settings":
         if "palette" in changes:
             changes.setdefault("names", ())
+        if "swatches" in changes:
+            swatches = changes.pop("swatches")
+            changes["edits"] = self.edits.finished_as(swatches) if swatches else self.edits.loosened("count")
         return replace(self, **changes)
+
+    def finished_as(self, swatches: Iterable[Swatch]) -> "Settings":
+        return self.but(edits=self.edits.finished_as(swatches))
+
+    def with_k(self, k: int) -> "Settings":
+        """For a search over K, which a finished palette would not heed."""
+        return self.but(k=k, edits=self.edits.loosened("count"))
 
 
 def with_matte(transparency: str | None) -> str:
@@ -290,6 +312,17 @@ def _fraction(name: str, value: object, least: int = 0) -> float:
     if isinstance(value, numbers.Real) and least <= float(value) <= 1:
         return float(value)
     raise SettingsError(f"{name} must be a number from {least} to 1, not {value!r}.")
+
+
+def _crop(value: object) -> tuple[int, int, int, int]:
+    sides = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else []
+    if len(sides) != 4:
+        raise SettingsError(f"crop must be four whole numbers: left, top, width and height. It is {value!r}.")
+    left, top, width, height = (
+        whole_number(f"The crop's {name}", side, least, MAX_PIXELS)
+        for name, side, least in zip(("left", "top", "width", "height"), sides, (0, 0, 1, 1), strict=True)
+    )
+    return left, top, width, height
 
 
 def _color(name: str, value: object) -> Color:

@@ -14,13 +14,16 @@ from quantizer.base.job import Job
 from quantizer.base.settings import Mask, Settings
 from quantizer.base.view import Area, View
 from quantizer.engine.mapping.regions.simplifying import for_part
-from quantizer.engine.palette.table import ColorTable
+from quantizer.engine.palette.table import ColorTable, within_limits
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.result import Reduction
 
 _PLAIN_PIXELS, _DITHERED_PIXELS, _SIMPLIFIED_PIXELS = 300_000, 160_000, 50_000
 """What two cores map in about a hundredth of a second."""
-_PREPARED: dict[str, Any] = {"width": None, "height": None, "transparency": "keep", "sample": None, "effort": "fast"}
+_PREPARED: dict[str, Any] = {
+    **{"crop": None, "background": "keep", "width": None, "height": None, "opacities": "full"},
+    **{"transparency": "keep", "sample": None, "effort": "fast"},
+}
 """An excerpt is cut from prepared pixels, and is not fitted."""
 _MOST_EXACT = 32
 """With more entries the fit is slow, and a rough one looks the same."""
@@ -46,7 +49,9 @@ class Draft:
     """Of the whole picture, with all that the draft worked out for it."""
 
 
-def _excerpt(frames: Bytes, frame: int, settings: Settings, view: View, before: Excerpt | None) -> Excerpt:
+def _excerpt(
+    frames: Bytes, frame: int, settings: Settings, mask: Mask | None, view: View, before: Excerpt | None
+) -> Excerpt:
     height, width = frames.shape[1:3]
     left, top, right, bottom = view.area.pixels(width, height)
     most = _SIMPLIFIED_PIXELS if settings.calms_regions else _DITHERED_PIXELS if settings.dithers else _PLAIN_PIXELS
@@ -54,13 +59,13 @@ def _excerpt(frames: Bytes, frame: int, settings: Settings, view: View, before: 
     if not settings.calms_regions:
         # Coarser than the screen would be a blur that the result then jumps out of.
         step = min(step, max(1, math.ceil(width / view.width - 0.5)))
-    key = _Identity(frames), frame, settings.importance, left, top, right, bottom, step
+    key = _Identity(frames), frame, mask, left, top, right, bottom, step
     if before and before.key == key:
         return before
     rows, columns = (np.arange(start, stop, step) for start, stop in ((top, bottom), (left, right)))
     area = Area(left / width, top / height, int(columns[-1] + step) / width, int(rows[-1] + step) / height)
     rows, columns = np.minimum(rows + step // 2, height - 1), np.minimum(columns + step // 2, width - 1)
-    pixels, mask = frames[frame].take(rows, axis=0).take(columns, axis=1), settings.importance
+    pixels = frames[frame].take(rows, axis=0).take(columns, axis=1)
     if mask:
         mask_height, mask_width = mask.levels.shape
         mask = Mask(mask.levels[rows * mask_height // height].take(columns * mask_width // width, axis=1))
@@ -85,18 +90,21 @@ def _table(pipeline: Pipeline, settings: Settings, job: Job) -> ColorTable:
 
 
 def draft(pipeline: Pipeline, settings: Settings, view: View, frame: int, before: Excerpt | None, job: Job) -> Draft:
-    table = _table(pipeline, settings, job)
-    excerpt = _excerpt(pipeline.prepare(settings, job), frame, settings, view, before)
+    table = within_limits(_table(pipeline, settings, job), settings)
+    excerpt = _excerpt(pipeline.prepare(settings, job), frame, settings, pipeline.emphasis(settings), view, before)
     # A part of a photo may look like flat art.
     is_photo = settings.edges == "auto" and settings.cleans_edges and not pipeline.flat_art(settings, job)
     in_excerpt = settings.but(
         **_PREPARED,
         edges="nearest" if is_photo else settings.edges,
-        sends=(),
+        edits=replace(settings.edits, marks=settings.edits.paint),
         importance=excerpt.mask,
         simplify=for_part(settings.simplify, excerpt.area.share),
         min_area=settings.min_area // excerpt.step**2,
         dither=settings.dither if settings.dithers else "none",
     )
     excerpt = replace(excerpt, pipeline=excerpt.pipeline.fork())
-    return Draft(excerpt.pipeline.run(in_excerpt, job, table), excerpt, pipeline)
+    (left, top, width, height), area = pipeline.box(settings), excerpt.area
+    sides = (area.right - area.left) * width, (area.bottom - area.top) * height
+    part = (left + area.left * width, top + area.top * height, *sides), frame
+    return Draft(excerpt.pipeline.run(in_excerpt, job, table, part), excerpt, pipeline)

@@ -2,24 +2,32 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from quantizer.base.arrays import Bytes
 from quantizer.base.colors import CLEAR
+from quantizer.base.edits import Box, Fill, Stroke, Swatch
 from quantizer.base.job import Job
-from quantizer.base.settings import Edits, Settings, Swatch
+from quantizer.base.settings import Mask, Settings
+from quantizer.engine.analysis.distinct_colors import find_distinct_colors
 from quantizer.engine.analysis.flat_art.recognizing import FlatArt, survey_flat_art
 from quantizer.engine.analysis.histogram import Histogram, histogram_of
+from quantizer.engine.analysis.kinds import is_pixel_art
 from quantizer.engine.mapping.index_map import IndexMap, dither, map_pixels, with_own_indices
+from quantizer.engine.mapping.painting import Canvas, paint
 from quantizer.engine.palette.auto import auto_k
 from quantizer.engine.palette.carrying import carry_edits
 from quantizer.engine.palette.dither_fit import fit_to_dither
 from quantizer.engine.palette.inherited import Indexed, key_color, own_swatches, with_key_color
-from quantizer.engine.palette.naming import with_names
-from quantizer.engine.palette.sending import repainted
-from quantizer.engine.palette.table import ColorTable, build_table
+from quantizer.engine.palette.table import ColorTable, build_table, within_limits
+from quantizer.engine.prepare.areas import Inked
+from quantizer.engine.prepare.background import without_background
+from quantizer.engine.prepare.cropping import Crop, cropped, cropped_mask, with_margin
 from quantizer.engine.prepare.emphasis import check_mask
 from quantizer.engine.prepare.resizing import resize
+from quantizer.engine.prepare.sending import repainted
 from quantizer.engine.prepare.transparency import apply_transparency
-from quantizer.engine.result import Reduction, to_reduction
+from quantizer.engine.result import Reduction, as_edited, to_reduction
 from quantizer.engine.stages import StageCache
 
 _TINY, _TELLING = 160, 640
@@ -36,49 +44,98 @@ class Pipeline:
         self._frames, self._indexed = frames, indexed
         self._cache = StageCache()
         self._rough: Histogram | None = None
+        self._paint: tuple[object, IndexMap, tuple[Fill | Stroke, ...], Canvas] | None = None
 
     def fork(self) -> "Pipeline":
         """A pipeline for another thread, which starts with what this one has worked out."""
         fork = Pipeline(self._frames, self._indexed)
-        fork._cache = self._cache.copy()
+        fork._cache, fork._paint = self._cache.copy(), self._paint
         return fork
 
-    def run(self, settings: Settings, job: Job, shared: ColorTable | None = None) -> Reduction:
-        """`shared` is a palette that was fitted elsewhere, to several pictures."""
+    def run(
+        self, settings: Settings, job: Job, shared: ColorTable | None = None, part: tuple[Box, int] | None = None
+    ) -> Reduction:
+        """`shared` is a palette that was fitted elsewhere. `part` is the box and frame of a draft's pixels."""
         pixels = self.prepare(settings, job)
-        by_use = False
         if not shared:
             self.survey(settings, job.part(0, 0.1))
-            by_use = settings.order == "use" and settings.swatches is None
-            by_use &= not (settings.edits and settings.edits.is_ordered)
-            settings = self._with_edits(settings, job.part(0.1, 0.5))
-        table = shared or self.dither_palette(settings, job.part(0.1, 0.5))
-        mapped = self.map(table, settings, job.part(0.5, 0.7))
-        if self._indexed and not (settings.calms_regions or settings.sends):
-            mapped = with_own_indices(mapped, *self._indexed)
-        mapped = dither(pixels, mapped, settings, job.part(0.7, 1))
-        return to_reduction(replace(mapped, table=with_names(mapped.table, settings)), by_use, job.quiet())
+        edited = shared or self.table(settings, job.part(0.1, 0.5))
+        table = self._cache.get("limits", settings, lambda: within_limits(edited, settings), also=edited)
+        plain = mapped = self.map(table, settings, job.part(0.5, 0.7))
+        if (indexed := self._own_table(settings)) and not (settings.calms_regions or settings.sends):
+            plain = with_own_indices(plain, *indexed)
+        dithered = dither(pixels, plain, settings, job.part(0.7, 1))
+        box, frame = part or (self.box(settings), 0)
+        result = to_reduction(plain, dithered, box, settings, shared is None, job.quiet())
+        canvas = self._painted(result, mapped, frame, settings, job.quiet()) if settings.edits.paint else None
+        return as_edited(result, canvas, self.reference(settings, job), job.quiet())
 
     def table(self, settings: Settings, job: Job) -> ColorTable:
-        """The palette that `run` maps to."""
-        return self.dither_palette(self._with_edits(settings, job), job)
+        """The palette that `run` maps to, before the format's limits."""
+        if settings.edits.finished or not settings.edits:
+            return self.dither_palette(settings, job)
+        histogram = self.survey(settings, job.quiet())
 
-    def _with_edits(self, settings: Settings, job: Job) -> Settings:
-        if settings.edits and settings.swatches is None:
-            return settings.but(swatches=self._edited_palette(settings.edits, settings, job))
-        return settings
+        def fit(around: Settings) -> tuple[Swatch, ...]:
+            return fit_to_dither(build_table(histogram, around, job), histogram, around, job.quiet()).swatches
+
+        def work() -> ColorTable:
+            swatches = carry_edits(self.resolve_auto(settings, job.quiet()), histogram.distinct.has_clear, fit)
+            return self._with_key_color(ColorTable(swatches, histogram.space), settings)
+
+        return self._cache.get("carried", settings, work)
+
+    def _painted(self, result: Reduction, mapped: IndexMap, frame: int, settings: Settings, job: Job) -> Canvas:
+        """A further stroke is added to the last canvas."""
+        marks, under = settings.edits.paint, (id(mapped), result.table.swatches, result.box, frame)
+        if self._paint and self._paint[0] == under and self._paint[2] == marks[: len(self._paint[2])]:
+            canvas, new = self._paint[3], marks[len(self._paint[2]) :]
+        else:
+            flat_art = self.flat_art(settings, job) if settings.cleans_edges else None
+            inks = flat_art.artwork.colors if flat_art and flat_art.artwork.is_all_inks else None
+            canvas, new = result.canvas(inks, frame), marks
+        self._paint = under, mapped, marks, paint(canvas, new, job) if new else canvas
+        return self._paint[3]
 
     def roughened(self, settings: Settings, job: Job) -> "Pipeline":
         """A fork that fits on a few thousand colors, whatever its settings."""
         fork, rough = self.fork(), self.survey(settings, job).rough
-        fork._cache, fork._rough = self._cache.copy(without=("palette", "dither_palette", "edits")), rough
+        fork._cache, fork._rough = self._cache.copy(without=("palette", "dither_palette", "carried")), rough
         return fork
+
+    def box(self, settings: Settings) -> Crop:
+        return settings.box_for(self._frames.shape)
+
+    def source(self, settings: Settings, job: Job) -> Bytes:
+        """The picture, cropped and without its background if that was asked for."""
+
+        def work() -> Bytes:
+            box = self.box(settings)
+            if settings.background == "keep":
+                return np.ascontiguousarray(cropped(self._frames, box))
+            frames, box = with_margin(self._frames, box)
+            cleared = without_background(frames, settings.background == "remove-all", lambda: inks_of(frames, job), job)
+            return np.ascontiguousarray(cropped(cleared, box))
+
+        return self._cache.get("source", settings, work)
+
+    def emphasis(self, settings: Settings) -> Mask | None:
+        """The part of the mask that lies over `source`."""
+        shape = self._frames.shape
+        return self._cache.get("emphasis", settings, lambda: cropped_mask(settings.importance, settings.crop, shape))
+
+    def _own_table(self, settings: Settings) -> Indexed | None:
+        if not self._indexed or settings.background != "keep":
+            return None
+        indices = cropped(self._indexed[1][None], self.box(settings))[0]
+        return self._indexed[0], np.ascontiguousarray(indices)
 
     def reference(self, settings: Settings, job: Job) -> Bytes:
         """The picture as the user wants it, which the result is measured against."""
 
         def resized() -> Bytes:
-            return resize(self._frames, *settings.size_for(self._frames.shape), settings.resample, job.quiet())
+            frames = self.source(settings, job.quiet())
+            return resize(frames, *settings.size_for(self._frames.shape), settings.resample, job.quiet())
 
         def work() -> Bytes:
             frames = self._cache.get("resize", settings, resized)
@@ -93,7 +150,10 @@ class Pipeline:
         def work() -> Bytes:
             alpha = "binary" if settings.cuts_soft_edges else "keep"
             frames = apply_transparency(self.reference(settings, job), alpha, settings.matte, job.quiet())
-            return repainted(frames, settings.sends, job.quiet())
+            if not settings.sends:
+                return frames
+            is_exact = is_pixel_art(frames, find_distinct_colors(frames, job.quiet()))
+            return repainted(frames, settings.sends, None if is_exact else inks_of(frames, job), is_exact, job.quiet())
 
         return self._cache.get("prepare", settings, work)
 
@@ -106,7 +166,10 @@ class Pipeline:
         return self._rough or self._cache.get("survey", settings, work)
 
     def _histogram(self, settings: Settings, job: Job) -> Histogram:
-        return self._cache.get("histogram", settings, lambda: histogram_of(self.prepare(settings, job), settings, job))
+        def work() -> Histogram:
+            return histogram_of(self.prepare(settings, job), settings.but(importance=self.emphasis(settings)), job)
+
+        return self._cache.get("histogram", settings, work)
 
     def flat_art(self, settings: Settings, job: Job) -> FlatArt | None:
         """The inks and where they are. None for a photo."""
@@ -114,31 +177,34 @@ class Pipeline:
         def work() -> FlatArt | None:
             distinct = self._histogram(settings, job.quiet()).distinct
             frames = self.prepare(settings, job)
-            flat_art = survey_flat_art(frames, distinct, settings.importance, job)
-            is_tiny = max(frames.shape[1:3]) < min(_TINY, max(self._frames.shape[1:3]))
-            return None if flat_art and flat_art.ink_map and is_tiny and self._is_shaded(job.quiet()) else flat_art
+            flat_art = survey_flat_art(frames, distinct, self.emphasis(settings), job)
+            is_tiny = max(frames.shape[1:3]) < min(_TINY, max(self.box(settings)[2:]))
+            return None if flat_art and flat_art.ink_map and is_tiny and self._is_shaded(settings, job) else flat_art
 
         return self._cache.get("flat_art", settings, work)
 
-    def _is_shaded(self, job: Job) -> bool:
+    def _is_shaded(self, settings: Settings, job: Job) -> bool:
         def work() -> bool:
-            side = min(_TELLING, max(self._frames.shape[1:3]))
-            flat_art = Pipeline(self._frames[:1]).flat_art(Settings(width=side, height=side), job)
+            frames = self.source(settings, job.quiet())
+            side = min(_TELLING, max(frames.shape[1:3]))
+            flat_art = Pipeline(frames[:1]).flat_art(Settings(width=side, height=side), job.quiet())
             return not (flat_art and flat_art.artwork.is_all_inks)
 
-        return self._cache.get("is_shaded", Settings(), work)
+        return self._cache.get("is_shaded", settings, work)
 
     def palette(self, settings: Settings, job: Job) -> ColorTable:
         def work() -> ColorTable:
             histogram = self.survey(settings, job.quiet())
-            if self._indexed and (swatches := own_swatches(self._indexed, settings)):
+            if (indexed := self._own_table(settings)) and (swatches := own_swatches(indexed, settings)):
                 return ColorTable(swatches, histogram.space)
-            table = build_table(histogram, self.resolve_auto(settings, job.quiet()), job)
-            if histogram.distinct.has_clear and CLEAR not in (settings.palette or ()):
-                return with_key_color(table, self._cache.get("key_color", settings, lambda: key_color(self._frames)))
-            return table
+            return self._with_key_color(build_table(histogram, self.resolve_auto(settings, job.quiet()), job), settings)
 
         return self._cache.get("palette", settings, work)
+
+    def _with_key_color(self, table: ColorTable, settings: Settings) -> ColorTable:
+        if CLEAR in (settings.palette or ()) or all(swatch.color != CLEAR for swatch in table.swatches):
+            return table
+        return with_key_color(table, self._cache.get("key_color", settings, lambda: key_color(self._frames)))
 
     def dither_palette(self, settings: Settings, job: Job) -> ColorTable:
         """The palette, fitted to the dither if there is one."""
@@ -149,24 +215,13 @@ class Pipeline:
 
         return self._cache.get("dither_palette", settings, work, also=table)
 
-    def _edited_palette(self, edits: Edits, settings: Settings, job: Job) -> tuple[Swatch, ...]:
-        def fit(around: Settings) -> tuple[Swatch, ...]:
-            return self.dither_palette(around, job).swatches
-
-        def work() -> tuple[Swatch, ...]:
-            has_clear = self.survey(settings, job.quiet()).distinct.has_clear
-            return carry_edits(edits, self.resolve_auto(settings, job.quiet()), has_clear, fit)
-
-        return self._cache.get("edits", settings, work)
-
     def map(self, table: ColorTable, settings: Settings, job: Job) -> IndexMap:
         """Undithered."""
 
         def work() -> IndexMap:
             flat_art = self.flat_art(settings, job.quiet()) if settings.cleans_edges else None
-            return map_pixels(
-                self.prepare(settings, job), self.reference(settings, job), table, settings, flat_art, job
-            )
+            frames, reference = self.prepare(settings, job), self.reference(settings, job)
+            return map_pixels(frames, reference, table, settings.but(importance=self.emphasis(settings)), flat_art, job)
 
         return self._cache.get("map", settings, work, also=table)
 
@@ -175,3 +230,13 @@ class Pipeline:
             return settings
         histogram, flat_art = self.survey(settings, job.quiet()), self.flat_art(settings, job.quiet())
         return settings.but(k=auto_k(histogram, flat_art.artwork if flat_art else None, settings, job))
+
+
+def inks_of(frames: Bytes, job: Job) -> Inked | None:
+    """None unless the picture is all flat art."""
+    pipeline, settings = Pipeline(frames), Settings(k="auto")
+    flat_art = pipeline.flat_art(settings, job.quiet())
+    if not (flat_art and flat_art.artwork.is_all_inks):
+        return None
+    result = pipeline.run(settings, job.quiet())
+    return Inked(result.palette, result.indices)

@@ -1,15 +1,22 @@
 """A picture reduced to a palette."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Integers
+from quantizer.base.arrays import Bytes, Flags, Integers, Packed
+from quantizer.base.edits import Box, Swatch
 from quantizer.base.job import Job
+from quantizer.base.settings import Settings
 from quantizer.base.shapes import Shapes
 from quantizer.engine.color.packing import pack
+from quantizer.engine.color.search import Targets
 from quantizer.engine.mapping.index_map import IndexMap, renumbered
+from quantizer.engine.mapping.measuring import count_entries, measure
+from quantizer.engine.mapping.painting import Canvas
+from quantizer.engine.palette.naming import with_names
 from quantizer.engine.palette.sorting import sorted_order
 from quantizer.engine.palette.table import ColorTable
 from quantizer.engine.tracing import trace
@@ -31,25 +38,96 @@ class Reduction:
     frames: Bytes = field(repr=False)
     """The pixels that were mapped, whose edges tell where outlines run."""
     is_simplified: bool
+    undithered: Bytes = field(repr=False)
+    box: Box
+    """The part of the source that it shows."""
+    print_width: float | None = None
+    """Millimeters."""
+    left_out: int = 0
+    """Pixels that the WCSS does not count."""
 
     @property
     def psnr(self) -> float:
         """Decibels; infinite when no pixel changed."""
         if not self.wcss:
             return math.inf
-        return 10 * math.log10(255**2 * self.indices.size * self.channels / self.wcss)
+        return 10 * math.log10(255**2 * (self.undithered.size - self.left_out) * self.channels / self.wcss)
+
+    @property
+    def zoom(self) -> float:
+        """Its size against that of the source."""
+        return max(self.indices.shape[1:]) / max(self.box[2:])
+
+    def canvas(self, inks: Packed | None, first_frame: int) -> Canvas:
+        """To paint on. `inks` are flat art's."""
+        swatches, entries = self.table.swatches, list[int]()
+        owned = [(source, row) for row, swatch in enumerate(swatches) if not swatch.blend for source in swatch.sources]
+        if inks is not None and owned:
+            targets = Targets.of(pack(source for source, _ in owned), self.table.space)
+            entries = [owned[number][1] for number in targets.nearest(inks)]
+        return Canvas(swatches, tuple(entries), self.box, first_frame, self.frames, self.undithered)
 
     def traced(self, frame: int, job: Job, stacked: bool = True) -> Shapes:
         return trace(self.frames[frame], self.indices[frame], self.table.swatches, job, self.is_simplified, stacked)
 
 
-def to_reduction(mapped: IndexMap, by_use: bool, job: Job) -> Reduction:
-    table, owners = mapped.table, mapped.owners
+def to_reduction(
+    plain: IndexMap, dithered: IndexMap, box: Box, settings: Settings, may_sort: bool, job: Job
+) -> Reduction:
+    table, owners = with_names(plain.table, settings), plain.owners
     palette = np.array([swatch.color for swatch in table.swatches], np.uint8)
-    counts = np.bincount(owners, mapped.counts, len(palette)).astype(np.int64)
-    if by_use:
+    counts = np.bincount(owners, dithered.counts, len(palette)).astype(np.int64)
+    if may_sort and settings.order == "use" and not (settings.edits.finished or settings.edits.is_ordered):
         order = sorted_order(pack(palette), "use", counts)
         table = replace(table, swatches=tuple(table.swatches[i] for i in order))
         palette, counts, owners = palette[order], counts[order], np.argsort(order).astype(np.uint8)[owners]
-    indices = renumbered(mapped.indices, owners, job)
-    return Reduction(palette, indices, mapped.wcss, counts, mapped.channels, table, mapped.frames, mapped.is_simplified)
+    indices = renumbered(dithered.indices, owners, job)
+    undithered = indices if dithered.indices is plain.indices else renumbered(plain.indices, owners, job)
+    return Reduction(
+        palette,
+        indices,
+        plain.wcss,
+        counts,
+        plain.channels,
+        table,
+        plain.frames,
+        plain.is_simplified,
+        undithered,
+        box,
+        settings.print_width,
+    )
+
+
+def as_edited(result: Reduction, canvas: Canvas | None, reference: Bytes, job: Job) -> Reduction:
+    """With the canvas's paint on it. What the designer painted or made transparent is no error, and is not measured."""
+    is_faded = _faded(result.table.swatches)
+    left_out = is_faded[result.undithered] if is_faded.any() else None
+    if canvas and canvas.painted is not None:
+        left_out = canvas.painted if left_out is None else left_out | canvas.painted
+    if left_out is None:
+        return result
+    wcss, count = _error_without(left_out, result, reference, job), int(np.count_nonzero(left_out))
+    result = replace(result, wcss=wcss, left_out=count)
+    if not canvas or canvas.painted is None:
+        return result
+    indices = canvas.indices
+    if result.indices is not result.undithered:
+        indices = np.where(canvas.painted, indices, result.indices)
+    counts = count_entries(indices, len(result.palette), job)
+    return replace(result, indices=indices, undithered=canvas.indices, frames=canvas.pixels, counts=counts)
+
+
+def _faded(swatches: Sequence[Swatch]) -> Flags:
+    """Which entries were given less opacity by hand, or blend one that was."""
+    wanted = [swatch.unlimited or swatch for swatch in swatches]
+    ends = {s.sources[0] for s in wanted if (s.recolored or s.shade_of) and s.color[3] < s.sources[0][3]}
+    return np.array([bool(ends & ({s.blend.first, s.blend.second} if s.blend else {s.sources[0]})) for s in wanted])
+
+
+def _error_without(left_out: Flags, result: Reduction, reference: Bytes, job: Job) -> float:
+    """Whichever are fewer are measured: the pixels that count, or those that do not."""
+    are_few = 2 * np.count_nonzero(left_out) < left_out.size
+    places = np.flatnonzero(left_out if are_few else ~left_out)
+    pixels, indices = reference.reshape(-1, reference.shape[-1]).take(places, axis=0), result.undithered.take(places)
+    error = measure(pixels, indices, pack(result.palette), job)[0] if len(places) else 0.0
+    return max(round(result.wcss - error, 5), 0.0) if are_few else error

@@ -8,21 +8,26 @@ from quantizer.base.settings import Settings
 
 Value = TypeVar("Value")
 
-_SIZE = ("width", "height", "resample")
+_SOURCE = ("crop", "background")
+_SIZE = (*_SOURCE, "width", "height", "resample")
 _REFERENCE = (*_SIZE, "transparency", "matte")
 _PREPARE = (*_REFERENCE, "cuts_soft_edges", "sends")
 _SURVEY = (*_PREPARE, "sample", "effort", "seed", "space", "importance")
 _DITHER = ("dither", "dither_strength")
+_OUTPUT = ("scale", "print_width", "size_limit")
 
 
 def _all_but(*harmless: str) -> tuple[str, ...]:
-    """So that a new setting reruns a stage until it is listed as harmless."""
-    return tuple(field.name for field in fields(Settings) if field.name not in harmless)
+    """So that a new setting reruns a stage until it is listed as harmless. Paint comes after all of these stages."""
+    names = (field.name for field in fields(Settings) if field.name not in (*harmless, *_OUTPUT, "edits"))
+    return *names, "palette_edits", "sends"
 
 
 DEPENDS_ON = {
     "key_color": (),
-    "is_shaded": (),
+    "is_shaded": _SOURCE,
+    "emphasis": ("importance", "crop"),
+    "source": _SOURCE,
     "resize": _SIZE,
     "reference": _REFERENCE,
     "prepare": _PREPARE,
@@ -31,7 +36,8 @@ DEPENDS_ON = {
     "survey": (*_SURVEY, "seats_inks"),
     "palette": _all_but("edges", "simplify", "min_area", *_DITHER),
     "dither_palette": (*_DITHER, "dithers"),
-    "edits": (*_all_but("edges", "simplify", "min_area"), "dithers"),
+    "carried": (*_all_but("edges", "simplify", "min_area"), "dithers"),
+    "limits": ("opacities", "transparency", "matte"),
     "map": _all_but(*_DITHER),
 }
 """Attributes of `Settings`."""

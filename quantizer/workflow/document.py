@@ -10,13 +10,14 @@ import numpy as np
 from quantizer.base import units
 from quantizer.base.arrays import Flags
 from quantizer.base.colors import CLEAR
+from quantizer.base.edits import Edits
 from quantizer.base.errors import SettingsError
 from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings, visible
 from quantizer.files.output_formats import FORMATS, OutputFormat
 from quantizer.files.picture import Picture
 from quantizer.files.source import Source
 from quantizer.workflow import export
-from quantizer.workflow.revising import refitted, revised, with_preset
+from quantizer.workflow.revising import revised, with_preset
 
 _MOST_STEPS = 200
 """A brush stroke's step holds a whole mask."""
@@ -25,7 +26,10 @@ _SENDS_DROPPED = "These are other colors, so those that you sent go to the neare
 
 
 def _dropped(before: Settings, after: Settings) -> str:
-    lost = {_EDITS_DROPPED: before.edits and not after.edits, _SENDS_DROPPED: before.sends and not after.sends}
+    lost = {
+        _EDITS_DROPPED: before.edits.is_arranged and not after.edits.is_arranged,
+        _SENDS_DROPPED: before.sends and not after.sends,
+    }
     return " ".join(remark for remark, applies in lost.items() if applies)
 
 
@@ -145,16 +149,17 @@ class Document:
         if settings.palette and isinstance(settings.k, int) and settings.k > most:
             count = units.counted(len(settings.palette), "color")
             self._remark = f"Your palette has only {count}. For more, add a color with +, or stop using the palette."
-            is_whole = not settings.edits and len(settings.palette) < MAX_COLORS
+            is_whole = not settings.edits.is_arranged and len(settings.palette) < MAX_COLORS
             settings = revised(self.settings, **{**changes, "k": None if is_whole else most})
-        self._remark = _dropped(self.settings, settings) or self._remark
+        if settings.palette != self.settings.palette:
+            self._remark = _dropped(self.settings, settings) or self._remark
         self.push(name, settings, gesture)
 
     def use_preset(self, preset: str, changes: Mapping[str, Any], kept: Collection[str] = ()) -> None:
         """`changes` are those of `preset_changes`. Edits, locks, emphasis, an imported palette and `kept` stay."""
         self.presets_given[preset] = changes
         changes = {name: getattr(self.settings, name) if name in kept else value for name, value in changes.items()}
-        has_clear = bool(self.settings.fixed_colors and self._alphas[:128].any())
+        has_clear = bool(self.settings.fixed_colors and self._alphas(self.settings)[:128].any())
         settings = with_preset(self.settings, changes, has_clear)
         self.push_step(replace(self.step, name=f"Use {preset.title()} Preset", settings=settings, preset=preset))
 
@@ -165,14 +170,17 @@ class Document:
         held = export.settings_for(self.step.output_format, settings)
         # Alpha below half is cut to clear, unless soft edges are kept.
         cut = 128 if held.transparency == "binary" or held.cuts_soft_edges else 1
-        has_clear = held.transparency != "flatten" and self._alphas[:cut].any()
+        has_clear = held.transparency != "flatten" and self._alphas(settings)[:cut].any()
         colors = {*map(visible, settings.palette), *settings.fixed_colors, *[CLEAR] * int(has_clear)}
-        merged_away = sum(len(swatch.sources) - 1 for swatch in settings.edits.swatches) if settings.edits else 0
+        merged_away = sum(len(swatch.sources) - 1 for swatch in settings.edits.entries)
         return min(max(len(colors) - merged_away, MIN_COLORS), MAX_COLORS)
 
+    def _alphas(self, settings: Settings) -> Flags:
+        """Whether the picture has each of the 256 levels of opacity. Removing its background may give it any."""
+        return self._own_alphas if settings.background == "keep" else np.ones(256, bool)
+
     @cached_property
-    def _alphas(self) -> Flags:
-        """Whether the picture has each of the 256 levels of opacity."""
+    def _own_alphas(self) -> Flags:
         frames, found = self.picture.frames, np.zeros(256, bool)
         found[frames[..., 3] if frames.shape[-1] == 4 else 255] = True
         return found
@@ -182,8 +190,9 @@ class Document:
 
     def step_in(self, output_format: OutputFormat) -> Step:
         step = replace(self.step, name="Change Format", output_format=output_format)
-        if step.edited_in and export.outgrows_swatches(self._alphas, step.edited_in, output_format, step.settings):
-            step = replace(step, settings=refitted(step.settings), edited_in=output_format)
+        settings = step.settings
+        if step.edited_in and export.outgrows_swatches(self._alphas(settings), step.edited_in, output_format, settings):
+            step = replace(step, settings=settings.but(edits=settings.edits.loosened("rest")), edited_in=output_format)
         return step
 
     def switch_profile(self, keep: bool, picture: Picture) -> None:
@@ -191,7 +200,8 @@ class Document:
         settings = self.settings
         if picture.profile or self.picture.profile:
             self._remark = _dropped(settings, Settings())
-            settings = settings.but(swatches=None, edits=None, sends=())
+            held = (replace(each, sources=each.sources[:1]) for each in settings.edits.entries if each.is_held)
+            settings = settings.but(edits=Edits(marks=settings.edits.paint).finished_as(held).loosened("rest"))
         self.push_step(replace(self.step, name="Change Profile", settings=settings, keep_profile=keep))
 
     def start_afresh(self) -> None:
@@ -212,7 +222,7 @@ class Document:
 
     def push(self, name: str, settings: Settings, gesture: object = None) -> None:
         step = replace(self.step, name=name, settings=settings)
-        if settings.swatches and not self.settings.swatches:
+        if settings.edits.finished and not self.settings.edits.finished:
             step = replace(step, edited_in=step.output_format)
         self.push_step(step, gesture)
 

@@ -12,7 +12,7 @@ import numpy as np
 
 from quantizer.base import units
 from quantizer.base.arrays import Bytes, Flags
-from quantizer.base.colors import CLEAR, Color, to_hex
+from quantizer.base.colors import CLEAR, to_hex
 from quantizer.base.errors import FileError, SettingsError, TooManyShapes
 from quantizer.base.job import Job
 from quantizer.base.paths import name_fault, reachable
@@ -45,26 +45,18 @@ def settings_for(output_format: OutputFormat, settings: Settings) -> Settings:
     if output_format.alpha == "full":
         return settings
     flatten = output_format.alpha == "none" or settings.transparency == "flatten"
-
-    def held(color: Color) -> Color:
-        red, green, blue, alpha = color
-        if alpha == 255 or not flatten:
-            return (red, green, blue, 255) if alpha >= 128 else color if alpha == 0 else CLEAR
-        red, green, blue = ((color[i] * alpha + settings.matte[i] * (255 - alpha) + 127) // 255 for i in range(3))
-        return red, green, blue, 255
-
-    def held_swatch(swatch: Swatch) -> Swatch:
-        return replace(swatch, color=held(swatch.color), sources=tuple(map(held, swatch.sources)))
-
-    palette, edits = settings.palette, settings.edits
+    transparency = "flatten" if flatten else MATTED if settings.transparency == MATTED else "binary"
+    # The edits stay as they are: the pipeline limits their result. Locks and a palette are limited before the fit.
+    limited, palette = (
+        Settings(transparency=transparency, matte=settings.matte, opacities="binary").limited,
+        settings.palette,
+    )
     return settings.but(
-        transparency="flatten" if flatten else MATTED if settings.transparency == MATTED else "binary",
-        lock=tuple(map(held, settings.lock)),
-        palette=tuple(map(held, palette)) if palette and any(color[3] < 255 for color in palette) else palette,
+        transparency=transparency,
+        opacities="none" if flatten else "binary",
+        lock=tuple(map(limited, settings.lock)),
+        palette=tuple(map(limited, palette)) if palette and any(color[3] < 255 for color in palette) else palette,
         names=settings.names,
-        edits=edits and replace(edits, swatches=tuple(map(held_swatch, edits.swatches))),
-        recolors=tuple(map(held_swatch, settings.recolors)),
-        swatches=settings.swatches and tuple(map(held_swatch, settings.swatches)),
     )
 
 
@@ -73,7 +65,7 @@ def outgrows_swatches(alphas: Flags, before: OutputFormat, after: OutputFormat, 
 
     `alphas` tells which of the 256 levels of opacity the picture has.
     """
-    swatches = settings.swatches or (settings.edits and settings.edits.swatches)
+    swatches = settings.edits.entries
     if not swatches or settings.transparency == "flatten":
         return False
 
@@ -93,13 +85,16 @@ def format_notes(picture: Picture, output_format: OutputFormat, settings: Settin
         notes.append(f"{label} holds no dither, so dithering is off.")
     elif settings.dither != "none" and settings.calms_regions:
         notes.append(f"Dithering is off while {'Simplify' if settings.simplify else 'a smallest area'} is set.")
-    if picture.frames.shape[-1] == 4:
+    has_faded = any(entry.color[3] < 255 for entry in settings.edits.entries)
+    if picture.frames.shape[-1] == 4 or settings.background != "keep" or has_faded:
         if output_format.alpha == "binary" and settings.transparency == "keep":
             notes.append(f"{label} has only on/off transparency, so soft edges are cut at half opacity.")
         elif output_format.alpha == "none" and settings.transparency != "flatten":
             notes.append(f"{label} has no transparency, so it is flattened on {to_hex(settings.matte)}.")
     if len(picture.frames) > 1 and not output_format.animates:
         notes.append(f"{label} holds no animation, so only {frame} is saved.")
+    if settings.print_width and output_format.key == "gif":
+        notes.append(f"{label} holds no print size, so that is left out.")
     if picture.profile and not output_format.holds_profile:
         notes.append(f"{label} holds no color profile, so its colors are converted to sRGB.")
     return notes
@@ -129,7 +124,8 @@ def at_size(picture: Picture, scale: float) -> Picture:
 
 
 def _as_resized(picture: Picture, result: "Reduction") -> Picture:
-    return at_size(picture, max(result.indices.shape[1:]) / max(picture.frames.shape[1:3]))
+    picture = at_size(picture, result.zoom)
+    return replace(picture, dpi=units.print_dpi(result.indices.shape[2], result.print_width, picture.dpi))
 
 
 def color_count(swatches: Sequence[Swatch]) -> str:
@@ -189,13 +185,13 @@ def most_colors_within(
     sizes: dict[int, float] = {}
 
     def size_with(tried: Settings) -> float:
-        result = pipeline.run(tried.but(swatches=None), job.quiet())
+        result = pipeline.run(tried, job.quiet())
         return encoded_size(result, picture, output_format, frame, job.quiet())
 
     def size(k: int) -> float:
         if k not in sizes:
             job.report(len(sizes) / (len(sizes) + 4))
-            sizes[k] = size_with(settings.but(k=k))
+            sizes[k] = size_with(settings.with_k(k))
         return sizes[k]
 
     if size(most) <= limit:
@@ -216,7 +212,7 @@ def most_colors_within(
     if not fitting:
         smallest = min(sizes, key=sizes.__getitem__)
         size_text = f"{sizes[smallest]:,}" if math.isfinite(sizes[smallest]) else "too many shapes"
-        advice = _advice(settings.but(k=smallest), sizes[smallest], picture, size_with)
+        advice = _advice(settings.with_k(smallest), sizes[smallest], picture, size_with)
         raise SettingsError(
             f"No {output_format.label} of this picture fits in {limit:,} bytes: the smallest, with {smallest} colors, "
             f"has {size_text}. {advice}"

@@ -1,5 +1,6 @@
 """From a result to a project, and from a project back to the same result."""
 
+import contextlib
 from typing import TYPE_CHECKING
 
 from quantizer.base.errors import FileError, SettingsError
@@ -14,11 +15,13 @@ if TYPE_CHECKING:
     from quantizer.engine.pipeline import Pipeline
     from quantizer.engine.result import Reduction
 
+_MOST_TRIALS = 100
+"""With more, a project opens on its finished palette without waiting for a fit."""
+
 
 def finished_palette(settings: Settings, result: "Reduction") -> tuple[Swatch, ...]:
     """As the settings know the swatches: a format may have changed the alpha of those in the result."""
-    finished = settings.swatches or ()
-    return finished + result.table.swatches[len(finished) :]
+    return tuple(swatch.unlimited or swatch for swatch in result.table.swatches)
 
 
 def project_picture(project: Project, name: str, job: Job) -> Picture:
@@ -43,10 +46,11 @@ def restored_settings(project: Project, pipeline: "Pipeline", job: Job) -> Setti
     if settings.k == "auto":
         held = export.settings_for(project.output_format, settings)
         settings = settings.but(k=max(len(finished), MIN_COLORS) if finished else pipeline.resolve_auto(held, job).k)
-    if finished is None or settings.swatches == finished:
+    if finished is None or settings.edits.finished:
         return settings
-    try:
-        result = pipeline.run(export.settings_for(project.output_format, settings), job)
-    except SettingsError:
-        return settings.but(swatches=finished)
-    return settings if finished_palette(settings, result) == finished else settings.but(swatches=finished)
+    if settings.trials <= _MOST_TRIALS:
+        with contextlib.suppress(SettingsError):
+            result = pipeline.run(export.settings_for(project.output_format, settings), job)
+            if finished_palette(settings, result) == finished:
+                return settings
+    return settings.finished_as(finished)

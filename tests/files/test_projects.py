@@ -9,8 +9,9 @@ import zipfile
 import numpy as np
 import pytest
 
+from quantizer.base.edits import Blend, Edits, Fill, Send, Stroke, Swatch
 from quantizer.base.errors import FileError
-from quantizer.base.settings import Blend, Edits, Mask, Send, Settings, Swatch
+from quantizer.base.settings import MAX_TRIALS, Mask, Settings
 from quantizer.cli import main
 from quantizer.files.output_formats import FORMATS
 from quantizer.files.projects import Project, archive, encode_project, read_project
@@ -20,9 +21,15 @@ from tests.pictures import texture
 
 RED, BLUE, HAZE = (200, 0, 0, 255), (0, 0, 200, 255), (9, 8, 7, 128)
 SWATCHES = (
-    Swatch(RED, (RED, HAZE)),
-    Swatch((1, 2, 3, 255), (BLUE,), recolored=True),
+    Swatch(RED, (RED, HAZE), id=1),
+    Swatch((1, 2, 3, 255), (BLUE,), recolored=True, id=2),
+    Swatch((9, 9, 9, 255), ((0, 0, 240, 255),), shade_of=2),
     Swatch((90, 0, 90, 255), ((90, 0, 90, 255),), blend=Blend(RED, BLUE, 1 / 3)),
+)
+MARKS = (
+    Send(2, HAZE),
+    Stroke(1, ((1.5, 2), (7, 9.25)), 1.5),
+    Fill.of(1, (2, 1, 6, 4.5), np.eye(3, 4, dtype=bool), 0),
 )
 EVERYTHING = {
     **{"k": 5, "init": "random", "trials": 2, "seed": 2**32 - 1, "sample": "all", "space": "rgb", "effort": "best"},
@@ -30,10 +37,10 @@ EVERYTHING = {
     **{"names": ("Röd <b>", "", "霞"), "importance": Mask(np.arange(192, dtype=np.uint8).reshape(12, 16))},
     **{"width": 12, "height": 30, "resample": "nearest", "edges": "clean", "dither": "ordered", "dither_strength": 0.1},
     **{"simplify": 0.3, "min_area": 3, "transparency": "binary", "matte": BLUE, "order": "hue"},
-    **{"recolors": SWATCHES[1:2], "swatches": SWATCHES, "edits": Edits(SWATCHES[::-1], (HAZE,), True, True)},
     **{"match": "fitted", "shuffle": 2, "vivid": 0.5, "brightness": -1, "contrast": 0.25, "saturation": -0.5},
     **{"snap": True, "cells": 8, "scale": 3, "print_width": 80.5, "smooth_edges": True},
-    "sends": (Send(HAZE, BLUE),),
+    **{"crop": (1, 0, 14, 11), "background": "remove", "size_limit": 50_000},
+    "edits": Edits(SWATCHES[::-1], MARKS, (HAZE,), True, "count"),
 }
 SOURCE = Source("café.png", as_png(texture(12, 16)))
 PROJECT = Project(SOURCE, Settings(**EVERYTHING), FORMATS["gif"], True, 0, SWATCHES)
@@ -67,14 +74,12 @@ def path(tmp_path):
 
 
 def test_the_format_holds_every_field():
-    """A new field needs a new version of the format, and a default for the projects of older ones."""
     fields = json.loads(members()["project.json"])["settings"]
-    assert fields.keys() == names(Settings) == {*EVERYTHING, "from_image"}
+    assert fields.keys() == names(Settings) - {"opacities"} == {*EVERYTHING, "from_image"}
     assert fields["edits"].keys() == names(Edits)
-    assert fields["sends"][0].keys() == names(Send)
     # A swatch's name is looked up in the palette's.
-    assert fields["swatches"][2].keys() == names(Swatch) - {"name"}
-    assert fields["swatches"][2]["blend"].keys() == names(Blend)
+    assert fields["edits"]["entries"][0].keys() == names(Swatch) - {"name", "unlimited"}
+    assert fields["edits"]["entries"][0]["blend"].keys() == names(Blend)
     assert all(getattr(PROJECT.settings, name) != getattr(Settings(), name) for name in EVERYTHING)
 
 
@@ -112,6 +117,13 @@ def test_a_bad_project_is_refused_with_its_name_and_the_cause(path, make, words)
         read_project(path)
 
 
+def test_an_option_that_is_absent_has_its_default_and_trials_are_capped(path):
+    settings = json.loads(members()["project.json"])["settings"] | {"trials": 2**40}
+    path.write_bytes(with_fields(settings={key: settings[key] for key in settings.keys() - {"vivid", "crop", "seed"}}))
+    back = read_project(path).settings
+    assert (back.vivid, back.crop, back.seed, back.trials, back.width) == (0, None, 0, MAX_TRIALS, 12)
+
+
 def test_a_project_that_could_not_be_opened_again_is_not_written(monkeypatch):
     monkeypatch.setitem(archive._MOST_BYTES, "source", 10)
     with pytest.raises(FileError, match="too large"):
@@ -138,6 +150,9 @@ def test_random_damage_to_the_bytes_is_refused_or_changes_nothing(path):
     assert refused > 750
 
 
+QUICK = {"effort": "fast", "space": "perceptual", "background": "keep", "snap": False, "cells": None}
+
+
 def test_random_fields_give_a_picture_or_a_refusal(path, capsys):
     odd = [
         None,
@@ -161,8 +176,8 @@ def test_random_fields_give_a_picture_or_a_refusal(path, capsys):
         [[]],
     ]
     generator, statuses = random.Random(0), []
-    quick = dataclasses.replace(PROJECT, settings=PROJECT.settings.but(effort="fast", space="perceptual"))
-    wholes = [members(quick), members(dataclasses.replace(quick, settings=quick.settings.but(swatches=None)))]
+    quick = dataclasses.replace(PROJECT, settings=PROJECT.settings.but(**QUICK))
+    wholes = [members(quick), members(dataclasses.replace(quick, settings=quick.settings.finished_as(SWATCHES)))]
 
     def places(value):
         for key in value if isinstance(value, dict) else range(len(value)) if isinstance(value, list) else ():
@@ -178,7 +193,7 @@ def test_random_fields_give_a_picture_or_a_refusal(path, capsys):
         if generator.random() < 0.1:
             del holder[key]
         if isinstance(settings := fields.get("settings"), dict) and settings.get("trials") == EVERYTHING["seed"]:
-            continue  # Sound, but it would run for years.
+            continue  # Sound, but slow.
         path.write_bytes(zipped(whole | {"project.json": json.dumps(fields)}))
         statuses.append(main([str(path), "-o", str(path.with_name("out.png")), "--force"]))
         assert not statuses[-1] or path.name in capsys.readouterr().err

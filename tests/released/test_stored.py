@@ -13,8 +13,8 @@ import pytest
 from PySide6.QtWidgets import QMainWindow
 
 from quantizer.base.colors import WHITE, parse_hex, to_hex
+from quantizer.base.edits import Blend, Edits, Swatch
 from quantizer.base.job import Job
-from quantizer.base.settings import Blend, Edits, Send, Swatch
 from quantizer.cli import main
 from quantizer.files.palettes import read_palette
 from quantizer.files.projects import read_project
@@ -63,15 +63,14 @@ def test_an_edited_project_of_format_1_opens_whole():
         swatch("#92b4ab", blend=Blend(navy, WHITE, 0.5714552402496338)),
         swatch("#e5383b"),
         swatch("#6d7079", "#676f81", "#957944"),
-        swatch("#00503c", "#14213d", recolored=True),
+        swatch("#00503c", "#14213d", recolored=True, id=1),
     )
     assert (project.source.name, hashlib.sha256(project.source.data).hexdigest()) == ("logo, café.png", LOGO_HASH)
     assert (project.output_format.key, project.keep_profile, project.frame) == ("svg", False, 0)
-    assert project.finished == settings.swatches == swatches
-    assert settings.edits == Edits(swatches, (parse_hex("#2c3851"),), is_ordered=True, refits=False)
+    assert project.finished == swatches
+    assert settings.edits == Edits(swatches, (), (parse_hex("#2c3851"),), is_ordered=True, refits="nothing")
     assert (settings.k, settings.width, settings.seed) == (8, 150, 7)
-    assert settings.sends == ()
-    assert (settings.lock, settings.recolors) == ((WHITE,), swatches[-1:])
+    assert settings.lock == (WHITE,)
     assert np.array_equal(settings.importance.levels, np.arange(16 * 24).reshape(16, 24) % 256)
 
 
@@ -81,7 +80,7 @@ def test_a_fitted_project_of_format_1_opens_whole():
         **{"k": 3, "init": "kmeans++", "trials": 2, "seed": 3, "sample": 500, "space": "rgb", "effort": "best"},
         **{"keep_accents": False, "keep_flats": False, "from_image": False, "width": None, "height": 40},
         **{"resample": "nearest", "edges": "nearest", "dither": "ordered", "dither_strength": 0.5, "simplify": 0.25},
-        **{"min_area": 3, "transparency": "flatten", "matte": (16, 32, 48, 255), "order": "hue", "swatches": None},
+        **{"min_area": 3, "transparency": "flatten", "matte": (16, 32, 48, 255), "order": "hue", "edits": Edits()},
         "names": ("Black", "Nuit d’été <b>", "", "", "", "", "", "紙", "Red"),
     }
     assert {name: getattr(project.settings, name) for name in expected} == expected
@@ -102,7 +101,7 @@ def test_a_project_of_format_1_gives_its_own_palette(name, suffix, tmp_path, cap
 def test_a_project_of_format_2_sends_its_colors(tmp_path):
     path = PROJECTS.with_name("projects-2") / "sent.quantizer"
     project, green, forest = read_project(path), parse_hex("#17db3c"), parse_hex("#008751")
-    assert project.settings.sends == (Send(green, forest), Send(parse_hex("#fa0a46c8"), parse_hex("#ff77a8")))
+    assert project.settings.sends == ((green, forest), (parse_hex("#fa0a46c8"), parse_hex("#ff77a8")))
     assert main([str(path), "-o", str(tmp_path)]) == 0
     before, after = project.source.picture(False, Job()).pixels, open_picture(tmp_path / "sent.png").pixels
     assert np.array_equal((after == forest).all(axis=-1), (before == green).all(axis=-1))

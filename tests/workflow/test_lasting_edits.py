@@ -142,7 +142,7 @@ def test_any_run_of_edits_and_changes_gives_a_sound_palette(name):
         lambda: desk.delete(row()),
         desk.reverse,
         lambda: palette_edits.set_locked(document, [desk.swatches[row()]], choice([True, False]), desk.swatches),
-        lambda: palette_edits.recolor(document, desk.swatches[row()], choice(PICO), desk.swatches),
+        lambda: palette_edits.recolor(document, [desk.swatches[row()]], choice(PICO), desk.swatches),
         lambda: palette_edits.add_lock(document, choice(PICO), desk.swatches),
         lambda: document.change("", k=len(desk.swatches) + choice([1, -1])),
         lambda: document.change("", k=choice([3, 12, 40, 256])),
@@ -161,9 +161,9 @@ def test_any_run_of_edits_and_changes_gives_a_sound_palette(name):
             document.return_to(step.settings, step.output_format)
             continue
         settings = export.settings_for(document.step.output_format, document.settings)
-        carried += bool(settings.edits and not settings.swatches)
+        carried += bool(settings.edits and not settings.edits.finished)
         shown = {swatch.color for swatch in desk.result.table.swatches}
         # A finished palette gets a clear entry on top when the format comes to need one.
-        assert len(settings.swatches or swatches) <= settings.most_colors
+        assert len(settings.edits.finished or swatches) <= settings.most_colors
         assert set(settings.lock) <= shown
     assert carried > 20

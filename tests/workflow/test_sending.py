@@ -1,4 +1,4 @@
-"""Sending a color of the picture to a chosen entry of an imported palette."""
+"""Sending a color of the picture to a chosen entry of the palette."""
 
 import numpy as np
 import pytest
@@ -105,7 +105,7 @@ def test_a_sent_color_stays_sent(sent, changes, is_reordered):
 
 def test_it_follows_its_entry_through_replace_and_merge_and_ends_with_delete(sent):
     twins, gold = where(sprite(), TWIN), (200, 160, 0, 255)
-    palette_edits.recolor(sent.document, sent.entry(PINK), gold, sent.swatches)
+    palette_edits.recolor(sent.document, [sent.entry(PINK)], gold, sent.swatches)
     assert np.array_equal(where(sent.pixels, gold), twins)
     sent.document.undo()
     sent.merge(14, 12)
@@ -199,7 +199,15 @@ def test_what_cannot_be_sent_is_refused_with_the_cause(sent):
             sent.send(color, entry)
     sent.send(GREEN, FOREST)
     sent.send(PICO[8], LIME)
-    with pytest.raises(SettingsError, match="3 colors are locked, replaced or sent to"):
+    with pytest.raises(SettingsError, match="3 colors are locked, replaced, painted with or sent to"):
         sent.document.change("", k=2)
-    with pytest.raises(SettingsError, match="imported palette"):
-        SendingDesk(sprite(), palette=None).send(TWIN, GREEN)
+
+
+@pytest.mark.parametrize("k", [4, 9])
+def test_a_color_is_sent_on_a_fitted_palette_too(k):
+    drawn = logo([WHITE, NAVY, RED, YELLOW])
+    desk = SendingDesk(drawn.pixels(), palette=None, k=4)
+    desk.send((*RED, 255), (*NAVY, 255))
+    desk.document.change("", k=k)
+    assert where(desk.pixels, (*NAVY, 255))[drawn.cover[2] == 1].all()
+    assert not where(desk.pixels, (*RED, 255)).any()

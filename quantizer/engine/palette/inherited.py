@@ -18,13 +18,7 @@ Indexed = tuple[Bytes, Bytes]
 def own_swatches(indexed: Indexed, settings: Settings) -> tuple[Swatch, ...] | None:
     """The file's table as it is, unless it does not fit K or the settings ask for another."""
     table, indices = indexed
-    if (
-        settings.k == "auto"
-        or settings.palette
-        or settings.swatches
-        or settings.recolors
-        or settings.order != "natural"
-    ):
+    if settings.k == "auto" or settings.palette or settings.edits or settings.order != "natural":
         return None
     if len(table) > settings.most_colors:
         # Many programs pad the table to 256 entries.
@@ -32,7 +26,7 @@ def own_swatches(indexed: Indexed, settings: Settings) -> tuple[Swatch, ...] | N
     colors = as_colors(table)
     alphas = {"keep": range(256), "flatten": (255,)}.get(settings.transparency, (0, 255))
     fits = len(colors) <= settings.most_colors and all(color[3] in alphas for color in colors)
-    is_resized = settings.size_for((1, *indices.shape)) != indices.shape[::-1]
+    is_resized = settings.but(crop=None).size_for((1, *indices.shape)) != indices.shape[::-1]
     if not fits or is_resized or not set(settings.lock) <= {*colors, CLEAR}:
         return None
     return tuple(Swatch.plain(color) for color in colors)
@@ -58,5 +52,10 @@ def key_color(frames: Bytes) -> int:
 
 def with_key_color(table: ColorTable, key: int) -> ColorTable:
     red, green, blue = key.to_bytes(3, "little")
-    keyed = Swatch((red, green, blue, 0), (CLEAR,))
-    return replace(table, swatches=tuple(keyed if swatch.color == CLEAR else swatch for swatch in table.swatches))
+    keyed = red, green, blue, 0
+    return replace(
+        table,
+        swatches=tuple(
+            replace(each, color=keyed) if each.sources == (each.color,) == (CLEAR,) else each for each in table.swatches
+        ),
+    )

@@ -1,15 +1,16 @@
 """The palette as swatches in their order, ready for any picture to be mapped to it."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 
-from quantizer.base.colors import CLEAR
+from quantizer.base.colors import CLEAR, Color
 from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
-from quantizer.base.settings import MAX_COLORS, Settings, Swatch, visible
+from quantizer.base.settings import MATTED, MAX_COLORS, Settings, Swatch, visible
 from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.color.packing import as_colors, pack, unpack
 from quantizer.engine.color.spaces import Space
-from quantizer.engine.palette.blends import follow_inks, with_blends
+from quantizer.engine.palette.blends import with_blends
 from quantizer.engine.palette.fitting import Trace, fit_colors
 from quantizer.engine.palette.sorting import sorted_order
 
@@ -21,24 +22,26 @@ class ColorTable:
     trace: Trace | None = None
     only_inks: bool = False
     """Whether no entry is spare. In a shared palette, an ink that this picture lacks is still no blend."""
+    anchors: Mapping[Color, tuple[Color, ...]] = field(default_factory=dict)
+    """With a fitted match: for a swatch's source, the colors of the picture that take its place in mapping."""
 
 
 def build_table(histogram: Histogram, settings: Settings, job: Job) -> ColorTable:
     """`settings.k` is not "auto" here."""
-    if settings.swatches is not None:
+    if finished := settings.edits.finished:
         # A palette finished on one picture may be used for another, which has transparency.
-        sources = [visible(source) for swatch in settings.swatches for source in swatch.sources]
-        lacks_clear = histogram.distinct.has_clear and CLEAR not in sources
-        _check_room(len(sources) + lacks_clear)
-        return ColorTable(settings.swatches + (Swatch.plain(CLEAR),) * lacks_clear, histogram.space)
+        lacks_clear = histogram.distinct.has_clear and all(source[3] for each in finished for source in each.sources)
+        finished = (*without_soft_blends(finished, settings), *[Swatch.plain(CLEAR)] * lacks_clear)
+        check_room(finished)
+        return ColorTable(finished, histogram.space)
     trace = None
     if settings.palette is not None and settings.uses_whole_palette:
         colors = list(settings.palette)
         extras = settings.fixed_colors + ((CLEAR,) if histogram.distinct.has_clear else ())
         present = {visible(color) for color in colors}
         colors += [color for color in dict.fromkeys(extras) if color not in present]
-        _check_room(len(colors))
         plain = [Swatch.plain(color) for color in colors]
+        check_room(plain)
     else:
         fitted = fit_colors(histogram, settings, settings.most_colors, job)
         plain, trace = [Swatch.plain(color) for color in as_colors(unpack(fitted.colors))], fitted.trace
@@ -47,15 +50,9 @@ def build_table(histogram: Histogram, settings: Settings, job: Job) -> ColorTabl
             plain = with_blends(
                 fitted.colors, pack(settings.fixed_colors), histogram.artwork, histogram.space, may_move, job
             )
-    recolored = {swatch.sources[0]: swatch for swatch in settings.recolors}
-    swatches = [recolored.get(swatch.color, swatch) for swatch in plain]
-    if recolored:
-        swatches = follow_inks(plain, swatches)
     artwork = histogram.artwork
-    only_inks = bool(trace and artwork and artwork.is_all_inks and len(swatches) <= len(artwork.colors))
-    return ColorTable(
-        in_order(swatches, settings), histogram.space, trace, only_inks and not any(s.blend for s in plain)
-    )
+    only_inks = bool(trace and artwork and artwork.is_all_inks and len(plain) <= len(artwork.colors))
+    return ColorTable(in_order(plain, settings), histogram.space, trace, only_inks and not any(s.blend for s in plain))
 
 
 def in_order(swatches: list[Swatch], settings: Settings) -> tuple[Swatch, ...]:
@@ -65,7 +62,27 @@ def in_order(swatches: list[Swatch], settings: Settings) -> tuple[Swatch, ...]:
     return tuple(swatches)
 
 
-def _check_room(entries: int) -> None:
+def without_soft_blends(swatches: Sequence[Swatch], settings: Settings) -> list[Swatch]:
+    """Where opacity is on or off, an edge against clear is cut at its middle. Its blends would only fatten the ink."""
+    is_cut = settings.transparency in ("binary", MATTED)
+    return [swatch for swatch in swatches if not (is_cut and swatch.blend and swatch.color[3] < 255)]
+
+
+def within_limits(table: ColorTable, settings: Settings) -> ColorTable:
+    """As the format can hold it. This comes after all edits, so that the preview is the file."""
+
+    def limited(swatch: Swatch) -> Swatch:
+        held = replace(
+            swatch, color=settings.limited(swatch.color), sources=tuple(map(settings.limited, swatch.sources))
+        )
+        return swatch if held == swatch else replace(held, unlimited=swatch)
+
+    swatches = tuple(map(limited, table.swatches))
+    return table if swatches == table.swatches else replace(table, swatches=swatches)
+
+
+def check_room(swatches: Sequence[Swatch]) -> None:
+    entries = sum(len(swatch.sources) for swatch in swatches)
     if entries > MAX_COLORS:
         raise SettingsError(
             f"With locked colors and transparency the palette would have {entries} entries, and a picture "

@@ -11,8 +11,9 @@ import numpy as np
 from quantizer.base.errors import FileError, SettingsError
 from quantizer.base.settings import Mask
 from quantizer.files.access import open_file
-from quantizer.files.projects.fields import VERSION, Damaged, from_fields, to_fields, version_of
+from quantizer.files.projects.fields import VERSION, from_fields, to_fields, version_of
 from quantizer.files.projects.project import Project
+from quantizer.files.projects.values import Damaged
 from quantizer.files.reading import decode_picture
 from quantizer.files.source import MAX_SOURCE_BYTES, Source, as_png
 

@@ -1,8 +1,8 @@
 """Editing the palette, and bringing palettes in and out."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QApplication, QFileDialog, QWidget
@@ -22,9 +22,7 @@ from quantizer.gui.palette.swatches import SwatchGrid
 from quantizer.gui.shown import Shown
 from quantizer.workflow import export, palette_edits
 from quantizer.workflow.document import Document
-
-_ANEW: dict[str, Any] = {"recolors": (), "swatches": None, "edits": None}
-"""Importing the palette that is already in use brings all of it back."""
+from quantizer.workflow.revising import paint_only
 
 
 class PaletteCommands(QObject):
@@ -83,7 +81,7 @@ class PaletteCommands(QObject):
 
         def recolor(color: Color) -> None:
             def change(document: Document) -> None:
-                document.amend(gesture, lambda: palette_edits.recolor(document, chosen[0], color, swatches))
+                document.amend(gesture, lambda: palette_edits.recolor(document, chosen, color, swatches))
 
             if controller.document is opened:
                 controller.edit(change)
@@ -113,7 +111,7 @@ class PaletteCommands(QObject):
             from quantizer.engine.palette.sorting import sorted_order
 
             name = f"Sort by {order.title()}"
-            if not (document.settings.swatches or document.settings.edits):
+            if not (document.settings.edits.finished or document.settings.edits.is_arranged):
                 document.change(name, order=order)
             else:
                 rows = sorted_order(pack(shown.result.palette), order, shown.result.counts)
@@ -162,9 +160,9 @@ class PaletteCommands(QObject):
             return
         count, settings = len(palette.colors), self._controller.settings
         k = None if count <= MAX_COLORS else settings.k or DEFAULT_COLORS
-        self._controller.change(
-            "Use Palette", palette=palette.colors, names=palette.names, k=k, from_image=False, order="natural", **_ANEW
-        )
+        # Importing the palette that is already in use brings all of it back.
+        anew = {"edits": paint_only(settings.edits, palette.colors), "order": "natural", "from_image": False}
+        self._controller.change("Use Palette", None, palette=palette.colors, names=palette.names, k=k, **anew)
         if palette.notes:
             self._controller.explained.emit(" ".join(palette.notes))
         extra = len(set(settings.lock) - set(palette.colors))
@@ -175,7 +173,9 @@ class PaletteCommands(QObject):
             self.reported.emit(f"Using all {units.counted(count, 'color')}{locks}. Lower Colors for just the best.")
 
     def use_whole_palette(self) -> None:
-        self._controller.change("Use Whole Palette", k=None, edits=None)
+        edits = replace(self._controller.settings.edits, deleted=(), is_ordered=False)
+        unmerged = (replace(entry, sources=entry.sources[:1]) for entry in edits.entries if entry.is_held)
+        self._controller.change("Use Whole Palette", k=None, edits=edits.finished_as(unmerged).loosened("rest"))
 
     def stop_using_palette(self) -> None:
         self._controller.change("Stop Using Palette", palette=None)

@@ -1,0 +1,101 @@
+"""Finding a picture's plain background, making it clear, and finding the box of all that is not background."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from quantizer.base.arrays import Bytes, Flags
+from quantizer.base.colors import CLEAR, Color
+from quantizer.base.errors import SettingsError
+from quantizer.base.job import Job
+from quantizer.engine.color.packing import as_colors
+from quantizer.engine.prepare.areas import Inked, Regions, border, bounds, premultiplied, rim_of, straight
+
+_ALIKE = 24
+"""Levels within which the border's pixels count as one color."""
+_MOSTLY = 0.5
+"""The part of the border that a plain background must have."""
+_LEAST_TOLERANCE, _SPREADS = 8, 3
+"""Levels, and multiples of the border's own spread, by which a pixel of the background may differ from it."""
+_TRIED = 64
+"""Pixels of the border, whose colors are the candidates."""
+
+
+@dataclass(frozen=True)
+class Background:
+    color: Color
+    tolerance: int
+
+    def near(self, pixels: Bytes) -> Flags:
+        """Clear pixels too, which join what lies on either side of them."""
+        near = np.full(pixels.shape[:2], self.color[3] > 0)
+        for channel, level in enumerate(self.color[: pixels.shape[2]]):
+            near &= (pixels[..., channel] >= max(level - self.tolerance, 0)) & (
+                pixels[..., channel] <= min(level + self.tolerance, 255)
+            )
+        return near | (pixels[..., 3] == 0) if pixels.shape[2] == 4 else near
+
+
+def find_background(frames: Bytes) -> Background | None:
+    """The color that most of the first frame's border has, which may be clear."""
+    mixes = premultiplied(frames[0][border(*frames.shape[1:3])])
+    tried = mixes[:: 1 + len(mixes) // _TRIED]
+    alike = np.abs(mixes - tried[:, None]).max(axis=2) <= _ALIKE
+    color = np.median(mixes[alike[alike.sum(axis=1).argmax()]], axis=0)
+    gaps = np.abs(mixes - color).max(axis=1)
+    if (gaps <= _ALIKE).mean() < _MOSTLY:
+        return None
+    spread = np.quantile(gaps[gaps <= _ALIKE], 0.8)
+    found = as_colors(straight(color[None]))[0] if color[3] > _ALIKE else CLEAR
+    return Background(found, int(min(_LEAST_TOLERANCE + _SPREADS * spread, 2 * _ALIKE)))
+
+
+def without_background(frames: Bytes, everywhere: bool, find_inks: Callable[[], Inked | None], job: Job) -> Bytes:
+    """RGBA, in which an edge pixel has the color of what it is the edge of, and that color's share as its opacity."""
+    background = find_background(frames)
+    if not background:
+        raise SettingsError(
+            "This picture has no plain background to remove: no one color runs along most of its border. "
+            "Crop it to where one does, or clear areas with Fill."
+        )
+    if background.color == CLEAR:
+        return frames
+    inked, cleared = find_inks(), np.full((*frames.shape[:3], 4), 255, np.uint8)
+    cleared[..., : frames.shape[3]] = frames
+    for number, pixels in enumerate(frames):
+        job.check()
+        inks = inked and inked.frame(number)
+        area = _area(pixels, background, inks)
+        if not everywhere:
+            regions, edge = Regions(area), border(*area.shape)
+            area = regions.mask(regions.at(*edge)[area[edge]])
+        rim = rim_of(pixels, area, background.color, inks)
+        cleared[number].view(np.uint32)[area] = 0
+        cleared[number][rim.places] = rim.mixed_with(CLEAR)
+    return cleared
+
+
+def _area(pixels: Bytes, background: Background, inked: Inked | None) -> Flags:
+    """By inks where there are any, since a JPEG's ringing is as far from the background as a pale ink is."""
+    if not inked:
+        return background.near(pixels)
+    is_background = background.near(inked.colors[None])[0]
+    is_background[np.abs(inked.colors - np.array(background.color)).max(axis=1).argmin()] = True
+    return np.asarray(is_background[inked.labels])
+
+
+def content_box(frames: Bytes, inked: Inked | None) -> tuple[int, int, int, int]:
+    """Left, top, width and height of what is not background in any frame, with its soft edge."""
+    background = find_background(frames)
+    if not background:
+        raise SettingsError("There is nothing to trim: no one color runs along most of the picture's border.")
+    content, faint = np.zeros((2, *frames.shape[1:3]), bool)
+    for number, pixels in enumerate(frames):
+        content |= ~_area(pixels, background, inked and inked.frame(number))
+        faint |= ~background.near(pixels)
+    if not (found := bounds(content)):
+        raise SettingsError("There is nothing to trim to: the picture is all background.")
+    top, left = max(found[0].start - 1, 0), max(found[1].start - 1, 0)
+    rows, columns = bounds((content | faint)[top : found[0].stop + 1, left : found[1].stop + 1]) or found
+    return left + columns.start, top + rows.start, columns.stop - columns.start, rows.stop - rows.start

@@ -20,11 +20,20 @@ from quantizer.engine.result import Reduction
 
 _PLAIN_PIXELS, _DITHERED_PIXELS, _SIMPLIFIED_PIXELS = 300_000, 160_000, 50_000
 """What two cores map in about a hundredth of a second."""
-_PREPARED: dict[str, Any] = {
-    **{"crop": None, "background": "keep", "width": None, "height": None, "opacities": "full"},
-    **{"transparency": "keep", "sample": None, "effort": "fast"},
+_CUT: dict[str, Any] = {
+    **{"crop": None, "background": "keep", "width": None, "height": None},
+    **{"sample": None, "effort": "fast", "trials": 1},
 }
-"""An excerpt is cut from prepared pixels, and is not fitted."""
+"""An excerpt is cut from pixels that have their size, and is not fitted with care."""
+_PREPARED: dict[str, Any] = {
+    "brightness": 0,
+    "contrast": 0,
+    "saturation": 0,
+    "transparency": "keep",
+    "opacities": "full",
+}
+_QUICKLY_PREPARED, _FITTED_PIXELS = 1_000_000, 40_000
+"""A picture of more pixels than the first, if it is yet to be adjusted, is fitted on the second number of them."""
 _MOST_EXACT = 32
 """With more entries the fit is slow, and a rough one looks the same."""
 
@@ -90,14 +99,20 @@ def _table(pipeline: Pipeline, settings: Settings, job: Job) -> ColorTable:
 
 
 def draft(pipeline: Pipeline, settings: Settings, view: View, frame: int, before: Excerpt | None, job: Job) -> Draft:
-    table = within_limits(_table(pipeline, settings, job), settings)
-    excerpt = _excerpt(pipeline.prepare(settings, job), frame, settings, pipeline.emphasis(settings), view, before)
+    frames, mask = pipeline.resized(settings, job), pipeline.emphasis(settings)
+    if frames[..., 0].size <= _QUICKLY_PREPARED or pipeline.knows("reference", settings):
+        frames, fitter, for_fit = pipeline.prepare(settings, job), pipeline, settings
+        in_excerpt = settings.but(**_CUT, **_PREPARED, edits=replace(settings.edits, marks=settings.edits.paint))
+    else:
+        step = math.ceil((frames[0, ..., 0].size / _FITTED_PIXELS) ** 0.5)
+        fitter, in_excerpt = Pipeline(frames[frame : frame + 1, ::step, ::step].copy()), settings.but(**_CUT)
+        for_fit = in_excerpt.but(importance=mask)
+    table = within_limits(_table(fitter, for_fit, job), settings)
+    excerpt = _excerpt(frames, frame, settings, mask, view, before)
     # A part of a photo may look like flat art.
-    is_photo = settings.edges == "auto" and settings.cleans_edges and not pipeline.flat_art(settings, job)
-    in_excerpt = settings.but(
-        **_PREPARED,
+    is_photo = settings.edges == "auto" and settings.cleans_edges and not fitter.flat_art(for_fit, job)
+    in_excerpt = in_excerpt.but(
         edges="nearest" if is_photo else settings.edges,
-        edits=replace(settings.edits, marks=settings.edits.paint),
         importance=excerpt.mask,
         simplify=for_part(settings.simplify, excerpt.area.share),
         min_area=settings.min_area // excerpt.step**2,

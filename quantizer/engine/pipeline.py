@@ -13,6 +13,7 @@ from quantizer.engine.analysis.distinct_colors import find_distinct_colors
 from quantizer.engine.analysis.flat_art.recognizing import FlatArt, survey_flat_art
 from quantizer.engine.analysis.histogram import Histogram, histogram_of
 from quantizer.engine.analysis.kinds import is_pixel_art
+from quantizer.engine.color.packing import as_colors
 from quantizer.engine.mapping.index_map import IndexMap, dither, map_pixels, with_own_indices
 from quantizer.engine.mapping.painting import Canvas, paint
 from quantizer.engine.palette.auto import auto_k
@@ -20,6 +21,7 @@ from quantizer.engine.palette.carrying import carry_edits
 from quantizer.engine.palette.dither_fit import fit_to_dither
 from quantizer.engine.palette.inherited import Indexed, key_color, own_swatches, with_key_color
 from quantizer.engine.palette.table import ColorTable, build_table, within_limits
+from quantizer.engine.prepare.adjusting import adjusted
 from quantizer.engine.prepare.areas import Inked
 from quantizer.engine.prepare.background import without_background
 from quantizer.engine.prepare.cropping import Crop, cropped, cropped_mask, with_margin
@@ -130,18 +132,24 @@ class Pipeline:
         indices = cropped(self._indexed[1][None], self.box(settings))[0]
         return self._indexed[0], np.ascontiguousarray(indices)
 
-    def reference(self, settings: Settings, job: Job) -> Bytes:
-        """The picture as the user wants it, which the result is measured against."""
-
-        def resized() -> Bytes:
+    def resized(self, settings: Settings, job: Job) -> Bytes:
+        def work() -> Bytes:
             frames = self.source(settings, job.quiet())
             return resize(frames, *settings.size_for(self._frames.shape), settings.resample, job.quiet())
 
+        return self._cache.get("resize", settings, work)
+
+    def reference(self, settings: Settings, job: Job) -> Bytes:
+        """The picture as the user wants it, which the result is measured against."""
+
         def work() -> Bytes:
-            frames = self._cache.get("resize", settings, resized)
+            frames = adjusted(self.resized(settings, job), settings, job.quiet())
             return apply_transparency(frames, settings.transparency, settings.matte, job.quiet())
 
         return self._cache.get("reference", settings, work)
+
+    def knows(self, stage: str, settings: Settings) -> bool:
+        return self._cache.has(stage, settings)
 
     def prepare(self, settings: Settings, job: Job) -> Bytes:
         """The pixels to survey and map: the reference with its colors sent, less soft edges that the palette lacks."""
@@ -153,7 +161,16 @@ class Pipeline:
             if not settings.sends:
                 return frames
             is_exact = is_pixel_art(frames, find_distinct_colors(frames, job.quiet()))
-            return repainted(frames, settings.sends, None if is_exact else inks_of(frames, job), is_exact, job.quiet())
+            # A color is picked from the original.
+            colors, paints = zip(*settings.sends, strict=True)
+            colors = as_colors(adjusted(np.array(colors, np.uint8), settings, job.quiet()))
+            return repainted(
+                frames,
+                list(zip(colors, paints, strict=True)),
+                None if is_exact else inks_of(frames, job),
+                is_exact,
+                job.quiet(),
+            )
 
         return self._cache.get("prepare", settings, work)
 

@@ -10,7 +10,7 @@ Value = TypeVar("Value")
 
 _SOURCE = ("crop", "background")
 _SIZE = (*_SOURCE, "width", "height", "resample")
-_REFERENCE = (*_SIZE, "transparency", "matte")
+_REFERENCE = (*_SIZE, "brightness", "contrast", "saturation", "transparency", "matte")
 _PREPARE = (*_REFERENCE, "cuts_soft_edges", "sends")
 _SURVEY = (*_PREPARE, "sample", "effort", "seed", "space", "importance")
 _DITHER = ("dither", "dither_strength")
@@ -43,6 +43,10 @@ DEPENDS_ON = {
 """Attributes of `Settings`."""
 
 
+def _inputs(stage: str, settings: Settings, also: object) -> list[object]:
+    return [also, *(getattr(settings, name) for name in DEPENDS_ON[stage])]
+
+
 class StageCache:
     """The last answer of each stage."""
 
@@ -54,9 +58,12 @@ class StageCache:
         twin._answers = {stage: answer for stage, answer in self._answers.items() if stage not in without}
         return twin
 
+    def has(self, stage: str, settings: Settings, also: object = None) -> bool:
+        return stage in self._answers and self._answers[stage][0] == _inputs(stage, settings, also)
+
     def get(self, stage: str, settings: Settings, compute: Callable[[], Value], also: object = None) -> Value:
         """`also` is an input that the settings do not tell."""
-        inputs = [also, *(getattr(settings, name) for name in DEPENDS_ON[stage])]
+        inputs = _inputs(stage, settings, also)
         if stage not in self._answers or self._answers[stage][0] != inputs:
             # Dropped first, so that two answers as large as the picture are never held at once.
             self._answers.pop(stage, None)

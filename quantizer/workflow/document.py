@@ -99,6 +99,11 @@ class Document:
         self._done, self._undone = list(map(started, self._done)), list(map(started, self._undone))
 
     @property
+    def gesture(self) -> object:
+        """The drag or the like that the last step is part of, if any."""
+        return self._gesture
+
+    @property
     def undo_name(self) -> str | None:
         return self.step.name if len(self._done) > 1 else None
 

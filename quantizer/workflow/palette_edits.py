@@ -41,11 +41,14 @@ def set_locked(document: Document, chosen: Sequence[Swatch], locked: bool, shown
     _finish(document, "Lock" if locked else "Unlock", swatches, lock=locks)
 
 
-def recolor(document: Document, chosen: Sequence[Swatch], color: Color, shown: Sequence[Swatch]) -> None:
-    """The first gets the color, and the others keep their steps of lightness from it."""
+def recolor(
+    document: Document, swatch: Swatch, color: Color, shown: Sequence[Swatch], along: Sequence[Swatch] = ()
+) -> None:
+    """The swatches that go `along` keep their steps of lightness from it."""
     from quantizer.engine.palette.shades import shade  # The window starts without numba.
 
-    colors = [shade(swatch.color, chosen[0].color, color) for swatch in chosen]
+    chosen = [swatch, *along]
+    colors = [shade(each.color, swatch.color, color) for each in chosen]
     _give_colors(document, "Replace Color" if color[3] else "Make Transparent", chosen, colors, shown)
 
 

@@ -142,7 +142,7 @@ def test_any_run_of_edits_and_changes_gives_a_sound_palette(name):
         lambda: desk.delete(row()),
         desk.reverse,
         lambda: palette_edits.set_locked(document, [desk.swatches[row()]], choice([True, False]), desk.swatches),
-        lambda: palette_edits.recolor(document, [desk.swatches[row()]], choice(PICO), desk.swatches),
+        lambda: palette_edits.recolor(document, desk.swatches[row()], choice(PICO), desk.swatches),
         lambda: palette_edits.add_lock(document, choice(PICO), desk.swatches),
         lambda: document.change("", k=len(desk.swatches) + choice([1, -1])),
         lambda: document.change("", k=choice([3, 12, 40, 256])),

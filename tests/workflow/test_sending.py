@@ -105,7 +105,7 @@ def test_a_sent_color_stays_sent(sent, changes, is_reordered):
 
 def test_it_follows_its_entry_through_replace_and_merge_and_ends_with_delete(sent):
     twins, gold = where(sprite(), TWIN), (200, 160, 0, 255)
-    palette_edits.recolor(sent.document, [sent.entry(PINK)], gold, sent.swatches)
+    palette_edits.recolor(sent.document, sent.entry(PINK), gold, sent.swatches)
     assert np.array_equal(where(sent.pixels, gold), twins)
     sent.document.undo()
     sent.merge(14, 12)

@@ -34,7 +34,6 @@ def carry_edits(settings: Settings, has_clear: bool, fit: Fit) -> tuple[Swatch, 
     if settings.palette and settings.uses_whole_palette:
         known = {*_sources(before, settings), *map(visible, edits.deleted)}
         after = before + [Swatch.plain(color) for color in settings.palette if visible(color) not in known]
-        check_room(after)
         places = {visible(color): place for place, color in reversed(list(enumerate(settings.palette)))}
         if not edits.is_ordered:
             after.sort(key=lambda swatch: places.get(visible(swatch.sources[0]), len(settings.palette or ())))
@@ -49,6 +48,7 @@ def carry_edits(settings: Settings, has_clear: bool, fit: Fit) -> tuple[Swatch, 
         else:
             after = _filled(before, edits.deleted, settings, fit)
         after = _in_old_places(after, before)
+    check_room(after)
     return tuple(after) if edits.is_ordered else in_order(after, settings)
 
 

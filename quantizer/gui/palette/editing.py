@@ -81,7 +81,7 @@ class PaletteCommands(QObject):
 
         def recolor(color: Color) -> None:
             def change(document: Document) -> None:
-                document.amend(gesture, lambda: palette_edits.recolor(document, chosen, color, swatches))
+                document.amend(gesture, lambda: palette_edits.recolor(document, chosen[0], color, swatches, chosen[1:]))
 
             if controller.document is opened:
                 controller.edit(change)

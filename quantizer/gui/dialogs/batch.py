@@ -21,6 +21,7 @@ from quantizer.gui.dialogs.messages import tell
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.icons import icon
 from quantizer.gui.kit.preferences import Preferences
+from quantizer.gui.kit.room import Scroller
 from quantizer.gui.kit.theme import GAP, MARGIN, TIGHT
 from quantizer.gui.kit.widgets import (
     STRETCH,
@@ -40,7 +41,7 @@ from quantizer.workflow.naming import Task, plan_tasks
 if TYPE_CHECKING:
     from quantizer.workflow.batch import Outcome
 
-_WIDTH_IN_LINES, _OPTIONS_IN_LINES, _HEIGHT_IN_CONTROLS = 60, 20, 20
+_WIDTH_IN_LINES, _OPTIONS_IN_LINES, _HEIGHT_IN_CONTROLS = 60, 20, 22
 _TICK_MS, _PROGRESS_STEPS = 100, 1000
 
 
@@ -58,7 +59,8 @@ class BatchDialog(QDialog):
         self._unshown: list[int] = []
         """Rows that have finished since the last tick: small files do so faster than is worth drawing."""
         self.files, self.options = FileList(), BatchOptions(controller, preferences)
-        self.options.setFixedWidth(_OPTIONS_IN_LINES * theme.line_height())
+        options = Scroller(self.options)
+        options.setFixedWidth(max(_OPTIONS_IN_LINES * theme.line_height(), options.minimumSizeHint().width()))
         self.options.targets_changed.connect(lambda: self._add([]))
         self._listing, self._running = Worker(self), Worker(self)
         self._running.failed.connect(lambda message: tell(self, message))
@@ -69,7 +71,7 @@ class BatchDialog(QDialog):
         self._details.setContentsMargins(MARGIN, GAP, MARGIN, GAP)
         self.files.itemSelectionChanged.connect(self._refresh)
         files = column(self._sources, rule(), self.files, self._details, spacing=0)
-        body = row(files, rule(upright=True), self.options, spacing=0)
+        body = row(files, rule(upright=True), options, spacing=0)
         self.setLayout(column(body, rule(), self._footer(), spacing=0))
         self._sources.setFixedHeight(theme.bar_height())
         wanted = QSize(_WIDTH_IN_LINES * theme.line_height(), _HEIGHT_IN_CONTROLS * theme.control_height())
@@ -138,6 +140,7 @@ class BatchDialog(QDialog):
     def _list(self, rows: list[Row]) -> None:
         self._numbers = {each.task: number for number, each in enumerate(rows)}
         self.files.set_rows(rows)
+        self.options.shared_palette.show_swatches()
 
     def _rows_that_are(self, state: str) -> list[Row]:
         return [each for each in self.files.rows if each.state == state]
@@ -157,6 +160,7 @@ class BatchDialog(QDialog):
         for each in rows:
             each.outcome = each.result_image = None
             self.files.show_change(self._numbers[each.task])
+        self.options.shared_palette.show_swatches()
         self.files.scrollToItem(self.files.item(self._numbers[rows[0].task]))
 
         def work(job: Job) -> Iterator["Outcome"]:
@@ -176,6 +180,8 @@ class BatchDialog(QDialog):
         # The image shares the pixels that the outcome holds.
         done.result_image = None if outcome.thumbnail is None else as_image(outcome.thumbnail)
         self._unshown.append(number)
+        if self.options.shares_palette and outcome.palette:
+            self.options.shared_palette.show_swatches(outcome.palette, self._numbers.keys())
 
     def _ran(self) -> None:
         if self._running.current:

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QBoxLayout, QLabel, QWidget
 from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings
 from quantizer.files.output_formats import FORMATS, OutputFormat
 from quantizer.gui.controller import Controller
-from quantizer.gui.dialogs.batch_palette import PaletteChoice
+from quantizer.gui.dialogs.batch_palette import PaletteChoice, SharedPalette
 from quantizer.gui.dialogs.file_names import ask_for_folder
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.fields import Segments, check, choice, quietly, spinner
@@ -64,14 +64,16 @@ class BatchOptions(QWidget):
         self._choice = PaletteChoice(controller.shown) if controller.shown and controller.is_current else None
         self._shared = check("One palette for all", "The same colors, in the same order, in every file.")
         self._replace = check("Replace existing results", "Sources are never replaced.")
+        self.shared_palette = SharedPalette(preferences)
         self.note = _note("About the look")
         sections = (
             _section("Look", self._look_form(), self.note),
-            _section("Palette", self._shared, *filter(None, [self._choice])),
+            _section("Palette", self._shared, self.shared_palette, *filter(None, [self._choice])),
             _section("Output", self._output_form(controller.output_format), self._replace),
         )
         self.setLayout(column(row(self._presets, margins=(MARGIN, GAP)), *sections, STRETCH, spacing=0))
         self._shared.toggled.connect(self._refresh)
+        self._shared.toggled.connect(lambda: self.shared_palette.show_swatches())
         if self._choice:
             box = self._choice.box
             box.toggled.connect(self._refresh)

@@ -35,7 +35,7 @@ def ask_for_folder(parent: QWidget, title: str, start: Path) -> Path | None:
 
 
 def ask_where_to_save(
-    parent: QWidget, title: str, suggestion: Path, kinds: Mapping[str, Sequence[str]], source: Source
+    parent: QWidget, title: str, suggestion: Path, kinds: Mapping[str, Sequence[str]], source: Source | None
 ) -> tuple[Path, bool] | None:
     """The file, and whether the user agreed to replace it. `kinds` maps each label to its suffixes."""
     filters = {name_filter(kind, suffixes): suffixes for kind, suffixes in kinds.items()}
@@ -50,7 +50,7 @@ def ask_where_to_save(
     )
     if is_completed:
         path = path.with_name(path.name + filters.get(chosen, filters[first])[0])
-    if source.is_at(path):
+    if source and source.is_at(path):
         warning = (
             f"{path.name} is the source: the original that you opened. Its own colors would be gone from that file."
         )

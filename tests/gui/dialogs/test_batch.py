@@ -1,10 +1,12 @@
 """A batch does what its dialog shows."""
 
 import threading
+from unittest import mock
 
 import pytest
 from PIL import Image
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog
 
 from quantizer.base import units
 from quantizer.base.colors import to_hex
@@ -81,6 +83,22 @@ def test_one_palette_for_all_takes_the_place_of_the_windows_and_shrinking_is_ann
     assert not user.find("Use this palette", dialog).isChecked()
     assert dialog.options.shares_palette
     assert "shrinks to 64 pixels" in dialog.options.note.text()
+    user.click("Close", dialog)
+
+
+def test_the_shared_palette_is_shown_and_can_be_exported_but_not_over_a_picture(user):
+    dialog = batch(user)
+    user.click("One palette for all", dialog)
+    user.click("Start", dialog)
+    codes = user.find("Shared palette", dialog).accessibleDescription().split()
+    assert set(codes) == colors(user) | colors(user, "ice1")
+    source = (user.folder / "ice0.png").read_bytes()
+    for name in ("ice.hex", "ice0.png"):
+        with mock.patch.object(QFileDialog, "getSaveFileName", return_value=(str(user.folder / name), "")):
+            user.click("Export…", dialog)
+    assert [f"#{line}".lower() for line in (user.folder / "ice.hex").read_text().split()] == codes
+    assert "one of the batch's pictures" in user.dismiss_message()
+    assert (user.folder / "ice0.png").read_bytes() == source
     user.click("Close", dialog)
 
 

@@ -3,18 +3,21 @@
 from collections.abc import Mapping
 
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QMenu, QWidget
+from PySide6.QtWidgets import QMenu
 
 from quantizer.gui.canvas.views import MODES, Views
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.fields import Segments
 from quantizer.gui.kit.icons import icon
 from quantizer.gui.kit.picker import PickerPopup
+from quantizer.gui.kit.room import YieldingBar
 from quantizer.gui.kit.theme import GAP, MARGIN, TIGHT
 from quantizer.gui.kit.widgets import STRETCH, MenuButton, action_button, row
 
+_MODE_ICONS = {"side": "columns", "wipe": "arrows-left-right", "difference": "fire"}
 
-class TopBar(QWidget):
+
+class TopBar(YieldingBar):
     def __init__(self, views: Views, actions: Mapping[str, QAction], menus: Mapping[str, QMenu]) -> None:
         super().__init__()
         self._views = views
@@ -22,7 +25,7 @@ class TopBar(QWidget):
         self._modes.chosen.connect(lambda mode: actions[mode].trigger())
         for mode, segment in self._modes.buttons.items():
             segment.setToolTip(actions[mode].toolTip())
-            segment.setMinimumWidth(segment.sizeHint().width() + GAP)
+            segment.setObjectName("roomy")
             actions[mode].toggled.connect(lambda: self._modes.show_value(views.mode))
         self._modes.show_value(views.mode)
         backdrop = MenuButton("Backdrop", "What the pictures lie on.", menus["backdrop"])
@@ -40,7 +43,7 @@ class TopBar(QWidget):
         layout = row(left, self._modes, right, margins=(GAP + 2, 0))
         layout.setStretch(0, 1)
         layout.setStretch(2, 1)
-        self.setLayout(layout)
+        self.fill(layout, {segment: _MODE_ICONS[mode] for mode, segment in self._modes.buttons.items()})
         self.setFixedHeight(theme.bar_height())
 
     def _show_zoom(self) -> None:

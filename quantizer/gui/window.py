@@ -1,7 +1,7 @@
 """The main window, which only wires the panels together."""
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QResizeEvent
 from PySide6.QtWidgets import QMainWindow, QSplitter, QStackedWidget
 
 from quantizer.base.colors import to_hex
@@ -17,8 +17,9 @@ from quantizer.gui.dialogs.saving import Saving
 from quantizer.gui.dock import Dock
 from quantizer.gui.kit.player import Player
 from quantizer.gui.kit.preferences import Preferences
+from quantizer.gui.kit.room import Scroller
 from quantizer.gui.kit.theme import THEMES, Theme
-from quantizer.gui.kit.widgets import Banner, column, holding, rule
+from quantizer.gui.kit.widgets import Banner, column, holding, row, rule
 from quantizer.gui.kit.worker import Worker
 from quantizer.gui.menus import Commands
 from quantizer.gui.palette.editing import PaletteCommands
@@ -29,10 +30,11 @@ from quantizer.gui.save_button import SaveButton
 from quantizer.gui.sidebar.controls import Controls
 from quantizer.gui.sidebar.layout import Sidebar
 from quantizer.gui.status import Status
+from quantizer.gui.tool_rail import tool_rail
 from quantizer.gui.top_bar import TopBar
 from quantizer.gui.welcome import Welcome
 
-_FIRST_SIZE = QSize(1360, 820)
+_FIRST_SIZE, _SMALL_SIZE = QSize(1360, 820), QSize(960, 500)
 _SHORTEST_FRAME_MS, _DEFAULT_FRAME_MS = 10, 100
 """Browsers play a frame that claims no more than the first for as long as the second."""
 
@@ -48,7 +50,7 @@ class MainWindow(QMainWindow):
         controller = self.controller = Controller(self)
         self.views, self.controls = Views(controller), Controls(controller)
         self.palette_panel = PalettePanel(controller)
-        self.tools, self.banner, self.drawer = Tools(controller, self.views), Banner(), Drawer(controller)
+        self.tools, self.banner, self.drawer = Tools(controller, self.views), Banner(self.views), Drawer(controller)
         self.player = Player("Frame", 1, loops=True, is_ready=lambda: not self.views.rendering.current)
         self.keeper = Keeper(self, controller, preferences)
         self.saving = Saving(self, controller, self.keeper, preferences)
@@ -70,15 +72,16 @@ class MainWindow(QMainWindow):
         self.top_bar = TopBar(self.views, actions, menus)
         self.save_button = SaveButton(self.controller, self.saving, actions)
         self.welcome = Welcome(self.files, self._preferences)
-        dock = Dock(self.palette_panel, self.editor, self.drawer, actions, menus)
-        stage = column(self.top_bar, rule(), self.banner, self.views, self.player, rule(), dock, spacing=0)
-        stage.setStretchFactor(self.views, 1)
+        dock = self._dock = Dock(self.palette_panel, self.editor, self.drawer, actions, menus)
+        work = column(self.views, self.player, rule(), dock, spacing=0)
+        work.setStretchFactor(self.views, 1)
+        stage = column(self.top_bar, rule(), row(tool_rail(actions), rule(upright=True), work, spacing=0), spacing=0)
         self._splitter = QSplitter(Qt.Orientation.Horizontal, childrenCollapsible=False, handleWidth=1)
         self._splitter.addWidget(holding(stage))
         self._splitter.addWidget(Sidebar(self.save_button, self.controls))
         self._splitter.setStretchFactor(0, 1)
         self._pages = QStackedWidget()
-        self._pages.addWidget(self.welcome)
+        self._pages.addWidget(Scroller(self.welcome))
         self._pages.addWidget(self._splitter)
         self.setCentralWidget(self._pages)
         self.setStatusBar(self.status)
@@ -113,7 +116,7 @@ class MainWindow(QMainWindow):
     def _restore(self) -> None:
         preferences = self._preferences
         if not self.restoreGeometry(preferences.layout("window")):
-            self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() * 0.94))
+            self.resize(_FIRST_SIZE.boundedTo(self.screen().availableSize() * 0.94).expandedTo(_SMALL_SIZE))
         self._splitter.restoreState(preferences.layout("sidebar"))
         self.controls.advanced.setChecked(preferences.is_open("advanced"))
         self.drawer.show_plot(next((name for name in self.drawer.names if preferences.is_open(name)), None))
@@ -158,6 +161,9 @@ class MainWindow(QMainWindow):
         self.saving.writing.stop()
         self.tools.select(None)
         self.editor.stop_adding()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._dock.updateGeometry()
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         offer = event.mimeData()

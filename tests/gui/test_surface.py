@@ -8,7 +8,7 @@ import pytest
 from coloraide import Color
 from PIL import Image
 from PySide6.QtCore import QPoint, QRect, Qt
-from PySide6.QtGui import QColor, QFont
+from PySide6.QtGui import QColor, QFont, QFontDatabase, QFontInfo
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractScrollArea,
@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
     QLabel,
+    QScrollArea,
     QSlider,
     QToolButton,
     QWidget,
@@ -23,15 +24,25 @@ from PySide6.QtWidgets import (
 
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.theme import Theme
+from quantizer.gui.kit.widgets import OneLine
 from quantizer.workflow.presets import PRESETS
 from tests.gui.user import pixels_of
 from tests.pictures import rgba, texture
 
+SCREENS = [((1280, 720), False), ((960, 540), True)]
+"""And whether the controls may scroll there."""
 
-@pytest.fixture(params=[1, 1.25], ids=["plain", "larger fonts"])
+
+@pytest.fixture(
+    params=[(None, 1), (None, 1.25), ("DejaVu Sans", 1.25), ("Noto Sans", 1.25), ("Liberation Sans", 1.25)], ids=str
+)
 def font_scale(request, qapp):
-    usual, larger = qapp.font(), QFont(qapp.font())
-    larger.setPointSizeF(usual.pointSizeF() * request.param)
+    """The system's font, and the widest, the tallest and the smallest that Linux desktops use."""
+    (family, scale), usual = request.param, qapp.font()
+    if family and (family not in QFontDatabase.families() or family == QFontInfo(usual).family()):
+        pytest.skip(f"{family} is not installed, or is the system's")
+    larger = QFont(family or usual)
+    larger.setPointSizeF(usual.pointSizeF() * scale)
     qapp.setFont(larger)
     Theme.current().apply()
     yield
@@ -43,20 +54,27 @@ def visible(window, kind=QWidget):
     return [widget for widget in window.findChildren(kind) if widget.isVisible() and widget.window() is window]
 
 
-def cut_off(window):
+def cut_off(window, may_scroll=False):
     """What scrolls, lies outside its parent, or has less room than it needs."""
-    QApplication.processEvents()
+    for _ in range(4):  # A change of size passes through one layout at a time.
+        QApplication.processEvents()
     faults = [
         area
         for area in visible(window, QAbstractScrollArea)
-        if area.verticalScrollBar().isVisible() or area.horizontalScrollBar().isVisible()
+        if (area.verticalScrollBar().isVisible() and not may_scroll) or area.horizontalScrollBar().isVisible()
     ]
     for widget in visible(window):
-        if not widget.parentWidget().rect().contains(widget.geometry()) and not widget.size().isEmpty():
+        if may_scroll and isinstance(widget.parent().parent(), QScrollArea):
+            faults += [widget] * (widget.width() > widget.parent().width())
+        elif not widget.parentWidget().rect().contains(widget.geometry()) and not widget.size().isEmpty():
             faults.append(widget)
         elif isinstance(widget, QLabel) and widget.wordWrap():
             faults += [widget] * (widget.height() < widget.heightForWidth(widget.width()))
-        elif isinstance(widget, QLabel | QToolButton) and widget.text():
+        elif (
+            isinstance(widget, QLabel | QToolButton)
+            and widget.text()
+            and not (may_scroll and isinstance(widget, OneLine))
+        ):
             faults += [widget] * (widget.width() < widget.sizeHint().width())
         elif isinstance(widget, QAbstractSpinBox):
             faults += [widget] * (widget.lineEdit().width() < widget.fontMetrics().horizontalAdvance(widget.text()))
@@ -65,18 +83,19 @@ def cut_off(window):
     return [widget.accessibleName() or getattr(widget, "text", widget.objectName)() or widget for widget in faults]
 
 
-def test_nothing_scrolls_or_clips_at_1280_by_720_with_every_row_in_use(font_scale, user):
+@pytest.mark.parametrize(("size", "may_scroll"), SCREENS)
+def test_nothing_clips_with_every_row_in_use_or_scrolls_at_1280_by_720(font_scale, user, size, may_scroll):
     frames = [Image.fromarray(rgba(texture(120, 160, seed=seed))) for seed in (0, 1)]
     for frame in frames:
         frame.putpixel((0, 0), (0, 0, 0, 0))
     frames[0].save(user.folder / "moving.png", save_all=True, append_images=frames[1:])
-    user.window.resize(1280, 720)
+    user.window.resize(*size)
     user.drop(user.folder / "moving.png")
     for k in (2, 16, 256):
         user.type("Colors", k)
         assert all(user.grid.viewport().rect().contains(cell) for cell in user.grid.arrangement.cells.values())
         assert len(user.grid.arrangement.cells) == k
-        assert cut_off(user.window) == []
+        assert cut_off(user.window, may_scroll) == []
     user.type("Size limit", 4.5)
     user.type("Width", 150)
     user.choose("Dither", "Blue noise")
@@ -86,20 +105,49 @@ def test_nothing_scrolls_or_clips_at_1280_by_720_with_every_row_in_use(font_scal
     user.command("pico-8")
     user.select(1)
     for name in ("Emphasis", "Choose K"):
-        assert cut_off(user.window) == []
+        assert cut_off(user.window, may_scroll) == []
         user.click(name)
-    assert cut_off(user.window) == []
+    assert cut_off(user.window, may_scroll) == []
     assert user.grid.isVisible()
-    assert user.window.size().toTuple() == (1280, 720)
+    assert user.window.size().toTuple() == size
 
 
 def test_the_start_screen_fits_with_its_recent_work(font_scale, user):
     for number in range(8):
         user.open(texture(20, 30, seed=number), f"picture {number}.png")
     again = user.relaunch()
-    again.window.resize(1280, 720)
-    assert cut_off(again.window) == []
-    assert again.window.size().toTuple() == (1280, 720)
+    for size, may_scroll in SCREENS:
+        again.window.resize(*size)
+        assert cut_off(again.window, may_scroll) == []
+        assert again.window.size().toTuple() == size
+
+
+def test_a_note_does_not_move_the_pictures(user):
+    user.open()
+    before = user.window.views.right.geometry(), user.window.views.geometry()
+    user.type("Width", 50_000)
+    assert user.window.banner.isVisible()
+    assert cut_off(user.window, may_scroll=True) == []
+    assert (user.window.views.right.geometry(), user.window.views.geometry()) == before
+    user.click("Dismiss notes")
+    assert not user.window.banner.isVisible()
+
+
+def test_the_wcss_says_whether_the_last_change_or_a_whole_drag_made_it_better_or_worse(user):
+    user.open()
+    readout, start = user.window.status.readout, user.controller.shown.result.wcss
+    assert "lower is closer" in readout.text()
+    slider = user.find("Colors slider")
+    slider.setSliderDown(True)
+    for step in (1, 20):
+        slider.setValue(step)
+        user.wait()
+    slider.setSliderDown(False)
+    assert f"{1 - user.controller.shown.result.wcss / start:.0%} better than before" in readout.text()
+    user.command("undo")
+    assert "worse than before" in readout.text()
+    user.type("Width", 50)
+    assert "than before" not in readout.text()
 
 
 def test_recent_work_has_a_thumbnail_and_opens_and_a_missing_file_is_marked(user):

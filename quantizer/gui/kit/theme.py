@@ -18,7 +18,7 @@ TIGHT, GAP, MARGIN = 4, 8, 16
 RADIUS, ICON_SIZE = 6, 18
 SMALL, BODY, HEADING, DISPLAY = 0.88, 1.0, 1.15, 2.0
 """Type sizes, as multiples of the system's."""
-_LEAST_CONTROL_HEIGHT = 28
+_LEAST_CONTROL_HEIGHT = 26
 
 
 @dataclass(frozen=True)
@@ -144,6 +144,7 @@ QPushButton#loud[side="right"] { border-top-left-radius: 0; border-bottom-left-r
 
 Segments { background: $well; border-radius: ${outer_radius}px; }
 Segments QToolButton { color: $quiet; padding: 0 ${tight}px; }
+Segments QToolButton#roomy { padding: 0 ${gap}px; }
 Segments QToolButton:hover { color: $text; background: transparent; }
 Segments QToolButton:checked { color: $text; background: $raised; }
 QToolButton#tab { color: $quiet; background: none; }
@@ -183,6 +184,7 @@ QToolButton#small { background: $field; }
 QStatusBar QToolButton, QToolButton#small { min-height: ${line_height}px; max-height: ${line_height}px; }
 QSplitter::handle, QFrame#rule { background: $line; }
 QFrame#banner { background: $panel; border-bottom: 1px solid $line; }
+QFrame#note { background: $popup; border: 1px solid $disabled; border-radius: ${outer_radius}px; }
 QFrame#popup { background: $panel; border: 1px solid $line; }
 """)
 
@@ -207,7 +209,7 @@ def line_height(size: float = BODY) -> int:
 
 
 def control_height() -> int:
-    return max(_LEAST_CONTROL_HEIGHT, line_height() + GAP)
+    return max(_LEAST_CONTROL_HEIGHT, line_height() + GAP - 2)
 
 
 def bar_height() -> int:

@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import QPointF, QSize, Qt
-from PySide6.QtGui import QAction, QFontMetrics, QPainter, QPaintEvent
+from PySide6.QtCore import QEvent, QObject, QPointF, QSize, Qt
+from PySide6.QtGui import QAction, QFontMetrics, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -211,25 +211,45 @@ class Caption(OneLine):
 
 
 class Banner(QFrame):
-    """Quiet notes above the pictures, by topic, so that each can be replaced or withdrawn alone."""
+    """Quiet notes by topic, so that each can be replaced or withdrawn alone.
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.setObjectName("banner")
+    It floats at the foot of its parent: in a row of its own it would move the pictures just as the user takes aim.
+    """
+
+    def __init__(self, over: QWidget) -> None:
+        super().__init__(over)
+        self.setObjectName("note")
+        self.setBackgroundRole(QPalette.ColorRole.Window)  # Its text's color follows from this.
         self.text = described(label(wrap=True), "Notes")
         close = icon_button("x", "Dismiss notes", "Dismiss.", self.clear)
-        layout = row(self.text, close, margins=(MARGIN, TIGHT))
+        layout = row(self.text, close)
+        layout.setContentsMargins(MARGIN, TIGHT, TIGHT, TIGHT)
         layout.setStretch(0, 1)
         self.setLayout(layout)
-        self._notes: dict[str, str] = {}
+        self._over, self._notes = over, dict[str, str]()
+        self._beside_text = MARGIN + GAP + close.sizeHint().width() + 2 * GAP
+        over.installEventFilter(self)
         self.hide()
 
     def set_note(self, topic: str, text: str) -> None:
         self._notes[topic] = text
         self.text.setText(" ".join(note for note in self._notes.values() if note))
         self.setVisible(bool(self.text.text()))
+        self._place()
 
     def clear(self) -> None:
         self._notes.clear()
         self.text.clear()
         self.hide()
+
+    def _place(self) -> None:
+        room = self._over.rect().adjusted(GAP, GAP, -GAP, -GAP)
+        width = min(self.fontMetrics().horizontalAdvance(self.text.text()) + self._beside_text, room.width())
+        height = min(self.heightForWidth(width), room.height())
+        self.setGeometry(room.center().x() + 1 - width // 2, room.bottom() + 1 - height, width, height)
+        self.raise_()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Resize:
+            self._place()
+        return False

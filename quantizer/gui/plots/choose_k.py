@@ -24,6 +24,8 @@ from quantizer.gui.shown import Shown
 from quantizer.workflow import export
 
 SERIES = ("WCSS", "Silhouette", "File size")
+_CROWDED = (96, 192)
+"""In a narrow window their labels would touch the next."""
 _LANDMARKS = (2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128, 192, 256)
 _HINT = "Click to use that many colors."
 _TOP = 1.06
@@ -121,7 +123,7 @@ class ChooseK(Plot):
         for side, name, parts in (("left", "WCSS", (0, 0.25, 1)), ("right", "File size", (0, 0.5, 1))):
             ticks = {_height(name, part): _text(name, part * tops[name]) for part in parts if self._points(name)}
             self.set_ticks(side, ticks, colors.series[SERIES.index(name)])
-        self.set_ticks("bottom", {math.log2(k): str(k) for k in _LANDMARKS})
+        self.set_ticks("bottom", {math.log2(k): str(k) for k in _LANDMARKS if k not in _CROWDED})
         self._now.setPos(math.log2(self._k))
         self._now.setPen(colors.quiet, style=Qt.PenStyle.DashLine)
         self._pointer.setPen(colors.disabled)

@@ -16,6 +16,11 @@ from quantizer.workflow.presets import PRESETS
 START_NAMES = {"split": "Variance split", "kmeans++": "K-means++", "random": "Random"}
 DITHER_NAMES = {"none": "None", "diffusion": "Diffusion", "ordered": "Ordered", "blue-noise": "Blue noise"}
 
+_START = (
+    "The first guess at the palette, which K-means then improves. Variance split divides the picture's colors where "
+    "they differ most, and is usually best. K-means++ and Random guess by chance: try them, and other seeds under "
+    "Advanced, for a different palette of the same picture."
+)
 # The low numbers, where designers work, each get a step of the slider; the high ones share theirs.
 _SLIDER_KS = (*range(2, 32), *range(32, 64, 4), *range(64, 128, 8), *range(128, 257, 16))
 _PADDING_FIRST = 100
@@ -78,8 +83,7 @@ class Controls(QWidget):
         colors = row(self._k, self._k_slider, push_button("Auto", auto, self.choose_k_automatically))
         colors.setStretch(1, 1)
         form.addRow(colors)
-        start = "Where the search for colors begins. Variance split is quick and usually best."
-        form.add("Start", self._bound.choice("init", START_NAMES, "Start", start))
+        form.add("Start", self._bound.choice("init", START_NAMES, "Start", _START))
         return form
 
     def _look(self) -> Form:

@@ -9,7 +9,7 @@ from quantizer.gui.controller import Controller
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.fields import Spinner, choice, quietly, spinner
 from quantizer.gui.kit.picker import ColorWell
-from quantizer.gui.kit.widgets import described, label, row
+from quantizer.gui.kit.widgets import column, described, holding, label, row
 from quantizer.gui.sidebar.binding import Binder, Form, stretched
 from quantizer.gui.sidebar.size_limit import SizeLimit
 from quantizer.workflow import export
@@ -46,8 +46,8 @@ class Output(QWidget):
         self._form.add("Alpha", self._alpha)
         self.note = described(label(quiet=True, wrap=True), "About the format")
         self.note.setFont(theme.font(theme.SMALL))
-        self._form.addRow(self.note)
-        self.setLayout(self._form)
+        # Not a row of the form, which gives wrapped text too little height.
+        self.setLayout(column(holding(self._form), self.note, spacing=theme.TIGHT))
         controller.settings_changed.connect(self._refresh)
         self.limit.changed.connect(self._write_note)
 
@@ -83,4 +83,4 @@ class Output(QWidget):
         if document := self._controller.document:
             notes = export.format_notes(document.picture, document.step.output_format, document.settings, "this frame")
             self.note.setText(" ".join(filter(None, [self.limit.note, *notes])))
-            self._form.setRowVisible(self.note, bool(self.note.text()))
+            self.note.setVisible(bool(self.note.text()))

@@ -14,9 +14,11 @@ from quantizer.base.errors import FileError, TooManyShapes
 from quantizer.base.job import Job
 from quantizer.base.settings import DEFAULT_COLORS, Mask, Settings, Swatch, with_matte
 from quantizer.base.shapes import Shapes
+from quantizer.base.units import parse_print_width, print_dpi
 from quantizer.engine.color.packing import as_colors
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.tracing import trace
+from quantizer.workflow.idle_options import idle_notes
 
 if TYPE_CHECKING:
     from quantizer.engine.result import Reduction
@@ -26,6 +28,7 @@ _OPTIONS = (
     *("init", "trials", "seed", "sample", "space", "effort", "keep_accents", "keep_flats", "edges"),
     *("dither", "dither_strength", "lock", "palette", "from_image", "importance", "transparency", "matte"),
     *("simplify", "min_area", "width", "height", "resample"),
+    *("crop", "background", "brightness", "contrast", "saturation", "print_width"),
 )
 
 
@@ -44,9 +47,7 @@ class Result:
     """(height, width)."""
     wcss: float
     _origin: "tuple[Reduction, bool] | None" = field(default=None, repr=False)
-    """For tracing: the run, and whether it was dithered."""
-    _scale: float = field(default=1, repr=False)
-    """Its size against that of the pixels that it was made from."""
+    """For tracing and the DPI: the run, and whether it was dithered."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,12 +78,16 @@ def quantize(pixels: ArrayLike, k: int | str = _DEFAULT_K, **options: Any) -> Re
             warnings.warn(f"{path.name}: {note}", stacklevel=2)
     if "matte" in options:
         options["transparency"] = with_matte(options.get("transparency"))
+    if "print_width" in options:
+        options["print_width"] = parse_print_width(options["print_width"])
     if k is not _DEFAULT_K:
         options["k"] = k
     settings = Settings(**options)
-    reduction = Pipeline(frames).run(settings, Job())
-    scale = max(reduction.indices.shape[1:]) / max(frames.shape[1:3])
-    return Result(reduction.palette, reduction.indices[0], reduction.wcss, (reduction, settings.dithers), scale)
+    pipeline = Pipeline(frames)
+    reduction = pipeline.run(settings, Job())
+    for note in idle_notes(options, settings, pipeline, reduction, Job()):
+        warnings.warn(note, stacklevel=2)
+    return Result(reduction.palette, reduction.indices[0], reduction.wcss, (reduction, settings.dithers))
 
 
 def open_picture(path: str | os.PathLike[str], *, keep_profile: bool = False) -> OpenedPicture:
@@ -114,7 +119,12 @@ def save_result(
     output_format = format_for(target)
     check_alpha_fits(result.palette, output_format, target)
     picture = source._picture if source else Picture(np.zeros((1, 1, 1, 3), np.uint8), target.name)
-    picture = at_size(picture, result._scale)
+    if result._origin:
+        reduction = result._origin[0]
+        picture = at_size(picture, reduction.zoom)
+        picture = replace(picture, dpi=print_dpi(result.indices.shape[1], reduction.print_width, picture.dpi))
+        if reduction.print_width and output_format.key == "gif":
+            warnings.warn(f"{target.name}: GIF holds no print size, so that is left out.", stacklevel=2)
     if output_format.is_traced:
         data = labeled(encode_shapes(result.palette, _traced(result, target), picture, Job()), _names(result))
     else:

@@ -6,7 +6,9 @@ from collections.abc import Callable
 from pathlib import Path
 
 from quantizer import __version__
+from quantizer.base.errors import SettingsError
 from quantizer.base.settings import (
+    BACKGROUNDS,
     DEFAULT_COLORS,
     DITHERS,
     EDGES,
@@ -18,6 +20,7 @@ from quantizer.base.settings import (
     TRANSPARENCIES,
     Settings,
 )
+from quantizer.base.units import parse_print_width
 
 FORMAT_KEYS = ("png", "gif", "webp", "tiff", "bmp", "svg")
 
@@ -40,6 +43,19 @@ def _byte_count(text: str) -> int:
     return count
 
 
+def _box(text: str) -> tuple[int, ...]:
+    if not re.fullmatch(r"\s*[0-9]+\s*(,\s*[0-9]+\s*){3}", text):
+        raise argparse.ArgumentTypeError(f"{text!r} is not left, top, width and height in pixels, like 10,20,300,200")
+    return tuple(map(int, text.split(",")))
+
+
+def _millimeters(text: str) -> float:
+    try:
+        return parse_print_width(text)
+    except SettingsError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
 def build_parser() -> argparse.ArgumentParser:
     # No abbreviations: a later flag would make one that works today ambiguous.
     parser = argparse.ArgumentParser(
@@ -57,10 +73,21 @@ def build_parser() -> argparse.ArgumentParser:
         "--settings", type=Path, metavar="PROJECT", help="use a project's settings and locks; other flags override them"
     )
 
+    add = parser.add_argument_group("picture").add_argument
+    add("--crop", type=_box, metavar="L,T,W,H", help="keep this box: left, top, width and height in pixels")
+    add(
+        "--background",
+        choices=BACKGROUNDS,
+        help="remove: clear it where it is joined to the border; remove-all: its color everywhere (default keep)",
+    )
+    for name in ("brightness", "contrast", "saturation"):
+        add(f"--{name}", type=float, metavar="S", help="-1 to 1, before the colors are chosen (default 0)")
+
     add = parser.add_argument_group("size").add_argument
     add("--width", type=int, metavar="N", help="fit the picture in this many pixels across, keeping its proportions")
     add("--height", type=int, metavar="N", help="and in this many down")
     add("--resample", choices=RESAMPLES, help=f"nearest keeps pixel art crisp (default {Settings.resample})")
+    add("--print-width", type=_millimeters, metavar="LENGTH", help="such as 80mm, 8cm or 3in; it sets the DPI")
 
     add = parser.add_argument_group("palette").add_argument
     add(

@@ -2,15 +2,15 @@
 
 from collections.abc import Mapping
 
-from PySide6.QtCore import QRectF, QSize
-from PySide6.QtGui import QAction, QColor, QPainter, QPaintEvent
-from PySide6.QtWidgets import QMenu, QSizePolicy, QToolButton, QWidget
+from PySide6.QtCore import QSize
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.icons import icon
 from quantizer.gui.kit.room import YieldingBar
 from quantizer.gui.kit.theme import GAP, TIGHT
-from quantizer.gui.kit.widgets import STRETCH, MenuButton, action_button, column, described, row, rule
+from quantizer.gui.kit.widgets import STRETCH, MenuButton, Tab, action_button, column, row, rule
 from quantizer.gui.palette.editor import ColorEditor
 from quantizer.gui.palette.panel import PalettePanel
 from quantizer.gui.plots.drawer import PLOTS, Drawer
@@ -20,22 +20,6 @@ _HEIGHT_IN_CONTROLS = 7
 _PLOT_HEIGHT, _STRIP_HEIGHT = 170, 56
 """Under a plot the palette shrinks to a strip, and stays whole."""
 _MOST_OF_WINDOW = 0.38
-
-
-class _Tab(QToolButton):
-    def __init__(self, text: str, explanation: str) -> None:
-        super().__init__()
-        described(self, text, explanation)
-        self.setText(text)
-        self.setObjectName("tab")
-        self.setCheckable(True)
-
-    def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
-        if self.isChecked():
-            with QPainter(self) as painter:
-                line = QRectF(GAP, self.height() - 2, self.width() - 2 * GAP, 2)
-                painter.fillRect(line, QColor(theme.colors().accent_ink))
 
 
 class Dock(QWidget):
@@ -51,8 +35,8 @@ class Dock(QWidget):
         self._palette, self._drawer = palette, drawer
         palette.add_commands(actions, menus)
         editor.add_commands(actions)
-        self._tabs: dict[str | None, _Tab] = {None: _Tab("Palette", "The result's colors, to lock, change and sort.")}
-        self._tabs |= {name: _Tab(title, tip) for name, (_, title, tip) in PLOTS.items()}
+        self._tabs: dict[str | None, Tab] = {None: Tab("Palette", "The result's colors, to lock, change and sort.")}
+        self._tabs |= {name: Tab(title, tip) for name, (_, title, tip) in PLOTS.items()}
         for name, tab in self._tabs.items():
             tab.clicked.connect(lambda is_on, name=name: drawer.show_plot(name if is_on else None))
         sort = MenuButton("Sort", "Put the swatches, and the saved file's palette, in order.", menus["sort"])

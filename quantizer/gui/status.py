@@ -76,7 +76,7 @@ class Status(QStatusBar):
         """A drag is one change."""
         controller, shown = self._controller, self._controller.shown
         if controller.document and controller.step != self._step:
-            self._step, gesture = controller.step, controller.document._gesture
+            self._step, gesture = controller.step, controller.document.gesture
             if gesture is None or gesture != self._gesture:
                 self._before = (shown.result.wcss, shown.result.indices.shape) if shown else None
             self._gesture = gesture

@@ -48,7 +48,7 @@ class MainWindow(QMainWindow):
         self._preferences = preferences
         Theme.current().choose(preferences.word("theme", THEMES))
         controller = self.controller = Controller(self)
-        self.views, self.controls = Views(controller), Controls(controller)
+        self.views, self.controls = Views(controller), Controls(controller, preferences)
         self.palette_panel = PalettePanel(controller)
         self.tools, self.banner, self.drawer = Tools(controller, self.views), Banner(self.views), Drawer(controller)
         self.player = Player("Frame", 1, loops=True, is_ready=lambda: not self.views.rendering.current)

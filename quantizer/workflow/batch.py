@@ -27,6 +27,7 @@ from quantizer.files.source import Source, first_reading, read_source
 from quantizer.files.thumbnails import shrunk
 from quantizer.workflow import export
 from quantizer.workflow.document import Document, Step
+from quantizer.workflow.idle_options import idle_notes
 from quantizer.workflow.naming import Task
 from quantizer.workflow.presets import general_changes, preset_changes
 from quantizer.workflow.projects import finished_palette, project_picture, restored_settings
@@ -128,7 +129,7 @@ def _settings(recipe: Recipe, picture: Picture | None, job: Job) -> Settings:
     has_clear = picture is not None and picture.frames.shape[-1] == 4 and bool(picture.frames[..., 3].min() < 128)
     settings = with_preset(recipe.settings, changes, has_clear).but(**recipe.overrides)
     # A palette that was finished for all the pictures is not a preset's to fit again.
-    return settings.but(swatches=recipe.settings.swatches)
+    return settings.but(edits=recipe.settings.edits)
 
 
 def _open(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Picture, list[str]]:
@@ -176,7 +177,7 @@ def _open_project(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Pictur
     ]
     if recipe.max_bytes is None and recipe.overrides.get("k") not in (None, document.settings.k):
         notes.append(f"Its palette has fewer than {recipe.overrides['k']} colors to give.")
-    if settings.edits and not document.settings.edits:
+    if settings.edits.is_arranged and not document.settings.edits.is_arranged:
         notes.append("Its merges, deletions and order do not apply to these other colors.")
     if settings.sends and not document.settings.sends:
         notes.append("The colors that were sent to entries of its palette go to the nearest again.")
@@ -217,11 +218,12 @@ def _convert(task: Task, recipe: Recipe, shared: ColorTable | None, job: Job) ->
         held = export.settings_for(output_format, settings)
         most = MAX_COLORS if held.k is None else pipeline.resolve_auto(held, job.quiet()).most_colors
         search = recipe.max_bytes, pipeline, picture, output_format, held, job.quiet(), most, frame
-        settings = settings.but(k=export.most_colors_within(*search), swatches=None)
+        settings = settings.with_k(export.most_colors_within(*search)).but(size_limit=recipe.max_bytes)
     if shared:
         # Finished, so that simplifying does not refit it to this one picture.
-        settings = settings.but(swatches=shared.swatches)
+        settings = settings.finished_as(shared.swatches)
     result = pipeline.run(export.settings_for(output_format, settings), job.part(0.3, 0.6), shared)
+    notes += idle_notes(recipe.overrides, settings, pipeline, result, job.quiet())
     data = export.encode_result(result, picture, output_format, frame, job.part(0.6, 1))
     if recipe.separations:
         export.write_separations(result, picture, output_format, frame, recipe.separations, recipe.force, job.quiet())

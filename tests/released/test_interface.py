@@ -29,6 +29,8 @@ PHOTO = texture(48, 64)
 FADING = rgba(PHOTO).copy()
 FADING[..., 3] = np.linspace(0, 255, 64)
 MASK = np.pad(np.full((16, 16), 255, np.uint8), ((0, 32), (0, 48)))
+_COVER = np.clip(8 - abs(np.hypot(*(np.indices((96, 96)) - 47.5)) - 28), 0, 1)[..., None]
+RING = np.rint(255 + _COVER * (np.array([20, 33, 61]) - 255)).astype(np.uint8)
 INKS = ["#000000", "#ff0000", "#808080", "#ffffff"]
 
 # The flags, the keywords that mean the same, and those of the run that the result must differ from.
@@ -66,6 +68,10 @@ OPTIONS = [
     ("--width 40 --height 9", {"width": 40, "height": 9}, {"width": 40}),
     ("--width 40 --resample nearest", {"width": 40, "resample": "nearest"}, {"width": 40}),
     ("--width 40 --resample smooth", {"width": 40, "resample": "smooth"}, {"width": 40, "resample": "nearest"}),
+    ("--crop 10,20,50,30", {"crop": (10, 20, 50, 30)}, {}),
+    ("--brightness -0.3", {"brightness": -0.3}, {}),
+    ("--contrast 0.5", {"contrast": 0.5}, {}),
+    ("--saturation -1", {"saturation": -1}, {}),
     ("--simplify 0.5", {"simplify": 0.5}, {}),
     ("--min-area 12", {"min_area": 12}, {}),
     ("--lock #e5383b --lock 0af", {"lock": ["#e5383b", (0, 170, 255)]}, {}),
@@ -85,8 +91,14 @@ ALPHA_OPTIONS = [
     ("--matte #102030", {"matte": (16, 32, 48, 255)}, {"transparency": "flatten"}),
     ("--matte #102030 --transparency binary", {"matte": "#102030", "transparency": "binary"}, {"matte": "#102030"}),
 ]
+RING_OPTIONS = [
+    ("--background keep", {"background": "keep"}, {"background": "remove"}),
+    ("--background remove", {"background": "remove"}, {"background": "remove-all"}),
+    ("--background remove-all", {"background": "remove-all"}, {}),
+]
+PICTURES = {"mixed.png": OPTIONS, "fading.png": ALPHA_OPTIONS, "ring.png": RING_OPTIONS}
 OTHER_FLAGS = "--format --force --max-bytes --shared-palette --save-palette --separations --keep-profile --json -o"
-OTHER_FLAGS += " --save-project --settings --preset --output"
+OTHER_FLAGS += " --save-project --settings --preset --output --print-width"
 
 
 def program(name):
@@ -121,14 +133,14 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     mixed = texture(96, 128, (90, 120, 70), spread=25)
     mixed[:12, :20], mixed[60:63, 80:82] = (97, 118, 75), (200, 60, 60)
-    for name, pixels in {"photo": PHOTO, "fading": FADING, "mask": MASK, "mixed": mixed}.items():
+    for name, pixels in {"photo": PHOTO, "fading": FADING, "mask": MASK, "mixed": mixed, "ring": RING}.items():
         Image.fromarray(pixels).save(f"{name}.png", dpi=(144, 144))
     Path("inks.hex").write_text("\n".join(INKS))
 
 
 @pytest.mark.parametrize(
     ("name", "flags", "keywords", "otherwise"),
-    [("mixed.png", *option) for option in OPTIONS] + [("fading.png", *option) for option in ALPHA_OPTIONS],
+    [(name, *option) for name, options in PICTURES.items() for option in options],
 )
 def test_each_option_has_an_effect_and_the_same_one_as_flag_and_keyword(name, flags, keywords, otherwise):
     pixels = quantizer.open_picture(name).pixels
@@ -140,7 +152,7 @@ def test_each_option_has_an_effect_and_the_same_one_as_flag_and_keyword(name, fl
 
 def test_every_flag_in_the_reference_is_pinned_here():
     documented = set(re.findall(r"`(--?[a-z][a-z-]*)", (ROOT / "docs" / "reference.md").read_text("utf-8")))
-    pinned = " ".join([OTHER_FLAGS, *(flags for flags, _, _ in OPTIONS + ALPHA_OPTIONS)]).split()
+    pinned = " ".join([OTHER_FLAGS, *(flags for options in PICTURES.values() for flags, _, _ in options)]).split()
     assert documented - {"--help"} <= set(pinned)
 
 
@@ -285,6 +297,42 @@ def test_resizing_keeps_the_printed_size():
     assert cli("photo.png --width 16 -k 2 -o small.svg").returncode == 0
     width = ElementTree.parse("small.svg").getroot().get("width")
     assert float(width.removesuffix("mm")) == pytest.approx(64 / 144 * 25.4, abs=0.01)
+
+
+@pytest.mark.parametrize(("width", "millimeters"), [("80mm", 80), ("8cm", 80), ("3in", 76.2)])
+def test_a_print_width_sets_the_dpi(width, millimeters):
+    result = quantizer.quantize(PHOTO, 3, print_width=width)
+    for name in ("png", "svg"):
+        quantizer.save_result(result, f"api.{name}", source=quantizer.open_picture("photo.png"))
+        records(f"photo.png -k 3 --print-width {width} -o cli.{name}")
+        assert Path(f"api.{name}").read_bytes() == Path(f"cli.{name}").read_bytes()
+    with Image.open("api.png") as image:
+        assert 64 / image.info["dpi"][0] * 25.4 == pytest.approx(millimeters, abs=0.1)
+    assert float(ElementTree.parse("api.svg").getroot().get("width").removesuffix("mm")) == millimeters
+
+
+def test_a_crop_is_in_the_sources_pixels_and_keeps_its_dpi():
+    assert np.array_equal(
+        shown(quantizer.quantize(PHOTO, crop=[3, 5, 20, 9])), shown(quantizer.quantize(PHOTO[5:14, 3:23]))
+    )
+    with Image.open(records("photo.png --crop 3,5,20,9")[0]["output"]) as image:
+        assert image.info["dpi"] == pytest.approx((144, 144), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("flags", "keywords", "status"),
+    [
+        ("--crop 1,2,3", {"crop": (1, 2, 3)}, 2),
+        ("--crop 60,0,9,9", {"crop": (60, 0, 9, 9)}, 1),
+        ("--background remove", {"background": "remove"}, 1),
+        ("--brightness 2", {"brightness": 2}, 2),
+        ("--print-width 80", {"print_width": 80}, 2),
+    ],
+)
+def test_a_value_that_is_wrong_or_does_not_suit_the_picture_is_refused(flags, keywords, status):
+    assert cli(f"photo.png {flags}").returncode == status
+    with pytest.raises(ValueError):
+        quantizer.quantize(PHOTO, **keywords)
 
 
 @pytest.mark.parametrize("flags", ["-k 5 --lock 0af --width 40 --importance mask.png", "-k auto", "--max-bytes 900"])

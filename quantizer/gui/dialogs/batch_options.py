@@ -6,6 +6,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QBoxLayout, QLabel, QWidget
 
+from quantizer.base import units
 from quantizer.base.settings import MAX_COLORS, MIN_COLORS, Settings
 from quantizer.files.output_formats import FORMATS, OutputFormat
 from quantizer.gui.controller import Controller
@@ -28,7 +29,7 @@ from quantizer.gui.kit.widgets import (
     tooltip_text,
 )
 from quantizer.gui.sidebar.binding import Form
-from quantizer.gui.sidebar.controls import DITHER_NAMES
+from quantizer.gui.sidebar.look import DITHER_NAMES
 from quantizer.workflow import export
 from quantizer.workflow.look import Look
 from quantizer.workflow.presets import PRESETS
@@ -165,7 +166,7 @@ class BatchOptions(QWidget):
 
     def _refresh(self) -> None:
         look, carried = self._whole_look(), self._carried()
-        k = len(carried.swatches or carried.palette or ()) if self._uses_palette else look.k(self.shares_palette)
+        k = len(carried.edits.finished or carried.palette or ()) if self._uses_palette else look.k(self.shares_palette)
         fewest = self._colors.minimum()
         quietly(self._colors, self._colors.setValue, fewest if k == "auto" else max(k, fewest + 1))
         self._colors.setEnabled(not self._uses_palette)
@@ -195,6 +196,9 @@ class BatchOptions(QWidget):
             f"{len(settings.lock)} locked": settings.lock,
             f"simplify {settings.simplify:.0%}": moved.get("simplify"),
             f"smallest area {settings.min_area:,} px": settings.min_area > 1,
+            "no background": settings.background != "keep",
+            "adjusted": settings.brightness or settings.contrast or settings.saturation,
+            f"{units.lengths((settings.print_width or 0,), self._preferences.unit)} wide": settings.print_width,
             "flattened": settings.transparency == "flatten",
         }
         listed = ", ".join(text for text, applies in carried.items() if applies)

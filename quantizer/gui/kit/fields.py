@@ -118,7 +118,8 @@ def spinner(least: int, most: int, name: str, explanation: str, suffix: str = ""
     if not arrows:
         field.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
     # Its own minimum would make room for the largest value, which may have ten digits.
-    field.setMinimumWidth(field.fontMetrics().horizontalAdvance(str(most)[:5] + suffix) + 20 + 12 * arrows)
+    widest = max(str(most)[:5], str(least), key=len)
+    field.setMinimumWidth(field.fontMetrics().horizontalAdvance(widest + suffix) + 20 + 12 * arrows)
     field.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
     return field
 

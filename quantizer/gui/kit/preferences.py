@@ -5,7 +5,7 @@ import json
 from collections.abc import Collection
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings
+from PySide6.QtCore import QByteArray, QLocale, QSettings
 
 from quantizer.base.colors import Color, parse_hex
 from quantizer.base.locations import kept_work_folder
@@ -50,6 +50,12 @@ class Preferences:
 
     def set_word(self, key: str, word: str) -> None:
         self._set(f"view/{key}", word)
+
+    @property
+    def unit(self) -> str:
+        """Of print sizes."""
+        uses_inches = QLocale().measurementSystem() == QLocale.MeasurementSystem.ImperialUSSystem
+        return self.word("unit", ("in", "mm") if uses_inches else ("mm", "in"))
 
     @property
     def backdrop_color(self) -> Color | None:

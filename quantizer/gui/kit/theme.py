@@ -153,6 +153,7 @@ QToolButton#tab:hover, QToolButton#tab:checked { color: $text; }
 QSlider { min-height: 20px; }
 QSlider::groove:horizontal { height: 4px; border-radius: 2px; background: $hover; }
 QSlider::sub-page:horizontal { border-radius: 2px; background: $accent; }
+QSlider#signed::sub-page:horizontal { background: $hover; }
 QSlider::sub-page:horizontal:disabled { background: $disabled; }
 QSlider::handle:horizontal {
     width: 14px; margin: -6px 0; border: 1px solid $disabled; border-radius: 8px; background: $on_accent;

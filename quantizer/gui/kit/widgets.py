@@ -4,8 +4,8 @@ import html
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import QEvent, QObject, QPointF, QSize, Qt
-from PySide6.QtGui import QAction, QFontMetrics, QPainter, QPaintEvent, QPalette
+from PySide6.QtCore import QEvent, QObject, QPointF, QRectF, QSize, Qt
+from PySide6.QtGui import QAction, QColor, QFontMetrics, QPainter, QPaintEvent, QPalette
 from PySide6.QtWidgets import (
     QBoxLayout,
     QFrame,
@@ -120,6 +120,22 @@ class MenuButton(QToolButton):
     def paintEvent(self, event: QPaintEvent) -> None:
         super().paintEvent(event)
         draw_caret(self, self.width() - (14 if self.objectName() else 11))
+
+
+class Tab(QToolButton):
+    def __init__(self, text: str, explanation: str) -> None:
+        super().__init__()
+        described(self, text, explanation)
+        self.setText(text)
+        self.setObjectName("tab")
+        self.setCheckable(True)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        if self.isChecked():
+            with QPainter(self) as painter:
+                line = QRectF(GAP, self.height() - 2, self.width() - 2 * GAP, 2)
+                painter.fillRect(line, QColor(theme.colors().accent_ink))
 
 
 class Disclosure(QToolButton):

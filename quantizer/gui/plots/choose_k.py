@@ -34,7 +34,7 @@ Measurement = tuple[str, int, float]
 
 def _measure(shown: Shown, frame: int, most: int, known: dict[str, set[int]], job: Job) -> Iterator[Measurement]:
     """A quick estimate first. Then the WCSS of real results and the sizes of real files, coarse before fine."""
-    pipeline, settings = shown.pipeline.fork(), shown.held_settings.but(k=MAX_COLORS, swatches=None)
+    pipeline, settings = shown.pipeline.fork(), shown.held_settings.with_k(MAX_COLORS)
     survey, ks = pipeline.survey(settings, job), known["estimate"]
     if not known["whole"]:
         curve = []
@@ -81,11 +81,11 @@ class ChooseK(Plot):
 
     def follow(self, shown: Shown, worker: Worker) -> None:
         frame = 0 if shown.output_format.animates else self.controller.frame
-        settings = shown.held_settings.but(k=MAX_COLORS, swatches=None, order="natural")
+        settings = shown.held_settings.with_k(MAX_COLORS).but(order="natural")
         inputs = weakref.ref(shown.picture), settings, shown.output_format, frame
         if inputs != self._inputs:
             self._inputs, self.values = inputs, {name: {} for name in (*SERIES, "estimate", "elbow", "whole")}
-        self._k, self._wcss = len(shown.swatches), shown.result.wcss
+        self._k, self._wcss = shown.settings.colors_in(shown.swatches), shown.result.wcss
         self.redraw()
         known = {name: set(points) for name, points in self.values.items()}
         assert self.controller.document

@@ -78,8 +78,8 @@ class Binder(QObject):
         self._bind(field, box, box.toggled, box.isChecked, box.setChecked)
         return box
 
-    def slider(self, steps: int, name: str, explanation: str, changes: Callable[[int], dict[str, Any]]) -> Slider:
-        slider = described(Slider(0, steps), f"{name} slider", explanation)
+    def slider(self, steps: range, name: str, explanation: str, changes: Callable[[int], dict[str, Any]]) -> Slider:
+        slider = described(Slider(steps[0], steps[-1]), f"{name} slider", explanation)
 
         def moved(step: int) -> None:
             self._controller.change(f"Change {name}", self._drag if slider.isSliderDown() else None, **changes(step))
@@ -88,10 +88,11 @@ class Binder(QObject):
         slider.valueChanged.connect(moved)
         return slider
 
-    def percentage(self, field: str, name: str, explanation: str) -> QBoxLayout:
-        """A slider and its number, for a field from 0 to 1."""
-        slider = self.slider(100, name, explanation, lambda step: {field: step / 100})
-        box = fields.narrow(fields.spinner(0, 100, name, explanation, "%"))
+    def percentage(self, field: str, name: str, explanation: str, least: int = 0) -> QBoxLayout:
+        """A slider and its number, for a field that goes up to 1."""
+        slider = self.slider(range(least, 101), name, explanation, lambda step: {field: step / 100})
+        slider.setObjectName("signed" if least else "")
+        box = fields.narrow(fields.spinner(least, 100, name, explanation, "%"))
         self._bind(
             field, box, box.valueChanged, lambda: box.value() / 100, lambda part: box.setValue(round(100 * part))
         )

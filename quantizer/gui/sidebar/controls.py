@@ -1,20 +1,20 @@
 """The settings, from the top: a preset, the colors, the look, the output, and the rest behind Advanced."""
 
-from PySide6.QtWidgets import QBoxLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from quantizer.base.settings import MAX_COLORS, MIN_COLORS
 from quantizer.gui.controller import Controller
 from quantizer.gui.kit.fields import Segments, narrow, quietly, spinner
+from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.theme import GAP, MARGIN, TIGHT
 from quantizer.gui.kit.widgets import Disclosure, column, heading, holding, push_button, row, rule
 from quantizer.gui.sidebar.advanced import Advanced
-from quantizer.gui.sidebar.binding import LARGEST_NUMBER, Binder, Form
+from quantizer.gui.sidebar.binding import Binder, Form
+from quantizer.gui.sidebar.look import LookSection
 from quantizer.gui.sidebar.output import Output
-from quantizer.workflow import export
 from quantizer.workflow.presets import PRESETS
 
 START_NAMES = {"split": "Variance split", "kmeans++": "K-means++", "random": "Random"}
-DITHER_NAMES = {"none": "None", "diffusion": "Diffusion", "ordered": "Ordered", "blue-noise": "Blue noise"}
 
 _START = (
     "The first guess at the palette, which K-means then improves. Variance split divides the picture's colors where "
@@ -40,26 +40,28 @@ class _Padding(QWidget):
         self.setMinimumHeight(self.height() if held else TIGHT)
 
 
-def _add_section(layout: QBoxLayout, title: str, content: QWidget) -> None:
-    layout.addWidget(rule())
-    layout.addWidget(_Padding(), _PADDING_FIRST)
-    layout.addLayout(column(heading(title), content, margins=(MARGIN, 0), spacing=TIGHT + 2))
-    layout.addWidget(_Padding(), _PADDING_FIRST)
+def _titled(title: str, content: QWidget) -> QWidget:
+    return holding(column(heading(title), content, margins=(MARGIN, 0), spacing=TIGHT))
 
 
 class Controls(QWidget):
-    def __init__(self, controller: Controller) -> None:
+    def __init__(self, controller: Controller, preferences: Preferences) -> None:
         super().__init__()
         self._controller, self._bound = controller, Binder(controller, self)
         self.presets = Segments({key: (preset.title, preset.tip) for key, preset in PRESETS.items()}, "Preset")
         self.presets.chosen.connect(controller.use_preset)
-        colors, look, self.output = self._colors(), self._look(), Output(controller, self._bound)
+        colors, look = _titled("Colors", holding(self._colors())), LookSection(controller, self._bound)
+        self.output = Output(controller, self._bound, preferences)
         self.advanced = Disclosure("Advanced", "More control over how the colors are found.")
         more = holding(column(Advanced(controller, self._bound), margins=(MARGIN, TIGHT)))
         more.hide()
         layout = column(row(self.presets, margins=(MARGIN, GAP)), spacing=0)
-        for title, content in (("Colors", holding(colors)), ("Look", holding(look)), ("Output", self.output)):
-            _add_section(layout, title, content)
+        for section in (colors, look, _titled("Output", self.output)):
+            layout.addWidget(rule())
+            if section is not look:  # Its tabs bring their own.
+                layout.addWidget(_Padding(), _PADDING_FIRST)
+            layout.addWidget(section)
+            layout.addWidget(_Padding(), _PADDING_FIRST)
         layout.addLayout(column(rule(), row(self.advanced, margins=(GAP, 2)), more, spacing=0))
         layout.addStretch(1)
         self.setLayout(layout)
@@ -77,28 +79,13 @@ class Controls(QWidget):
         form, explanation = Form(), "How many colors the result has."
         self._k = narrow(spinner(MIN_COLORS, MAX_COLORS, "Colors", explanation, arrows=True))
         self._k.valueChanged.connect(lambda k: self._controller.change("Change Colors", k=k))
-        steps = len(_SLIDER_KS) - 1
+        steps = range(len(_SLIDER_KS))
         self._k_slider = self._bound.slider(steps, "Colors", explanation, lambda step: {"k": _SLIDER_KS[step]})
         auto = "Count the inks of flat art, or find a good number for a photo."
         colors = row(self._k, self._k_slider, push_button("Auto", auto, self.choose_k_automatically))
         colors.setStretch(1, 1)
         form.addRow(colors)
         form.add("Start", self._bound.choice("init", START_NAMES, "Start", _START))
-        return form
-
-    def _look(self) -> Form:
-        bound = self._bound
-        form = self._look_form = Form()
-        dither = "Mix dots of palette colors to smooth out banding."
-        form.add("Dither", bound.choice("dither", DITHER_NAMES, "Dither", dither))
-        self._strength = holding(bound.percentage("dither_strength", "Dither strength", "How strongly to dither."))
-        form.add("Strength", self._strength)
-        simplify = "Trade detail for calm, smooth shapes. What is painted with Emphasis keeps its detail."
-        form.add("Simplify", bound.percentage("simplify", "Simplify", simplify))
-        islands = "Leave no island of one color with fewer pixels than this."
-        area = bound.number("min_area", 0, LARGEST_NUMBER, "Smallest area", islands, " px")
-        area.setSpecialValueText("Off")
-        form.add("Smallest area", area)
         return form
 
     def choose_k_automatically(self) -> None:
@@ -121,7 +108,4 @@ class Controls(QWidget):
         if self._k.value() != k:
             quietly(self._k, self._k.setValue, k)
         quietly(self._k_slider, self._k_slider.setValue, sum(step < k for step in _SLIDER_KS))
-        self._look_form.setRowVisible(self._strength, settings.dither != "none")
-        held = export.settings_for(controller.output_format, settings)
-        self._strength.setEnabled(held.but(dither_strength=1).dithers)
         self._show_preset()

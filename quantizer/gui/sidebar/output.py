@@ -9,8 +9,10 @@ from quantizer.gui.controller import Controller
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.fields import Spinner, choice, quietly, spinner
 from quantizer.gui.kit.picker import ColorWell
+from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.kit.widgets import column, described, holding, label, row
 from quantizer.gui.sidebar.binding import Binder, Form, stretched
+from quantizer.gui.sidebar.print_size import PrintSize
 from quantizer.gui.sidebar.size_limit import SizeLimit
 from quantizer.workflow import export
 
@@ -20,7 +22,7 @@ _SIDE = "In pixels. The other side follows, and the printed size stays the same.
 
 
 class Output(QWidget):
-    def __init__(self, controller: Controller, bound: Binder) -> None:
+    def __init__(self, controller: Controller, bound: Binder, preferences: Preferences) -> None:
         super().__init__()
         self._controller, self._form, self._drag = controller, Form(), object()
         self._sides = [self._side("Width", 0), self._side("Height", 1)]
@@ -28,6 +30,8 @@ class Output(QWidget):
         sides.setStretch(0, 1)
         sides.setStretch(2, 1)
         self._form.add("Size", sides)
+        self._print = PrintSize(controller, preferences)
+        self._form.add("Print size", self._print)
         resample = "Smooth is for photos and logos. Nearest keeps pixel art crisp."
         self._resample = bound.choice("resample", _RESAMPLES, "Resample", resample)
         self._form.add("Resample", self._resample)
@@ -59,7 +63,7 @@ class Output(QWidget):
     def _resize(self, axis: int, pixels: int) -> None:
         if document := self._controller.document:
             sides: list[int | None] = [None, None]
-            if pixels not in (0, document.picture.pixels.shape[1 - axis]):
+            if pixels not in (0, document.settings.box_for(document.picture.frames.shape)[2 + axis]):
                 sides[axis] = pixels
             self._controller.change("Change Size", width=sides[0], height=sides[1])
 
@@ -76,7 +80,9 @@ class Output(QWidget):
         quietly(self._format, self._format.setCurrentIndex, self._format.findData(output_format.key))
         self.matte.show_color(settings.matte)
         self.matte.setEnabled(settings.transparency in ("flatten", MATTED) or output_format.alpha == "none")
-        self._form.setRowVisible(self._alpha, frames.shape[-1] == 4)
+        has_faded = any(entry.color[3] < 255 for entry in settings.edits.entries)
+        self._form.setRowVisible(self._alpha, frames.shape[-1] == 4 or settings.background != "keep" or has_faded)
+        self._form.setRowVisible(self._print, output_format.key != "gif" or settings.print_width is not None)
         self._write_note()
 
     def _write_note(self) -> None:

@@ -32,20 +32,28 @@ class SizeLimit(QWidget):
         field.setKeyboardTracking(False)
         field.setButtonSymbols(QAbstractSpinBox.ButtonSymbols.NoButtons)
         field.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        field.valueChanged.connect(self.fit)
+        field.valueChanged.connect(self._set_limit)
         self._again = push_button("Fit", "Use the most colors that fit in the limit.", self.fit)
         self._again.setAccessibleName("Fit the limit")
         layout = row(field, self._again)
         layout.setStretch(0, 1)
         self.setLayout(layout)
-        controller.opened.connect(lambda: quietly(field, field.setValue, 0))
+        controller.settings_changed.connect(self._show_limit)
         controller.file_changed.connect(self._refresh)
         controller.searching.busy_changed.connect(self._refresh)
         self._refresh()
 
     @property
     def _limit(self) -> int:
-        return round(self.field.value() * _KB)
+        return self._controller.settings.size_limit or 0
+
+    def _show_limit(self) -> None:
+        if self.field.value() != round(self._limit / _KB, 1):
+            quietly(self.field, self.field.setValue, self._limit / _KB)
+
+    def _set_limit(self, kilobytes: float) -> None:
+        self._controller.change("Change Size Limit", size_limit=round(kilobytes * _KB) or None)
+        self.fit()
 
     def type_limit(self) -> None:
         self.field.setFocus()

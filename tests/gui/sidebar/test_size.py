@@ -55,3 +55,48 @@ def test_every_frame_of_an_animation_is_resized(user):
     user.type("Width", 20)
     with Image.open(user.save("out.gif")) as image:
         assert (image.n_frames, image.size, image.info["duration"]) == (3, (20, 15), 50)
+
+
+def test_a_typed_size_outlasts_every_preset_and_sprites_own_does_not(user):
+    user.open()
+    user.click("Sprite")
+    user.click("Photo")
+    assert user.result.shape[:2] == (120, 160)
+    user.type("Width", 40)
+    for preset in ("Poster", "Sprite", "Logo", "Photo"):
+        user.click(preset)
+        assert user.result.shape[:2] == (30, 40)
+
+
+@pytest.mark.parametrize(
+    ("typed", "shown"),
+    [
+        ("80", "80 × 60"),
+        ("8 cm", "80 × 60"),
+        ("50.8 × 60", "80 × 60"),
+        ("4x3 in", "101.6 × 76.2"),
+        ("0", "50.8 × 38.1"),
+    ],
+)
+def test_the_print_size_is_shown_and_can_be_typed(user, typed, shown):
+    Image.fromarray(texture(120, 160)).save(user.folder / "print.tif", dpi=(80, 80))
+    user.drop(user.folder / "print.tif")
+    if user.find("Print unit").text() == "in":
+        user.click("Print unit")
+    assert user.find("Print size").text() == "50.8 × 38.1"
+    user.type("Print size", typed.replace("×", "x"))
+    assert user.find("Print size").text() == shown
+    with Image.open(user.save("out.png")) as image:
+        assert 160 / image.info["dpi"][0] * 25.4 == pytest.approx(float(shown.split()[0]), abs=0.1)
+
+
+def test_the_unit_is_remembered_and_a_wrong_print_size_is_explained(user):
+    user.open()
+    user.type("Print size", "2in")
+    user.click("Print unit")
+    unit = user.find("Print unit").text()
+    user = user.relaunch()
+    user.drop(user.folder / "picture.png")
+    user.type("Print size", "wide")
+    assert "such as 80mm" in user.window.banner.text.text()
+    assert user.find("Print size").text() == {"in": "2 × 1.5", "mm": "50.8 × 38.1"}[unit]

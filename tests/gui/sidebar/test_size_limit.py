@@ -1,5 +1,6 @@
 """A limit on the file's size."""
 
+from tests.gui.dialogs.test_projects import save_project
 from tests.gui.user import LEFT
 
 
@@ -47,3 +48,14 @@ def test_the_next_picture_has_no_limit(user):
     user.type("Size limit", 4)
     user.open(name="other.png")
     assert user.find("Size limit").text() == "None"
+
+
+def test_the_limit_comes_back_with_the_work_and_with_a_project(user):
+    user.open()
+    user.type("Size limit", 4)
+    path, user = save_project(user), user.relaunch()
+    for opened in (user.folder / "picture.png", path):
+        user.drop(opened)
+        assert user.find("Size limit").text() == "4 KB"
+    user.type("Colors", 200)
+    assert "over the limit" in user.window.controls.output.note.text()

@@ -1,0 +1,29 @@
+"""Options that cannot act on a picture, and why. The window hides their controls; elsewhere asking gets a message."""
+
+from collections.abc import Collection
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from quantizer.base.job import Job
+from quantizer.base.settings import Settings
+
+if TYPE_CHECKING:
+    from quantizer.engine.pipeline import Pipeline
+    from quantizer.engine.result import Reduction
+
+
+def idle_notes(
+    asked: Collection[str], settings: Settings, pipeline: "Pipeline", result: "Reduction", job: Job
+) -> list[str]:
+    """On those of the `asked` options that were set and did nothing."""
+    reasons = {}
+    if "background" in asked and settings.background != "keep":
+        kept = pipeline.fork().source(settings.but(background="keep"), job)
+        if np.array_equal(pipeline.source(settings, job), kept):
+            reasons["background"] = "The background is clear already, so there is none to remove."
+    return [
+        reason
+        for name, reason in reasons.items()
+        if name in asked and getattr(settings, name) != getattr(Settings, name)
+    ]

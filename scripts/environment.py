@@ -3,6 +3,7 @@
 Only the standard library is at hand here.
 """
 
+import contextlib
 import ctypes
 import hashlib
 import importlib.util
@@ -12,11 +13,14 @@ import shutil
 import signal
 import subprocess
 import sys
+from collections.abc import Iterator
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+_MOST_LANES = 3
+"""One for each sample that the window does not begin with."""
 
 # Each library that Qt's wheels load from the system, and the Debian package that has it.
 QT_LIBRARIES = {
@@ -111,25 +115,40 @@ def prepare(*extras: str) -> Path:
     return PYTHON
 
 
-_COMPILE = """
-from tqdm import tqdm
-from quantizer.base.job import Job
-from quantizer.engine.warmup import load_all_kernels
+@contextlib.contextmanager
+def compiling_behind(command: list[str]) -> Iterator[None]:
+    """Runs `command LANE LANES` on the spare cores meanwhile, until that has ended well for this state of the source.
 
-with tqdm(total=1.0, bar_format="{percentage:3.0f}%|{bar:30}| {elapsed}") as bar:
-    load_all_kernels(Job(lambda fraction: bar.update(fraction - bar.n)))
-"""
-
-
-def compile_engine() -> None:
-    """Once for each state of the source. If it fails, the window compiles what it needs as it goes."""
+    The window compiles whatever it needs sooner, so the two never wait for each other.
+    """
     sources = (path.read_bytes() for path in sorted((ROOT / "quantizer").rglob("*.py")))
     digest = hashlib.sha256(b"".join(source for source in sources if b"quantizer.base.jit" in source)).hexdigest()
     stamp = VENV / f"compiled-{digest[:16]}"
-    if not stamp.exists():
-        print("Compiling the engine; this takes a minute, once...", file=sys.stderr, flush=True)
-        if not subprocess.call([PYTHON, "-c", _COMPILE], cwd=ROOT):
+    lanes = 0 if stamp.exists() else min(max((os.cpu_count() or 1) - 1, 1), _MOST_LANES)
+    processes = [_start_gently([*command, str(lane), str(lanes)]) for lane in range(lanes)]
+    try:
+        yield
+    finally:
+        if processes and all(process.poll() == 0 for process in processes):
             stamp.touch()
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def _start_gently(command: list[str]) -> "subprocess.Popen[bytes]":
+    """With the lowest priority, and no output: the window reports what fails when it gets there."""
+    process = subprocess.Popen(
+        command,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        creationflags=getattr(subprocess, "IDLE_PRIORITY_CLASS", 0),
+        env={**os.environ, "OPENBLAS_NUM_THREADS": "1"},
+    )
+    if hasattr(os, "setpriority"):
+        with contextlib.suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, process.pid, 19)
+    return process
 
 
 def hand_over(command: list[str], cwd: "Path | None" = None) -> int:

@@ -2,8 +2,9 @@
 
 import sys
 
-from environment import compile_engine, hand_over, prepare
+from environment import ROOT, compiling_behind, hand_over, prepare
 
 python = prepare()
-compile_engine()
-sys.exit(hand_over([str(python), "-m", "quantizer.gui", *sys.argv[1:]]))
+with compiling_behind([str(python), str(ROOT / "scripts" / "compile_ahead.py")]):
+    status = hand_over([str(python), "-m", "quantizer.gui", *sys.argv[1:]])
+sys.exit(status)

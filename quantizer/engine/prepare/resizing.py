@@ -44,6 +44,11 @@ def resize(frames: Bytes, width: int, height: int, resample: str, job: Job) -> B
     return resized
 
 
+def enlarge(indices: Bytes, scale: int) -> Bytes:
+    """Each of (frames, height, width) indices becomes a square."""
+    return indices if scale == 1 else indices.repeat(scale, axis=2).repeat(scale, axis=1)
+
+
 def _nearest(old: int, new: int) -> Integers:
     return (2 * np.arange(new, dtype=np.int64) + 1) * old // (2 * new)
 

@@ -18,6 +18,8 @@ _MOSTLY = 0.5
 """The part of the border that a plain background must have."""
 _LEAST_TOLERANCE, _SPREADS = 8, 3
 """Levels, and multiples of the border's own spread, by which a pixel of the background may differ from it."""
+_FAINT, _SPECK = 64, 64
+"""Levels and pixels. A patch in the background that is this faint and this small is a JPEG's ringing, or dust."""
 _TRIED = 64
 """Pixels of the border, whose colors are the candidates."""
 
@@ -79,7 +81,9 @@ def without_background(frames: Bytes, everywhere: bool, find_inks: Callable[[], 
 def _area(pixels: Bytes, background: Background, inked: Inked | None) -> Flags:
     """By inks where there are any, since a JPEG's ringing is as far from the background as a pale ink is."""
     if not inked:
-        return background.near(pixels)
+        near, faint = background.near(pixels), Background(background.color, _FAINT).near(pixels)
+        regions = Regions(near)
+        return near | regions.mask(np.flatnonzero((regions.sizes() <= _SPECK) & (regions.sizes(~faint) == 0)))
     is_background = background.near(inked.colors[None])[0]
     is_background[np.abs(inked.colors - np.array(background.color)).max(axis=1).argmin()] = True
     return np.asarray(is_background[inked.labels])

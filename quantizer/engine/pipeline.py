@@ -7,6 +7,7 @@ import numpy as np
 from quantizer.base.arrays import Bytes
 from quantizer.base.colors import CLEAR
 from quantizer.base.edits import Box, Fill, Stroke, Swatch
+from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask, Settings
 from quantizer.engine.analysis.distinct_colors import find_distinct_colors
@@ -23,7 +24,7 @@ from quantizer.engine.palette.inherited import Indexed, key_color, own_swatches,
 from quantizer.engine.palette.table import ColorTable, build_table, within_limits
 from quantizer.engine.prepare.adjusting import adjusted
 from quantizer.engine.prepare.areas import Inked
-from quantizer.engine.prepare.background import without_background
+from quantizer.engine.prepare.background import content_box, find_background, without_background
 from quantizer.engine.prepare.cropping import Crop, cropped, cropped_mask, with_margin
 from quantizer.engine.prepare.emphasis import check_mask
 from quantizer.engine.prepare.resizing import resize
@@ -120,6 +121,19 @@ class Pipeline:
             return np.ascontiguousarray(cropped(cleared, box))
 
         return self._cache.get("source", settings, work)
+
+    def has_clear_background(self, settings: Settings) -> bool:
+        background = find_background(with_margin(self._frames[:1], self.box(settings))[0])
+        return bool(background and background.color == CLEAR)
+
+    def trimmed(self, settings: Settings, job: Job) -> Crop:
+        """The crop that leaves just what is not background."""
+        crop = self.box(settings)
+        frames, inner = with_margin(self._frames, crop)
+        left, top, width, height = content_box(frames, inks_of(frames, job), inner)
+        if (width, height) == crop[2:]:
+            raise SettingsError("There is nothing to trim: the picture reaches all four sides.")
+        return crop[0] + left, crop[1] + top, width, height
 
     def emphasis(self, settings: Settings) -> Mask | None:
         """The part of the mask that lies over `source`."""

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox
 
 from quantizer import __version__
 from quantizer.files.palettes import BUILT_IN_PALETTES
+from quantizer.gui.canvas import framing
 from quantizer.gui.canvas.backdrop import BACKDROPS
 from quantizer.gui.canvas.tools import Tools
 from quantizer.gui.canvas.views import MODES, Views
@@ -29,6 +30,7 @@ _ABOUT = (
     "Scroll or pinch to zoom, drag to move, and hold O to see the original.\n\n"
     "Built with Qt for Python (LGPL), NumPy, Numba, Pillow and Phosphor icons."
 )
+_NO_SWATCH = "Select a swatch first: click it, or its color in the picture."
 SORTS = ("sort_use", "sort_lightness", "sort_hue")
 
 
@@ -43,7 +45,8 @@ class Command:
     short: str = ""
     """The name of its button, if it differs."""
     icon: str = ""
-    visible: Callable[[], bool] = lambda: True
+    needs: str = "That has to wait for the result."
+    """What its key says while it is not enabled and a picture is open."""
 
 
 @dataclass(frozen=True)
@@ -116,6 +119,13 @@ def command_table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
     def can(name: str) -> Callable[[], object]:
         return lambda: controller.document and getattr(controller.document, name)
 
+    def set_background(background: str) -> None:
+        framing.set_background(controller, background, lambda: tools.select("background"))
+
+    def trim() -> None:
+        tools.select(None)
+        framing.trim(controller)
+
     chosen = palette.chosen
     return {
         "open": Command("Open…", files.open_by_dialog, "Ctrl+O", "Open a picture.", icon="folder-open"),
@@ -140,6 +150,7 @@ def command_table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
             can("undo_name"),
             short="Undo",
             icon="arrow-counter-clockwise",
+            needs="There is nothing to undo.",
         ),
         "redo": Command(
             "Redo",
@@ -149,6 +160,7 @@ def command_table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
             can("redo_name"),
             short="Redo",
             icon="arrow-clockwise",
+            needs="There is nothing to redo.",
         ),
         "copy": Command(
             "Copy Result",
@@ -176,17 +188,66 @@ def command_table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
             "Eyedropper", "eyedropper", "I", "Eyedropper: lock a color from the original.", "", "eyedropper"
         ),
         "brush": tool(
-            "Emphasis Brush", "brush", "B", "Emphasis: paint what deserves more colors.", "Emphasis", "paint-brush"
+            "Emphasis Brush", "brush", "B", "Emphasis: paint what deserves more colors.", "Emphasis", "sparkle"
+        ),
+        "fill": tool(
+            "Fill", "fill", "F", "Fill: give an area the selected swatch, or the color around it.", "", "paint-bucket"
+        ),
+        "paint": tool("Brush", "paint", "P", "Brush: paint with the selected swatch.", "", "paint-brush"),
+        "crop": tool("Crop", "crop", "C", "Crop: keep a part of the picture, and fit the colors to it.", "", "crop"),
+        "trim": Command(
+            "Trim to the Content", trim, "Shift+C", "Crop away the plain margin.", has_picture, short="Trim"
+        ),
+        "uncrop": Command(
+            "Remove the Crop",
+            lambda: controller.change("Remove Crop", crop=None),
+            tip="Bring back the whole picture.",
+            enabled=lambda: controller.settings.crop,
+            short="Whole Picture",
+        ),
+        "background": Command(
+            "Remove Background",
+            lambda: set_background("remove" if controller.settings.background == "keep" else "keep"),
+            "R",
+            "Remove Background: make it clear where it joins the border.",
+            has_picture,
+            lambda: controller.settings.background != "keep",
+            icon="magic-wand",
+        ),
+        "background_all": Command(
+            "Remove Background Everywhere",
+            lambda: set_background("remove" if controller.settings.background == "remove-all" else "remove-all"),
+            "Shift+R",
+            "Clear the background's color everywhere, so that the holes of letters open.",
+            has_picture,
+            lambda: controller.settings.background == "remove-all",
+            short="Holes Too",
         ),
         "send": replace(
-            tool("Send a Color Here", "send", "S", "Send a color of the picture to this swatch.", "", "paint-bucket"),
+            tool(
+                "Send a Color Here",
+                "send",
+                "S",
+                "Send a color of the picture to this swatch.",
+                "",
+                "arrow-bend-down-right",
+            ),
             enabled=lambda: len(chosen()) == 1,
-            visible=has_palette,
+            needs="Select the one swatch that a color should go to, then send it.",
         ),
-        "take_back": Command(
-            "Take Back Sent Colors", palette.take_back, enabled=palette.has_sent_colors, visible=has_palette
+        "take_back": Command("Take Back Its Paint and Sent Colors", palette.take_back, enabled=palette.has_marks),
+        "transparent": Command(
+            "Make Transparent",
+            palette.make_transparent,
+            "T",
+            "Make Transparent: its pixels become clear.",
+            chosen,
+            icon="eraser",
+            needs=_NO_SWATCH,
         ),
-        "copy_code": Command("Copy Hex Code", lambda: palette.copy_codes(False), "Ctrl+Shift+C", enabled=chosen),
+        "copy_code": Command(
+            "Copy Hex Code", lambda: palette.copy_codes(False), "Ctrl+Shift+C", enabled=chosen, needs=_NO_SWATCH
+        ),
         "copy_all": Command("Copy All Hex Codes", lambda: palette.copy_codes(True), enabled=has_result),
         "lock": Command(
             "Lock",
@@ -196,16 +257,17 @@ def command_table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
             chosen,
             palette.all_chosen_are_locked,
             icon="lock-simple",
+            needs=_NO_SWATCH,
         ),
         "replace": Command(
-            "Replace", parts.editor.type_code, "Ctrl+R", "Give these pixels another color.", lambda: len(chosen()) == 1
+            "Replace", parts.editor.type_code, "Ctrl+R", "Give these pixels another color.", chosen, needs=_NO_SWATCH
         ),
         "restore": Command(
             "Restore Replaced Color",
             palette.restore,
             "",
             "Restore the color that was replaced.",
-            lambda: any(swatch.recolored for swatch in chosen()),
+            lambda: any(swatch.recolored or swatch.shade_of for swatch in chosen()),
             icon="arrow-u-up-left",
         ),
         "merge": Command(
@@ -215,6 +277,7 @@ def command_table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
             "Merge the selected colors. Ctrl-click to select several.",
             lambda: len(chosen()) > 1,
             icon="git-merge",
+            needs="Select two or more swatches to merge. Ctrl-click selects several.",
         ),
         "delete": Command(
             "Delete",
@@ -223,9 +286,10 @@ def command_table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
             "Delete: its pixels go to the nearest other colors.",
             chosen,
             icon="trash",
+            needs=_NO_SWATCH,
         ),
-        "earlier": Command("Move Earlier", lambda: palette.nudge(-1), "Ctrl+[", enabled=chosen),
-        "later": Command("Move Later", lambda: palette.nudge(1), "Ctrl+]", enabled=chosen),
+        "earlier": Command("Move Earlier", lambda: palette.nudge(-1), "Ctrl+[", enabled=chosen, needs=_NO_SWATCH),
+        "later": Command("Move Later", lambda: palette.nudge(1), "Ctrl+]", enabled=chosen, needs=_NO_SWATCH),
         **{key: sort(key.removeprefix("sort_")) for key in SORTS},
         "import": Command("From a File…", palette.import_by_dialog, "Ctrl+I", enabled=has_picture),
         "paste_codes": Command("From Copied Hex Codes", files.paste_codes, enabled=has_picture),
@@ -244,6 +308,14 @@ def command_table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
             lambda: views.backdrop.show_grid(not views.backdrop.has_grid),
             "Ctrl+'",
             checked=lambda: views.backdrop.has_grid,
+        ),
+        "outlines": Command(
+            "Outlines",
+            views.overlays.toggle_outlines,
+            "F5",
+            "Show the traced outlines over the original.",
+            has_picture,
+            lambda: views.overlays.shows_outlines,
         ),
         "choose_k": plot("Choose K", "choose_k", "F7"),
         "convergence": plot("Convergence", "convergence", "F8"),

@@ -1,7 +1,7 @@
 """The commands as actions, in the menu bar and in the menus of buttons."""
 
 from PySide6.QtCore import QObject
-from PySide6.QtGui import QAction, QKeySequence
+from PySide6.QtGui import QAction, QKeySequence, QShortcut
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from quantizer.files.palettes import BUILT_IN_PALETTES
@@ -21,6 +21,7 @@ _SWATCH = (
     _GAP,
     "lock",
     "replace",
+    "transparent",
     "restore",
     "merge",
     "delete",
@@ -50,8 +51,9 @@ _MENU_BAR = {
         *("save", "save_project", "export_palette", "separations", "batch", _GAP, "quit"),
     ),
     "&Edit": ("undo", "redo", _GAP, "copy", "paste", _GAP, "presets_menu", "auto", "fit_size", _GAP, "cancel"),
-    "&Palette": ("add_color", "eyedropper", "brush", _GAP, *_SWATCH, "sort_menu", _GAP, "import_menu"),
-    "&View": (*MODES, _GAP, *_ZOOM, _GAP, "backdrop_menu", "theme_menu", _GAP, *PLOTS),
+    "P&icture": ("background", "background_all", _GAP, "fill", "paint", "brush", _GAP, "crop", "trim", "uncrop"),
+    "&Palette": ("add_color", "eyedropper", _GAP, *_SWATCH, "sort_menu", _GAP, "import_menu"),
+    "&View": (*MODES, "outlines", _GAP, *_ZOOM, _GAP, "backdrop_menu", "theme_menu", _GAP, *PLOTS),
     "&Help": ("about",),
 }
 
@@ -61,6 +63,9 @@ class Commands(QObject):
         super().__init__(window)
         self._window, self._parts, self._table = window, parts, command_table(window, parts)
         self.actions = {key: self._action(command) for key, command in self._table.items()}
+        self._refusals = {key: self._refusal(key) for key, command in self._table.items() if command.shortcuts}
+        parts.tools.add_commands(self.actions, parts.grid.selected_rows)
+        parts.grid.itemSelectionChanged.connect(parts.tools.swatch_chosen)
         self.actions["quit"].setMenuRole(QAction.MenuRole.QuitRole)
         self.menus = {name: self._fill(QMenu(title, window), keys) for name, (title, keys) in _POPUPS.items()}
         self.menus["recent"].aboutToShow.connect(lambda: parts.files.fill_recent(self.menus["recent"]))
@@ -87,6 +92,20 @@ class Commands(QObject):
         action.triggered.connect(self.refresh)
         return action
 
+    def _refusal(self, key: str) -> QShortcut:
+        """Takes a command's keys while it is disabled, when Qt would drop them in silence."""
+
+        def explain() -> None:
+            if self._parts.controller.document:
+                self._parts.controller.explained.emit(self._table[key].needs)
+            else:
+                self._parts.saving.reported.emit("Open a picture first.")
+
+        shortcut = QShortcut(self._window)
+        shortcut.setKeys(self.actions[key].shortcuts())
+        shortcut.activated.connect(explain)
+        return shortcut
+
     def _fill(self, menu: QMenu, keys: tuple[str | None, ...]) -> QMenu:
         for key in keys:
             if key is _GAP:
@@ -97,8 +116,9 @@ class Commands(QObject):
 
     def refresh(self) -> None:
         for key, command in self._table.items():
-            self.actions[key].setVisible(command.visible())
             self.actions[key].setEnabled(bool(command.enabled()))
+            if key in self._refusals:
+                self._refusals[key].setEnabled(not self.actions[key].isEnabled())
             if command.checked:
                 self.actions[key].setChecked(command.checked())
         document = self._parts.controller.document

@@ -17,6 +17,7 @@ from quantizer.workflow.projects import finished_palette
 
 if TYPE_CHECKING:
     from quantizer.engine.pipeline import Pipeline
+    from quantizer.engine.prepare.areas import Regions
     from quantizer.engine.result import Reduction
 
 
@@ -45,7 +46,13 @@ class Shown:
 
     @property
     def size(self) -> tuple[int, int]:
-        return self.settings.size_for(self.picture.frames.shape)
+        return self.result.indices.shape[2], self.result.indices.shape[1]
+
+    def regions(self, frame: int) -> "Regions":
+        """The areas that Fill tells apart."""
+        from quantizer.engine.mapping.painting import areas_of
+
+        return areas_of(self.result.undithered[frame], self.result.table.swatches)
 
     @property
     def has_inks(self) -> bool:

@@ -53,4 +53,6 @@ def restored_settings(project: Project, pipeline: "Pipeline", job: Job) -> Setti
             result = pipeline.run(export.settings_for(project.output_format, settings), job)
             if finished_palette(settings, result) == finished:
                 return settings
-    return settings.finished_as(finished)
+    # An older release stored them as the format showed them.
+    named = {entry.id: entry for entry in settings.edits.entries if entry.id}
+    return settings.finished_as(named.get(swatch.id, swatch) for swatch in finished)

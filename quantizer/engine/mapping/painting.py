@@ -95,7 +95,7 @@ def _dabs(stroke: Stroke, canvas: Canvas) -> list[tuple[Window, Flags]]:
     """However small the picture has become, a stroke paints the pixels that it runs through."""
     scales = _scales(canvas)
     points, radius = (np.array(stroke.points) - canvas.box[:2]) * scales, stroke.radius * float(scales.mean())
-    if radius < 1:
+    if radius < 0.75:
         points, radius = np.floor(points) + 0.5, max(radius, 0.5)
     dabs = []
     for start, end in pairwise([points[0], *points]):

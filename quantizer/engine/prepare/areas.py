@@ -76,6 +76,9 @@ class Regions:
         counts = np.add.reduceat(within.reshape(-1).view(np.uint8), self._starts[:-1], dtype=np.uint32)
         return np.bincount(self._numbers, counts, self.limit)
 
+    def around(self, row: int, column: int) -> Flags:
+        return self.mask(self.at(np.array([row]), np.array([column])))
+
     def mask(self, numbers: Integers) -> Flags:
         is_chosen = np.zeros(self.limit, bool)
         is_chosen[numbers] = True

@@ -11,6 +11,7 @@ from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
 from quantizer.engine.color.packing import as_colors
 from quantizer.engine.prepare.areas import Inked, Regions, border, bounds, premultiplied, rim_of, straight
+from quantizer.engine.prepare.cropping import Crop, cropped
 
 _ALIKE = 24
 """Levels within which the border's pixels count as one color."""
@@ -89,8 +90,8 @@ def _area(pixels: Bytes, background: Background, inked: Inked | None) -> Flags:
     return np.asarray(is_background[inked.labels])
 
 
-def content_box(frames: Bytes, inked: Inked | None) -> tuple[int, int, int, int]:
-    """Left, top, width and height of what is not background in any frame, with its soft edge."""
+def content_box(frames: Bytes, inked: Inked | None, within: Crop) -> Crop:
+    """What is not background in any frame, with its soft edge, counted from the corner of `within`."""
     background = find_background(frames)
     if not background:
         raise SettingsError("There is nothing to trim: no one color runs along most of the picture's border.")
@@ -98,6 +99,7 @@ def content_box(frames: Bytes, inked: Inked | None) -> tuple[int, int, int, int]
     for number, pixels in enumerate(frames):
         content |= ~_area(pixels, background, inked and inked.frame(number))
         faint |= ~background.near(pixels)
+    content, faint = cropped(np.stack([content, faint]), within)
     if not (found := bounds(content)):
         raise SettingsError("There is nothing to trim to: the picture is all background.")
     top, left = max(found[0].start - 1, 0), max(found[1].start - 1, 0)

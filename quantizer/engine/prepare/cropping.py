@@ -1,6 +1,9 @@
 """Cutting a box out of the picture, and out of its emphasis mask."""
 
+from typing import Any
+
 import numpy as np
+from numpy.typing import NDArray
 
 from quantizer.base.arrays import Bytes
 from quantizer.base.settings import Mask
@@ -12,7 +15,7 @@ Crop = tuple[int, int, int, int]
 _MARGIN = 3
 
 
-def cropped(frames: Bytes, box: Crop) -> Bytes:
+def cropped(frames: NDArray[Any], box: Crop) -> NDArray[Any]:
     left, top, width, height = box
     return frames[:, top : top + height, left : left + width]
 

@@ -24,6 +24,7 @@ from quantizer.gui.kit.worker import Worker
 if TYPE_CHECKING:
     from quantizer.engine.drafting import Draft
     from quantizer.engine.pipeline import Pipeline
+    from quantizer.engine.result import Reduction
 
 _ROUGH_PIXELS = 120_000
 
@@ -47,8 +48,8 @@ class Drafts(QObject):
         self.view: Callable[[], View] = lambda: View(Area(), 1000)
         self.shows_difference = False
         self.layer: Layer | None = None
-        self.color_count = 0
-        self.is_rough = False
+        self.result: Reduction | None = None
+        """Of the pixels in view. None for a rough draft."""
         self.pipeline: Pipeline | None = None
         """With the last draft's stages, for the exact run to start from."""
         # Fitting keeps to one core, so two drafts at a time come nearly twice as often.
@@ -74,7 +75,7 @@ class Drafts(QObject):
         for worker in self.workers:
             worker.cancel()
         if self.layer:
-            self.layer = None
+            self.layer = self.result = None
             self.changed.emit()
 
     def forget_picture(self) -> None:
@@ -112,9 +113,9 @@ class Drafts(QObject):
         if number < self._shown:
             return
         self._shown, (self.layer, made) = number, answer
-        self.is_rough = made is None
+        self.result = made.result if made else None
         if made:
-            self._last, self.pipeline, self.color_count = made, made.pipeline, len(made.result.palette)
+            self._last, self.pipeline = made, made.pipeline
         self.changed.emit()
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QByteArray, QDataStream, QRectF, QSize, Qt
-from PySide6.QtGui import QColor, QImage, QPainter, QPainterPath
+from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPainterPath, QPen
 
 from quantizer.base.errors import TooManyShapes
 from quantizer.base.job import Job
@@ -26,13 +26,15 @@ _MORE_OF_CURVE = QPainterPath.ElementType.CurveToDataElement.value
 class Figure:
     shapes: Shapes
     paths: tuple[QPainterPath, ...]
+    is_stroked: bool = False
+    """Whether just the outlines are drawn, one screen pixel wide."""
 
     @property
     def steps(self) -> int:
         return sum(len(outline.verbs) for outline in self.shapes.outlines)
 
     def image(self, colors: list[int], area: QRectF, size: QSize, job: Job) -> QImage:
-        """An `area` of the picture, with each entry in its ARGB color."""
+        """An `area` of the shapes, with each entry in its ARGB color."""
         image = QImage(size, _FORMAT)
         image.fill(0)
         if image.isNull():
@@ -44,15 +46,18 @@ class Figure:
             painter.translate(-area.topLeft())
             for outline, path in zip(self.shapes.outlines, self.paths, strict=True):
                 job.check()
-                painter.setBrush(QColor.fromRgba(colors[outline.entry]))
+                if self.is_stroked:
+                    painter.setPen(QPen(QBrush(QColor.fromRgba(colors[outline.entry])), 0))
+                else:
+                    painter.setBrush(QColor.fromRgba(colors[outline.entry]))
                 painter.drawPath(path)
         return image
 
 
-def traced_figure(result: "Reduction", frame: int, job: Job) -> Figure | None:
+def traced_figure(result: "Reduction", frame: int, job: Job, stacked: bool = True) -> Figure | None:
     """None if there are too many shapes. Measuring the file tells the user so."""
     try:
-        shapes = result.traced(frame, job)
+        shapes = result.traced(frame, job, stacked)
     except TooManyShapes:
         return None
     return Figure(shapes, tuple(map(_path, shapes.outlines)))

@@ -68,20 +68,21 @@ class FigurePainter:
         self._drawn: tuple[Layer, QImage, QRectF] | None = None
         """The last drawing and where it lies, in the picture's pixels. It follows a drag until the next is ready."""
 
-    def draw(self, painter: QPainter, layer: Layer, under: QBrush) -> None:
-        figure, table = layer.figure, layer.table
+    def draw(self, painter: QPainter, layer: Layer | None, under: QBrush | None = None) -> None:
+        figure, table = (layer.figure, layer.table) if layer else (None, None)
         whole, scale, ratio = self._viewport.picture_rect(), self._viewport.scale, self._pane.devicePixelRatioF()
         visible = whole & QRectF(self._pane.rect())
-        if not figure or not table or visible.isEmpty():
+        if not (layer and figure and table) or visible.isEmpty():
             self._wanted = self._drawn = None
             return
         if self._wanted != (layer, whole, visible, ratio):
             self._wanted = layer, whole, visible, ratio
             size = (visible.size() * ratio).toSize()
             area = QRectF((visible.topLeft() - whole.topLeft()) / scale, size.toSizeF() / ratio / scale)
+            fit = figure.shapes.width / self._viewport.picture_size.width()
 
             def work(job: Job) -> tuple[Layer, QImage, QRectF]:
-                return layer, figure.image(table, area, size, job), area
+                return layer, figure.image(table, QRectF(area.topLeft() * fit, area.size() * fit), size, job), area
 
             if figure.steps <= _FEW_STEPS:
                 self._worker.cancel()
@@ -91,7 +92,8 @@ class FigurePainter:
         if self._drawn and self._drawn[0] is layer:
             _, image, place = self._drawn
             target = QRectF(whole.topLeft() + place.topLeft() * scale, place.size() * scale)
-            painter.fillRect(target, under)
+            if under:
+                painter.fillRect(target, under)
             painter.drawImage(target, image)
 
     def _arrived(self, drawn: tuple[Layer, QImage, QRectF]) -> None:

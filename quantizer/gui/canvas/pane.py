@@ -1,10 +1,11 @@
 """One view of the picture: it paints layers, and turns the pointer into zoom, pan, wipe and tool gestures."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QEvent, QPointF, QRectF, QSizeF, Qt, Signal
 from PySide6.QtGui import (
     QColor,
     QFocusEvent,
-    QImage,
     QKeyEvent,
     QMouseEvent,
     QNativeGestureEvent,
@@ -34,7 +35,7 @@ class Pane(QWidget):
     hovered = Signal(object)
     """A point in the picture, or None."""
     clicked = Signal(QPointF)
-    """Without a tool, and without moving."""
+    """Without moving. With a tool in hand, that takes Alt or another button."""
     tool_pressed = Signal(QPointF)
     tool_moved = Signal(QPointF)
     tool_released = Signal()
@@ -43,12 +44,17 @@ class Pane(QWidget):
         super().__init__()
         self._backdrop = backdrop
         self._viewport, self._figures = viewport, FigurePainter(self, viewport)
+        self._outliner = FigurePainter(self, viewport)
         self.layer: Layer | None = None
         self.draft: Layer | None = None
         """Shown over the layer, where it has pixels."""
         self.wiped: Layer | None = None
         """Shown left of the divider, in the wipe view."""
-        self.overlay: QImage | None = None
+        self.outlines: Layer | None = None
+        """Shown over the original."""
+        self.shows_original = False
+        self.sketches: dict[str, Callable[[QPainter], object]] = {}
+        """Each draws over the picture, in the picture's pixels."""
         self.divider = 0.5
         self.has_tool, self.brush_radius = False, 0.0
         self._dragging: str | None = None
@@ -75,9 +81,8 @@ class Pane(QWidget):
                 draw_layer(
                     painter, self.wiped, self._viewport, self._backdrop, QRectF(0, 0, self._divider_x(), self.height())
                 )
-            painter.setRenderHints(QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform)
-            if self.overlay is not None:
-                painter.drawImage(self._viewport.picture_rect(), self.overlay)
+            self._draw_overlays(painter)
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             if self.wiped:
                 self._draw_divider(painter)
             painter.setBrush(Qt.BrushStyle.NoBrush)
@@ -85,6 +90,20 @@ class Pane(QWidget):
             if self._has_ring and self.hasFocus():
                 painter.setPen(QPen(QColor(theme.colors().accent_ink), 2))
                 painter.drawRoundedRect(QRectF(self.rect()).adjusted(1, 1, -1, -1), theme.TIGHT, theme.TIGHT)
+
+    def _draw_overlays(self, painter: QPainter) -> None:
+        picture = self._viewport.picture_rect()
+        if self.shows_original or self.wiped:
+            painter.setClipRect(QRectF(0, 0, self._divider_x() if self.wiped else self.width(), self.height()))
+            self._outliner.draw(painter, self.outlines)
+            painter.setClipping(False)
+        for sketch in self.sketches.values():
+            painter.save()
+            painter.setClipRect(picture)
+            painter.translate(picture.topLeft())
+            painter.scale(self._viewport.scale, self._viewport.scale)
+            sketch(painter)
+            painter.restore()
 
     def _draw_tool(self, painter: QPainter) -> None:
         aim = self._viewport.to_pane(self._aim) if self.has_tool and self._aim is not None else None
@@ -182,7 +201,10 @@ class Pane(QWidget):
         self._pointer = self._pressed_at = event.position()
         self._aim, self._has_ring = None, False
         self.update()
-        self._dragging = self._gesture_at(self._pointer) if event.button() == Qt.MouseButton.LeftButton else "pan"
+        is_plain = (
+            event.button() == Qt.MouseButton.LeftButton and not event.modifiers() & Qt.KeyboardModifier.AltModifier
+        )
+        self._dragging = self._gesture_at(self._pointer) if is_plain else "pan"
         if self._dragging == "tool":
             self.tool_pressed.emit(self._viewport.to_picture(event.position()))
 
@@ -207,7 +229,7 @@ class Pane(QWidget):
         self.unsetCursor()
         if was == "tool":
             self.tool_released.emit()
-        elif was == "pan" and event.button() == Qt.MouseButton.LeftButton and is_still:
+        elif was == "pan" and is_still and (self.has_tool or event.button() == Qt.MouseButton.LeftButton):
             self.clicked.emit(self._viewport.to_picture(event.position()))
 
     def leaveEvent(self, event: QEvent) -> None:

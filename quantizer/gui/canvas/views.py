@@ -1,16 +1,20 @@
 """The pictures: side by side, wiped, or with the difference, each under its caption."""
 
 import math
+from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QObject, QRect, QSize, QSizeF, Qt
 from PySide6.QtGui import QKeyEvent, QPalette, QResizeEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from quantizer.base import units
+from quantizer.base.edits import Box
 from quantizer.base.job import Job
+from quantizer.base.view import Area
 from quantizer.gui.canvas.backdrop import Backdrop
 from quantizer.gui.canvas.figures import traced_figure
 from quantizer.gui.canvas.layers import Layer, difference_layer, original_layer, result_layer
+from quantizer.gui.canvas.overlays import Overlays
 from quantizer.gui.canvas.pane import Pane
 from quantizer.gui.canvas.viewport import Viewport
 from quantizer.gui.controller import Controller
@@ -43,11 +47,12 @@ class Views(QWidget):
             pane.setAccessibleName(name)
             pane.setAccessibleDescription(_HOW_TO_LOOK)
             pane.setParent(self)
+        self.left.shows_original, self.overlays = True, Overlays(self, controller, (self.left, self.right))
         self.left_caption = described(Caption(), "About the original", _HOW_TO_LOOK)
         self.right_caption = described(Caption(), "About the result", _HOW_TO_LOOK)
-        self.emphasis_mark = icon_button("paint-brush", "Emphasis in force", _EMPHASIS)
+        self.emphasis_mark = icon_button("sparkle", "Emphasis in force", _EMPHASIS)
         self.emphasis_mark.setText("Emphasis")
-        self.emphasis_mark.setIcon(icon("paint-brush-fill", "accent_ink"))
+        self.emphasis_mark.setIcon(icon("sparkle-fill", "accent_ink"))
         self.emphasis_mark.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         self.emphasis_mark.hide()
         self._headers, self._bars = list[QWidget](), list[QWidget]()
@@ -63,6 +68,7 @@ class Views(QWidget):
         self.mode = "side"
         self._marked: int | None = None
         self._flipped = False
+        self._box: Box | None = None
         self._original: Layer | None = None
         self._result: Layer | None = None
         controller.opened.connect(self._opened)
@@ -120,14 +126,20 @@ class Views(QWidget):
     def _opened(self) -> None:
         assert self._controller.document
         height, width = self._controller.document.picture.pixels.shape[:2]
-        self._original, self._result = self._controller.first_layer, None
+        self._original, self._result, self._box = self._controller.first_layer, None, (0, 0, width, height)
         self.viewport.set_picture(width, height)
         self._arrange()
 
     def _result_changed(self) -> None:
         self._marked = None
-        if (shown := self._controller.shown) and self.viewport.picture_size != QSizeF(*shown.size):
-            self.viewport.resize_picture(*shown.size)
+        if shown := self._controller.shown:
+            self.backdrop.suit(shown.result.palette, shown.result.indices[shown.frame])
+            if self._box != shown.result.box:
+                self._box = shown.result.box
+                self.viewport.set_picture(*shown.size)
+                self._arrange()
+            elif self.viewport.picture_size != QSizeF(*shown.size):
+                self.viewport.resize_picture(*shown.size)
         self._render()
 
     def _draft_changed(self) -> None:
@@ -160,15 +172,23 @@ class Views(QWidget):
         self.rendering.run("Drawing", work, self._present)
 
     def _present(self, layers: tuple[Layer | None, Layer | None]) -> None:
-        self._original, self._result = layers
+        self._original, self._result = layers[0] and self._under_result(layers[0]), layers[1]
         if self.left.layer is not self._original:
             self.left.layer = self._original
             self.left.update()
         self.right.layer = self._original if self._flipped else self._result
         self.right.draft = None if self._flipped else self._controller.drafts.layer
+        self.right.shows_original = self._flipped
         self.right.wiped = self._original if self.mode == "wipe" and not self._flipped else None
         self.right.update()
         self._write_captions()
+
+    def _under_result(self, original: Layer) -> Layer:
+        """Placed so that what a crop left of it lies where the result does."""
+        height, width = original.levels[0].shape[:2]
+        left, top, across, down = self._box or (0, 0, width, height)
+        area = Area(-left / across, -top / down, (width - left) / across, (height - top) / down)
+        return original if area == original.area else replace(original, area=area)
 
     def _write_captions(self) -> None:
         document, shown = self._controller.document, self._controller.shown
@@ -179,9 +199,13 @@ class Views(QWidget):
         after = ["Quantized"]
         if picture.file_size is not None:
             before.append(units.file_size(picture.file_size))
+        if shown and shown.settings.crop:
+            before.append("cropped")
         drafts = self._controller.drafts
         if drafts.layer:
-            after += ["a rough draft"] if drafts.is_rough else [units.counted(drafts.color_count, "color"), "draft"]
+            after += (
+                [units.counted(len(drafts.result.palette), "color"), "draft"] if drafts.result else ["a rough draft"]
+            )
         elif shown:
             after.append(export.color_count(shown.result.table.swatches))
             if shown.size[::-1] != picture.pixels.shape[:2]:

@@ -1,4 +1,4 @@
-"""Choosing a color in place: a square of shades, a strip of hues and a hex field."""
+"""Choosing a color in place: a square of shades, a strip of hues, one of opacity, and a hex field."""
 
 from collections.abc import Callable
 
@@ -100,26 +100,32 @@ class Picker(QWidget):
     began, ended = Signal(), Signal()
     picked = Signal(object)
     refused = Signal(str)
+    left = Signal()
+    """The hex field is done with, by Enter or Esc."""
 
-    def __init__(self) -> None:
+    def __init__(self, has_opacity: bool = False) -> None:
         super().__init__()
         self.color: Color | None = None
         self.is_in_gesture = False
         self.shades = _Pad(self._shade_gradients, lambda: QColor(*(self.color or WHITE)[:3]), flat=False)
         self.hues = _Pad(self._hue_gradients, self._hue, flat=True)
+        self.opacities = _Pad(self._opacity_gradients, lambda: QColor(*(self.color or WHITE)[:3]), flat=True)
+        described(self.opacities, "Opacity", "From clear to opaque.")
         described(self.shades, "Shade")
         described(self.hues, "Hue")
         self.code = described(Entry(placeholderText="#e07a5f"), "Hex code", "Type or paste a hex code, then Enter.")
         self.code.installEventFilter(self)
         self.code.editingFinished.connect(self._read_code)
         self.code.textEdited.connect(lambda: set_wrong(self.code, False))
-        for pad in (self.shades, self.hues):
+        self.code.returnPressed.connect(self._enter)
+        for pad in (self.shades, self.hues, self.opacities):
             pad.began.connect(self._begin)
-            pad.moved.connect(self._read_pads)
+            pad.moved.connect(self._read_opacity if pad is self.opacities else self._read_pads)
             pad.ended.connect(self._end)
         field = column(self.code)
         field.setContentsMargins(_KNOB + 1, TIGHT, _KNOB + 1, 0)
-        self.setLayout(column(self.shades, self.hues, field, spacing=0))
+        self.setLayout(column(self.shades, self.hues, self.opacities, field, spacing=0))
+        self.opacities.setVisible(has_opacity)
 
     def show_color(self, color: Color | None) -> None:
         """Left alone if it is right: the knobs know a hue that a gray has lost, and the field what is being typed."""
@@ -133,6 +139,7 @@ class Picker(QWidget):
 
     def _set(self, color: Color | None) -> None:
         self.color = color
+        self.opacities.place = QPointF(color[3] / 255 if color else 1, 0.5)
         self.code.setText(to_hex(color) if color else "")
         set_wrong(self.code, False)
         self.update()
@@ -148,6 +155,21 @@ class Picker(QWidget):
 
     def _hue_gradients(self, area: QRectF) -> list[QLinearGradient]:
         return [_gradient(area.topLeft(), area.topRight(), [QColor.fromHsv(60 * n % 360, 255, 255) for n in range(7)])]
+
+    def _opacity_gradients(self, area: QRectF) -> list[QLinearGradient]:
+        stripes = _gradient(QPointF(), QPointF(4, 4), [QColor("white")] * 4 + [QColor("#bbbbbb")] * 4)
+        stripes.setSpread(QLinearGradient.Spread.RepeatSpread)
+        ends = [QColor(*(self.color or WHITE)[:3], alpha) for alpha in (0, 255)]
+        return [stripes, _gradient(area.topLeft(), area.topRight(), ends)]
+
+    def _read_opacity(self) -> None:
+        self._set((*(self.color or WHITE)[:3], round(255 * self.opacities.place.x())))
+        self.picked.emit(self.color)
+
+    def _enter(self) -> None:
+        self._read_code()
+        if not self.code.property("wrong"):
+            self.left.emit()
 
     def _with_opacity(self, red: int, green: int, blue: int) -> Color:
         """Choosing a color says nothing of opacity: a soft edge stays soft."""
@@ -191,6 +213,7 @@ class Picker(QWidget):
             # Esc first takes back what was typed, and only then is the window's.
             if event.type() == QEvent.Type.KeyPress:
                 self._set(self.color)
+                self.left.emit()
             event.accept()
             return True
         return False

@@ -1,6 +1,7 @@
 """A swatch as the window shows it, and how one is painted."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
@@ -15,6 +16,9 @@ from quantizer.gui.kit.icons import draw_icon
 from quantizer.gui.palette.folding import fold
 from quantizer.gui.shown import Shown
 from quantizer.workflow.palette_edits import sent_to
+
+if TYPE_CHECKING:
+    from quantizer.engine.result import Reduction
 
 _LONGEST_NAME = 80
 _MARK = 12
@@ -36,6 +40,7 @@ class Chip:
     is_blend: bool = False
     sent: tuple[Color, ...] = ()
     """The picture's colors that were sent to it."""
+    is_painted: bool = False
 
     @property
     def label(self) -> str:
@@ -52,27 +57,37 @@ class Chip:
     @property
     def description(self) -> str:
         was = f"was {self.replaces.name()}" if self.replaces else ""
-        facts = self.short_name, self.code, self.use, "blend" * self.is_blend, "locked" * self.locked, was
+        facts: tuple[str, ...] = (
+            self.short_name,
+            self.code,
+            self.use,
+            "blend" * self.is_blend,
+            "locked" * self.locked,
+            was,
+        )
+        facts += ("painted with" * self.is_painted,)
         return " · ".join(filter(None, (*facts, *(f"stands for {to_hex(color)}" for color in self.sent))))
 
 
-def chips_of(shown: Shown) -> list[Chip]:
-    result, locks = shown.result, set(shown.held_settings.lock)
+def chips_of(shown: Shown, draft: "Reduction | None" = None) -> list[Chip]:
+    result, locks = draft or shown.result, set(shown.held_settings.lock)
     swatches, counts = result.table.swatches, result.counts.tolist()
     folded = fold(swatches, counts, shown.inks, {*locks, *(shown.settings.palette or ())})
     colors = on_screen(result.palette, shown.picture).tolist()
+    total = sum(counts)
     return [
         Chip(
             to_hex(swatch.color),
             QColor(*color),
-            counts[row] / result.indices.size,
+            counts[row] / total,
             visible(swatch.color) in locks,
             swatch.sources,
-            QColor(*swatch.sources[0]) if swatch.recolored else None,
+            QColor(*swatch.sources[0]) if swatch.recolored or swatch.shade_of else None,
             swatch.name,
             folded[row],
             swatch.blend is not None,
             tuple(sent_to(shown.settings, swatch)),
+            any(mark.entry == swatch.id for mark in shown.settings.edits.paint),
         )
         for row, (swatch, color) in enumerate(zip(swatches, colors, strict=True))
     ]
@@ -111,8 +126,9 @@ def draw_chip(painter: QPainter, chip: Chip, area: QRectF) -> None:
         painter.setPen(QPen(ink, 1))
         painter.setBrush(chip.replaces)
         painter.drawEllipse(area.bottomLeft() + QPointF(inset, -inset), mark / 2 - 1, mark / 2 - 1)
-    if chip.sent:
-        draw_icon(painter, "paint-bucket-fill", area.topLeft() + QPointF(inset, inset), ink, mark)
+    if chip.sent or chip.is_painted:
+        name = "paint-bucket-fill" if chip.is_painted else "arrow-bend-down-right-bold"
+        draw_icon(painter, name, area.topLeft() + QPointF(inset, inset), ink, mark)
     if chip.locked:
         draw_icon(painter, "lock-simple-fill", area.topRight() + QPointF(-inset, inset), ink, mark)
 

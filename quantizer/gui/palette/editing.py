@@ -65,15 +65,15 @@ class PaletteCommands(QObject):
         else:
             self._controller.explained.emit("Select the one swatch that the color should go to, then send it.")
 
-    def has_sent_colors(self) -> bool:
-        return any(palette_edits.sent_to(self._controller.settings, swatch) for swatch in self.chosen())
+    def has_marks(self) -> bool:
+        return any(palette_edits.marks_of(self._controller.settings, swatch) for swatch in self.chosen())
 
     def take_back(self) -> None:
         chosen = self.chosen()
         self._edit(lambda document, shown: palette_edits.take_back(document, chosen, shown.swatches))
 
     def recoloring(self) -> Callable[[Color], None] | None:
-        """Gives the chosen swatch one color after another, all in one step of the history."""
+        """Gives the first chosen swatch one color after another, all in one step of the history. The others follow."""
         controller, chosen, gesture = self._controller, self.chosen(), object()
         if not (chosen and controller.shown):
             return None
@@ -87,6 +87,10 @@ class PaletteCommands(QObject):
                 controller.edit(change)
 
         return recolor
+
+    def make_transparent(self) -> None:
+        if (chosen := self.chosen()) and (recolor := self.recoloring()):
+            recolor((*chosen[0].color[:3], 0))
 
     def restore(self) -> None:
         chosen = self.chosen()

@@ -11,19 +11,23 @@ from quantizer.base.settings import visible
 from quantizer.gui.controller import Controller
 from quantizer.gui.kit.picker import Picker
 from quantizer.gui.kit.theme import GAP, TIGHT
-from quantizer.gui.kit.widgets import action_button, column, described, label, row
+from quantizer.gui.kit.widgets import action_button, column, described, label, row, tooltip_text
 from quantizer.gui.palette.editing import PaletteCommands
 from quantizer.gui.palette.swatches import SwatchGrid
 
 _WIDTH = 188
-_BUTTONS = ("lock", "send", "merge", "restore", "delete")
+_TOGETHER = "The first selected swatch gets this color, and the others keep their steps of lightness from it."
+_BUTTONS = ("lock", "transparent", "merge", "restore", "delete")
 
 
 class ColorEditor(QWidget):
     def __init__(self, controller: Controller, grid: SwatchGrid, commands: PaletteCommands) -> None:
         super().__init__()
         self._controller, self._grid, self._commands = controller, grid, commands
-        self.picker, self.hint = Picker(), described(label(quiet=True, wrap=True), "Hint")
+        self.picker, self.hint = (
+            Picker(has_opacity=True),
+            described(label("Click a swatch or the picture to edit a color.", quiet=True, wrap=True), "Hint"),
+        )
         self.hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.hint.setMargin(GAP)
         self._pages = QStackedWidget()
@@ -39,6 +43,7 @@ class ColorEditor(QWidget):
         self.picker.picked.connect(self._pick)
         self.picker.ended.connect(self._end)
         self.picker.refused.connect(controller.explained)
+        self.picker.left.connect(self._leave_code)
         grid.itemSelectionChanged.connect(self._refresh)
         controller.settings_changed.connect(self._refresh)
         controller.opened.connect(self.stop_adding)
@@ -48,8 +53,6 @@ class ColorEditor(QWidget):
         for widget in widgets.values():
             widget.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         buttons = row(*widgets.values(), margins=(GAP - 2, 0), spacing=2)
-        widgets["send"].setVisible(actions["send"].isVisible())
-        actions["send"].visibleChanged.connect(lambda: widgets["send"].setVisible(actions["send"].isVisible()))
         layout = column(self._pages, buttons, margins=(TIGHT, TIGHT), spacing=TIGHT)
         layout.setStretch(0, 1)
         self.setLayout(layout)
@@ -68,14 +71,20 @@ class ColorEditor(QWidget):
 
     def stop_adding(self) -> None:
         self._is_adding, self._added = False, None
+        self._leave_code()
         self._refresh()
+
+    def _leave_code(self) -> None:
+        """Or the keys of the tools would type letters."""
+        if self.picker.code.hasFocus():
+            self._grid.setFocus(Qt.FocusReason.MouseFocusReason)
 
     def _begin(self) -> None:
         self._recolor = None if self._is_adding else self._commands.recoloring()
 
     def _pick(self, color: Color) -> None:
         if self._recolor:
-            for entry in self._grid.selected_rows():
+            for entry in self._grid.selected_rows()[:1]:
                 self._grid.preview(entry, QColor(*color))
             self._recolor(color)
 
@@ -96,10 +105,10 @@ class ColorEditor(QWidget):
         if self.picker.is_in_gesture:
             return
         is_opening = self._pages.currentWidget() is not self.picker
-        if len(rows) == 1 and (self._controller.is_current or is_opening or rows != self._rows):
+        if rows and (self._controller.is_current or is_opening or rows != self._rows):
             # As the format shows it, which may have lost its transparency.
             self.picker.show_color(parse_hex(chips[rows[0]].code))
         self._rows = rows
         self.picker.code.setPlaceholderText("New hex code" if self._is_adding else "")
-        self.hint.setText(f"{len(rows)} colors selected" if rows else "Click a swatch or the picture to edit a color.")
-        self._pages.setCurrentWidget(self.picker if self._is_adding or len(rows) == 1 else self.hint)
+        self.picker.shades.setToolTip(tooltip_text(_TOGETHER if len(rows) > 1 else ""))
+        self._pages.setCurrentWidget(self.picker if self._is_adding or rows else self.hint)

@@ -35,7 +35,7 @@ def fold(
 
     def is_tint(row: int) -> bool:
         swatch = swatches[row]
-        is_wanted = row in seated or swatch.recolored or swatch.color in chosen or not swatch.color[3]
+        is_wanted = row in seated or swatch.is_held or swatch.color in chosen or not swatch.color[3]
         if is_wanted or counts[row] >= few:
             return False
         return swatch.color[3] < 255 or any(math.dist(swatch.color, ink) <= _SHADE for ink in inks)
@@ -46,12 +46,14 @@ def fold(
         return [None] * len(swatches)
 
     nearest_solid = functools.cache(lambda color: _nearest(color, solid, swatches))
+    owner = functools.cache(lambda color: _nearest(color, unblended, swatches))
 
     def holder(swatch: Swatch) -> int:
         if not swatch.blend:
             return nearest_solid((*swatch.sources[0][:3], 255))
         # The end with fewer pixels: the other is most often the background, which all inks have edges with.
-        ends = [nearest_solid(end) for end in (swatch.blend.first, swatch.blend.second) if end[3]]
+        owners = (owner(end) for end in (swatch.blend.first, swatch.blend.second))
+        ends = [nearest_solid(swatches[row].sources[0]) for row in owners if swatches[row].color[3]]
         return min(ends or solid, key=counts.__getitem__)
 
     return [None if row in large else holder(swatch) for row, swatch in enumerate(swatches)]

@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QMenu, QWidget
 from quantizer.base import units
 from quantizer.base.colors import to_hex
 from quantizer.gui.canvas.backdrop import checkerboard
-from quantizer.gui.canvas.tools import original_color, pixel_at
+from quantizer.gui.canvas.places import original_color, pixel_at
 from quantizer.gui.controller import Controller
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.theme import GAP, MARGIN, TIGHT
@@ -28,7 +28,7 @@ class _Shares(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         outline, left = QPainterPath(), 0.0
         outline.addRoundedRect(QRectF(self.rect()), 2, 2)
-        chips = [chip for entry in self._grid.arrangement.cells if (chip := self._grid.chips[entry]).on_screen.alpha()]
+        chips = [chip for chip in self._grid.in_view() if chip.on_screen.alpha()]
         whole = sum(chip.share for chip in chips) or 1
         with QPainter(self) as painter:
             painter.setClipPath(outline)
@@ -55,6 +55,7 @@ class PalettePanel(QWidget):
         self.grid.hovered.connect(self._describe)
         self.grid.itemSelectionChanged.connect(lambda: self._describe(None))
         controller.result_changed.connect(self._refresh)
+        controller.drafts.changed.connect(self._follow_draft)
 
     def add_commands(self, actions: Mapping[str, QAction], menus: Mapping[str, QMenu]) -> None:
         stop = action_button(actions["no_palette"])
@@ -77,7 +78,7 @@ class PalettePanel(QWidget):
         self.grid.itemActivated.connect(actions["replace"].trigger)
 
     def _entry_at(self, point: QPointF | None) -> int | None:
-        controller, place = self._controller, pixel_at(self._controller, point)
+        controller, place = self._controller, pixel_at(self._controller.shown, point)
         return int(controller.shown.result.indices[controller.frame][place]) if place and controller.shown else None
 
     def point_at(self, point: QPointF | None) -> None:
@@ -85,8 +86,10 @@ class PalettePanel(QWidget):
         entry = self._entry_at(point)
         self.grid.mark(entry)
         self._describe(entry)
-        if point is not None and entry is not None:
-            self.detail.setText(f"{to_hex(original_color(self._controller, point))} → {self.detail.text()}")
+        if point is not None and entry is not None and (shown := self._controller.shown):
+            self.detail.setText(
+                f"{to_hex(original_color(shown, self._controller.frame, point))} → {self.detail.text()}"
+            )
 
     def select_at(self, point: QPointF) -> None:
         if (entry := self._entry_at(point)) is None:
@@ -97,6 +100,11 @@ class PalettePanel(QWidget):
     def _describe(self, entry: int | None) -> None:
         chips, rows = self.grid.chips, self.grid.selected_rows() if entry is None else [entry]
         self.detail.setText(chips[rows[0]].description if len(rows) == 1 and rows[0] < len(chips) else "")
+
+    def _follow_draft(self) -> None:
+        shown, result = self._controller.shown, self._controller.drafts.result
+        self.grid.show_draft(chips_of(shown, result) if shown and result else None)
+        self._shares.update()
 
     def _refresh(self) -> None:
         shown, offered = self._controller.shown, self._controller.settings.palette or ()

@@ -30,6 +30,7 @@ AnyIndex = QModelIndex | QPersistentModelIndex
 Move = QAbstractItemView.CursorAction
 _RING = 3
 """How far a ring reaches past its swatch."""
+_BETWEEN_LABELS = 10
 
 
 class SwatchGrid(QListWidget):
@@ -45,7 +46,10 @@ class SwatchGrid(QListWidget):
         self.chips: Sequence[Chip] = ()
         self.marked: int | None = None
         self._arranged: tuple[QSize, Arrangement] | None = None
+        self._draft: tuple[Sequence[Chip], Arrangement] | None = None
         self._hovering: int | None = None
+        self._carried = QPoint()
+        """How far the selected swatches have been dragged."""
         self._pressed_at: QPoint | None = None
         self._drop: tuple[int, bool] | None = None
         """The row that a drag is nearest to, and whether it is past its middle."""
@@ -70,13 +74,25 @@ class SwatchGrid(QListWidget):
     def arrangement(self) -> Arrangement:
         size = self.viewport().size()
         if not self._arranged or self._arranged[0] != size:
-            metrics = QFontMetrics(theme.font(theme.SMALL))
-            # Measured on one digit, so that a color's changing code does not move the swatches.
-            digits = max((len(chip.label) for chip in self.chips if chip.ink is None), default=0)
-            label = QSize(digits * metrics.horizontalAdvance("0") + theme.TIGHT, metrics.height())
-            room = QRect(QPoint(), size).adjusted(_RING, _RING, -_RING, -_RING)
-            self._arranged = size, arrange([chip.ink for chip in self.chips], room, label)
+            self._arranged = size, self._arrange(self.chips)
         return self._arranged[1]
+
+    def _arrange(self, chips: Sequence[Chip]) -> Arrangement:
+        metrics = QFontMetrics(theme.font(theme.SMALL))
+        # Measured on the widest digit, so that a color's changing code does not move the swatches.
+        digits = max((len(chip.label) for chip in chips if chip.ink is None), default=0)
+        width = digits * max(map(metrics.horizontalAdvance, "0abcde")) + _BETWEEN_LABELS
+        room = self.viewport().rect().adjusted(_RING, _RING, -_RING, -_RING)
+        return arrange([chip.ink for chip in chips], room, QSize(width, metrics.height()))
+
+    def show_draft(self, chips: Sequence[Chip] | None) -> None:
+        """Only to look at, while a slider moves. Edits are made on the exact result's swatches."""
+        self._draft = (chips, self._arrange(chips)) if chips else None
+        self.viewport().update()
+
+    def in_view(self) -> list[Chip]:
+        chips, arrangement = self._draft or (self.chips, self.arrangement)
+        return [chips[row] for row in arrangement.cells]
 
     def selected_rows(self) -> list[int]:
         return sorted(index.row() for index in self.selectedIndexes())
@@ -93,7 +109,7 @@ class SwatchGrid(QListWidget):
         heir_of_current = heir(current) if current >= 0 else None
         with QSignalBlocker(self):
             self.clear()
-            self.chips, self.marked, self._arranged = chips, None, None
+            self.chips, self.marked, self._arranged, self._draft = chips, None, None, None
             self.addItems([chip.description for chip in chips])
             for row, chip in enumerate(chips):
                 self.item(row).setToolTip(tooltip_text(chip.description))
@@ -176,6 +192,7 @@ class SwatchGrid(QListWidget):
     def mousePressEvent(self, event: QMouseEvent) -> None:
         point = event.position().toPoint()
         self._pressed_at = point if event.button() == Qt.MouseButton.LeftButton and self.itemAt(point) else None
+        self.show_draft(None)
         super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -187,6 +204,7 @@ class SwatchGrid(QListWidget):
             self._drop or (point - self._pressed_at).manhattanLength() >= QApplication.startDragDistance()
         ):
             self._hover(None)
+            self._carried = point - self._pressed_at
             nearest = min(self.arrangement.cells, key=lambda row: self._distance(row, point))
             self._drop = nearest, point.x() > self.arrangement.cells[nearest].center().x()
             self.viewport().update()
@@ -200,24 +218,30 @@ class SwatchGrid(QListWidget):
             self.dragged.emit(self.selected_rows(), sum(drop))
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        arrangement, colors, line = self.arrangement, theme.colors(), theme.line_height(theme.SMALL)
+        chips, arrangement = self._draft or (self.chips, self.arrangement)
+        colors, line = theme.colors(), theme.line_height(theme.SMALL)
         selected, areas = set(self.selected_rows()), {}
         with QPainter(self.viewport()) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(theme.font(theme.SMALL))
             for row, cell in arrangement.cells.items():
-                chip = self.chips[row]
+                chip = chips[row]
+                painter.setOpacity(0.3 if self._drop and row in selected else 1)
                 lines = arrangement.label_lines if chip.ink is None else 0
                 inset = _RING if min(cell.width(), cell.height()) > 9 * _RING else 1
                 areas[row] = QRectF(cell).adjusted(inset, inset, -inset, -inset - lines * line)
                 draw_chip(painter, chip, areas[row])
                 write_labels(painter, chip, QRectF(cell.left(), areas[row].bottom() + _RING, cell.width(), line), lines)
+            painter.setOpacity(1)
+            for row in selected & areas.keys() if self._drop else ():
+                areas[row].translate(self._carried)
+                draw_chip(painter, chips[row], areas[row])
             rings = dict.fromkeys(selected, colors.text)
             if self.marked is not None:
                 rings[self.marked] = colors.quiet
             if self.hasFocus() and (self._has_ring or self.currentRow() in selected):
                 rings[self.currentRow()] = colors.accent_ink
-            for row in rings.keys() & areas.keys():
+            for row in rings.keys() & areas.keys() if len(chips) == len(self.chips) else ():
                 _draw_ring(painter, areas[row], rings[row])
             if self._drop and (cell := arrangement.cells.get(self._drop[0], QRect())):
                 x = cell.right() if self._drop[1] else cell.left() - 1

@@ -96,7 +96,8 @@ class Pipeline:
         else:
             flat_art = self.flat_art(settings, job) if settings.cleans_edges else None
             inks = flat_art.artwork.colors if flat_art and flat_art.artwork.is_all_inks else None
-            canvas, new = result.canvas(inks, frame), marks
+            is_exact = is_pixel_art(result.frames, self._histogram(settings, job).distinct)
+            canvas, new = result.canvas(inks, is_exact, frame), marks
         self._paint = under, mapped, marks, paint(canvas, new, job) if new else canvas
         return self._paint[3]
 

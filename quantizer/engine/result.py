@@ -58,14 +58,14 @@ class Reduction:
         """Its size against that of the source."""
         return max(self.indices.shape[1:]) / max(self.box[2:])
 
-    def canvas(self, inks: Packed | None, first_frame: int) -> Canvas:
+    def canvas(self, inks: Packed | None, is_pixel_art: bool, first_frame: int) -> Canvas:
         """To paint on. `inks` are flat art's."""
         swatches, entries = self.table.swatches, list[int]()
         owned = [(source, row) for row, swatch in enumerate(swatches) if not swatch.blend for source in swatch.sources]
         if inks is not None and owned:
             targets = Targets.of(pack(source for source, _ in owned), self.table.space)
             entries = [owned[number][1] for number in targets.nearest(inks)]
-        return Canvas(swatches, tuple(entries), self.box, first_frame, self.frames, self.undithered)
+        return Canvas(swatches, tuple(entries), is_pixel_art, self.box, first_frame, self.frames, self.undithered)
 
     def traced(self, frame: int, job: Job, stacked: bool = True) -> Shapes:
         return trace(self.frames[frame], self.indices[frame], self.table.swatches, job, self.is_simplified, stacked)

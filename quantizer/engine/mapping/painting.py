@@ -1,6 +1,5 @@
 """Fills and brush strokes, laid over the mapped picture. They lie in the source's coordinates, so any size will do."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
@@ -10,7 +9,7 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Flags, Floats, Integers
 from quantizer.base.edits import Box, Fill, Stroke, Swatch
 from quantizer.base.job import Job
-from quantizer.engine.prepare.areas import Inked, Regions, border, grown, premultiplied, projected, rim_of
+from quantizer.engine.prepare.areas import Inked, Regions, border, grown, premultiplied, projected, rim_of, straight
 
 Window = tuple[slice, slice]
 
@@ -31,6 +30,7 @@ class Canvas:
     swatches: tuple[Swatch, ...]
     inks: tuple[int, ...]
     """The entries of flat art's inks, all others being edges. Empty for a photo."""
+    is_pixel_art: bool
     box: Box
     """The part of the source that it shows."""
     first_frame: int
@@ -63,9 +63,9 @@ def paint(canvas: Canvas, marks: Sequence[Fill | Stroke], job: Job) -> Canvas:
         frames = [n for n in range(len(pixels)) if mark.frame in (None, canvas.first_frame + n)]
         job.check()
         if isinstance(mark, Stroke):
-            for window, mask in _dabs(mark, canvas):
-                for frame in frames:
-                    _cover(canvas, frame, window, mask, rows[mark.entry])
+            window, coverage = _coverage(mark, canvas)
+            for frame in frames:
+                _brush(canvas, frame, window, coverage, rows[mark.entry])
         elif frames and (placed := _placed(mark, canvas)):
             for frame in frames:
                 _fill(canvas, frame, *placed, rows[mark.entry])
@@ -91,21 +91,34 @@ def _window(canvas: Canvas, low: Floats, high: Floats) -> Window:
     return slice(top, bottom), slice(left, right)
 
 
-def _dabs(stroke: Stroke, canvas: Canvas) -> list[tuple[Window, Flags]]:
-    """However small the picture has become, a stroke paints the pixels that it runs through."""
+def _coverage(stroke: Stroke, canvas: Canvas) -> tuple[Window, Bytes]:
+    """In 255ths. However small the picture has become, a stroke paints the pixels that it runs through."""
     scales = _scales(canvas)
     points, radius = (np.array(stroke.points) - canvas.box[:2]) * scales, stroke.radius * float(scales.mean())
     if radius < 0.75:
         points, radius = np.floor(points) + 0.5, max(radius, 0.5)
-    dabs = []
+    reach = radius + 0.5
+    whole = _window(canvas, points.min(axis=0) - reach, points.max(axis=0) + reach)
+    coverage = np.zeros([span.stop - span.start for span in whole], np.uint8)
     for start, end in pairwise([points[0], *points]):
-        window = _window(canvas, np.minimum(start, end) - radius, np.maximum(start, end) + radius)
+        window = _window(canvas, np.minimum(start, end) - reach, np.maximum(start, end) + reach)
         down, across = np.ogrid[window]
         x, y = (across + 0.5 - start[0]).astype(np.float32), (down + 0.5 - start[1]).astype(np.float32)
         way_x, way_y = (end - start).tolist()
-        along = ((x * way_x + y * way_y) / max(math.hypot(way_x, way_y) ** 2, 1e-9)).clip(0, 1)
-        dabs.append((window, (x - along * way_x) ** 2 + (y - along * way_y) ** 2 <= radius**2 + 1e-4))
-    return dabs
+        along = ((x * way_x + y * way_y) / max(way_x**2 + way_y**2, 1e-9)).clip(0, 1)
+        depths = reach - np.sqrt((x - along * way_x) ** 2 + (y - along * way_y) ** 2)
+        part = coverage[tuple(slice(a.start - b.start, a.stop - b.start) for a, b in zip(window, whole, strict=True))]
+        np.maximum(part, (255 * depths.clip(0, 1) + 0.75).astype(np.uint8), out=part)
+    return whole, coverage
+
+
+def _brush(canvas: Canvas, frame: int, window: Window, coverage: Bytes, entry: int) -> None:
+    """A pixel is painted or not. Its share of paint still goes into its color, so that a traced stroke is smooth."""
+    pixels, edge = canvas.pixels[frame][window], np.nonzero((coverage > 0) & (coverage < 255))
+    under, color = premultiplied(pixels[edge]), premultiplied(canvas.swatches[entry].sources[0])
+    _cover(canvas, frame, window, coverage >= 128, entry)
+    if not canvas.is_pixel_art:
+        pixels[edge] = straight(under + coverage[edge][:, None] / 255 * (color - under))[:, : pixels.shape[2]]
 
 
 def _placed(fill: Fill, canvas: Canvas) -> tuple[Window, Flags] | None:
@@ -138,7 +151,7 @@ def _fill(canvas: Canvas, frame: int, window: Window, mask: Flags, entry: int) -
         area |= mask
     elif swallowing.any():
         area |= mask & regions.mask(np.flatnonzero(swallowing))
-    edges = _edges(canvas, frame, window, area, entry) if canvas.inks else []
+    edges = _edges(canvas, frame, window, area, entry) if canvas.inks and not canvas.is_pixel_art else []
     _cover(canvas, frame, window, area, entry)
     assert canvas.painted is not None
     for places, colors, entries in edges:

@@ -12,7 +12,7 @@ from quantizer.gui.kit import theme
 
 BACKDROPS = {"checker": "Checkerboard", "light": "Light", "dark": "Dark", "custom": "Custom Color…"}
 _SQUARE = 8
-_LIGHT, _DARK = ("#ffffff", "#e3e3e3"), ("#3c3c3c", "#262626")
+_LIGHT, _DARK = ("#f3f3f3", "#dddddd"), ("#3c3c3c", "#262626")
 _HIDDEN_OVER, _HIDDEN_UNDER = 205, 85
 """Levels of luma. The light checks hide an edge that is brighter than the first, and the dark ones below the second."""
 _LOOKED_AT = 200

@@ -37,7 +37,7 @@ class Overlays(QObject):
         def work(job: Job) -> Layer | None:
             # Stacked shapes run on beneath each other, where they have no visible outline.
             figure = traced_figure(replace(shown.result, indices=shown.result.undithered), frame, job, stacked=False)
-            return figure and Layer((), [_LINE.rgba()] * len(shown.swatches), replace(figure, is_stroked=True))
+            return Layer((), [_LINE.rgba()] * len(shown.swatches), replace(figure, is_stroked=True)) if figure else None
 
         def arrived(layer: Layer | None) -> None:
             self._show(layer)

@@ -6,12 +6,12 @@ The fit reads which entries are held, mapping reads their sources and the marks,
 import zlib
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-import numpy as np
-
-from quantizer.base.arrays import Flags
 from quantizer.base.colors import Color
+
+if TYPE_CHECKING:
+    from quantizer.base.arrays import Flags
 
 Point = tuple[float, float]
 Box = tuple[float, float, float, float]
@@ -87,10 +87,14 @@ class Fill:
     """None is every frame."""
 
     @staticmethod
-    def of(entry: int, box: Box, mask: Flags, frame: int | None) -> "Fill":
+    def of(entry: int, box: Box, mask: "Flags", frame: int | None) -> "Fill":
+        import numpy as np  # `--help` starts without it.
+
         return Fill(entry, box, (mask.shape[0], mask.shape[1]), zlib.compress(np.packbits(mask).tobytes(), 1), frame)
 
-    def mask(self) -> Flags:
+    def mask(self) -> "Flags":
+        import numpy as np
+
         count = self.shape[0] * self.shape[1]
         return np.unpackbits(np.frombuffer(zlib.decompress(self.bits), np.uint8))[:count].view(bool).reshape(self.shape)
 

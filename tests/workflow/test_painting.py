@@ -198,7 +198,7 @@ def test_a_gif_of_an_ink_made_clear_has_its_preview_and_the_strokes_weight(is_gi
     desk.recolor(WHITE, (255, 255, 255, 0))
     desk.document.change("", k=12)
     if not is_gif_first:
-        desk.recolor(RED, PURPLE)
+        desk.recolor(RED, (225, 60, 60, 255))
     saved = desk.saved("gif")
     assert np.array_equal(premultiplied(saved), premultiplied(desk.pixels))
     assert len(np.unique(premultiplied(desk.result.palette), axis=0)) == len(desk.swatches)

@@ -29,8 +29,6 @@ if TYPE_CHECKING:
 _MASK_SIDE = 768
 """The emphasis mask only weights the sample, so it need not be as fine as the picture."""
 _TINT, _VEIL = QColor(255, 40, 140, 110), QColor(0, 0, 0, 130)
-_SNAPPED = 8
-"""A brush of up to this many pixels lies on the pixel grid, so that it paints the same shape everywhere."""
 _SKETCH_SIDE = 900
 
 
@@ -101,10 +99,10 @@ class Brushing(Gesture):
         self._points: list[QPointF] = []
 
     def move(self, point: QPointF) -> None:
-        if self._diameter <= _SNAPPED:
-            middle = self._diameter % 2 / 2
-            x, y = (math.floor(at / self._cell + 0.5 - middle) + middle for at in (point.x(), point.y()))
-            point = QPointF(x, y) * self._cell
+        # On the pixel grid, so that the brush has the same shape everywhere.
+        middle = self._diameter % 2 / 2
+        x, y = (math.floor(at / self._cell + 0.5 - middle) + middle for at in (point.x(), point.y()))
+        point = QPointF(x, y) * self._cell
         if point not in self._points[-1:]:
             self._points.append(point)
 

@@ -240,7 +240,6 @@ def test_text_has_the_contrast_that_wcag_asks_for(colors):
     pairs = [(text, surface) for text in (colors.text, colors.quiet) for surface in surfaces]
     pairs += [(theme.ON_ACCENT, colors.accent), (colors.bad, colors.panel), (colors.good, colors.panel)]
     assert min(Color(text).contrast(surface) for text, surface in pairs) >= 4.5
-    assert min(Color(ink).contrast(square) for ink in ("white", "black") for square in colors.checker) >= 1.8
 
 
 def test_released_preferences_open_in_the_window(user):

@@ -42,8 +42,6 @@ class Colors:
     """The accent as a line or an icon on a panel."""
     good: str
     bad: str
-    checker: tuple[str, str]
-    """Dark enough to show white lettering, and light enough to show black."""
     series: tuple[str, str, str]
 
 
@@ -64,7 +62,6 @@ LIGHT = Colors(
     accent_ink="#1f66e0",
     good="#12744f",
     bad="#c0281c",
-    checker=("#c0c0c0", "#aeaeae"),
     series=("#1f66e0", "#c2570c", "#12805c"),
 )
 DARK = Colors(
@@ -84,7 +81,6 @@ DARK = Colors(
     accent_ink="#5b9bff",
     good="#4fd1a1",
     bad="#ff8578",
-    checker=("#6c6c6c", "#5c5c5c"),
     series=("#6ba3ff", "#ffa552", "#4fd1a1"),
 )
 ON_ACCENT = "#ffffff"

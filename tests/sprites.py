@@ -29,3 +29,9 @@ def worn(pixels, quality=80):
     """Softened, and saved as a JPEG."""
     Image.fromarray(gaussian_filter(pixels, (0.8, 0.8, 0))).save(saved := io.BytesIO(), "JPEG", quality=quality)
     return np.asarray(Image.open(saved))
+
+
+def touch(first, second):
+    """Whether two areas have a side in common."""
+    pairs = (first[1:], second[:-1]), (first[:-1], second[1:]), (first[:, 1:], second[:, :-1])
+    return any((one & other).any() for one, other in (*pairs, (first[:, :-1], second[:, 1:])))

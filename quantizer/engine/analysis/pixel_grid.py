@@ -40,6 +40,9 @@ _LEAST_ALIGNMENT = 0.45
 """On a scale where edges that lie anywhere give 0, and edges that all lie on cuts give 1."""
 _BY_CHANCE = 0.85
 """Divided by the cell size, the alignment that fitting the cuts gives to any picture."""
+_BLURRED, _ALIKE, _NEAR = 0.24, 6, 24
+"""A blurred cell drifts by this part of the step to the next. Blurred cells are blotches, not art, unless most
+neighbors that are near in color are alike, in levels."""
 _MOST_STRAYS = 1.5
 """Misalignment, times the square of the edges per corner. Generated art has 0.5; a drawing of rounded boxes, over 2."""
 _MOST_SOFTNESS = 0.09
@@ -57,6 +60,11 @@ class PixelGrid:
     def size(self) -> tuple[int, int]:
         """Width and height in cells."""
         return len(self.columns) - 1, len(self.rows) - 1
+
+    def sample(self, picture: Bytes, across: float = 0.5) -> Bytes:
+        """From each cell, the pixel that lies halfway down it and this part of the way across."""
+        rows, columns = (self.rows[1:] + self.rows[:-1]) / 2, self.columns[:-1] + across * np.diff(self.columns)
+        return picture[np.ix_(rows.astype(np.intp), columns.astype(np.intp))]
 
 
 class _Chain(NamedTuple):
@@ -245,23 +253,31 @@ def _is_pixel_art(frame: Bytes, grid: PixelGrid, chains: list[_Chain], alignment
     """Whether the cells make a picture that is drawn dot by dot. Logos are laid out on grids too."""
     if min(grid.size) < _FEWEST_CELLS or sum((chain.counts == 1).sum() for chain in chains) < _FEWEST_CELLS:
         return False
-    cells = frame[np.ix_(_middles(chains[1], grid.rows), _middles(chains[0], grid.columns))].astype(np.float32)
-    if cells.shape[-1] == 4:
-        cells[..., :3] *= cells[..., 3:] / 255
+    art = PixelGrid(*map(_around_art, chains, (grid.columns, grid.rows)))
+    cells, aside = (_premultiplied(art.sample(frame, part)) for part in (0.5, 0.8))
     down, across = np.diff(cells, axis=0), np.diff(cells, axis=1)
     corners, *edges = (np.abs(steps).max(axis=-1) > _VISIBLE for steps in (np.diff(down, axis=1), down, across))
     if min(corners.any(axis=0).sum(), corners.any(axis=1).sum()) < _FEWEST_CELLS:
+        return False
+    steps = np.concatenate([np.abs(steps).max(axis=-1).reshape(-1) for steps in (down, across)])
+    is_blurred = np.abs(aside - cells).max(axis=-1).mean() > _BLURRED * steps.mean()
+    if is_blurred and np.count_nonzero(steps <= _ALIKE) <= np.count_nonzero(steps <= _NEAR) / 2:
         return False
     # A long straight edge on a cut proves little, so the edges that are off the grid are set against the corners.
     strays = (1 - alignment) * (sum(map(np.count_nonzero, edges)) / np.count_nonzero(corners)) ** 2
     return bool(strays <= _MOST_STRAYS and _softness(down, across.swapaxes(0, 1)) <= _MOST_SOFTNESS)
 
 
-def _middles(chain: _Chain, cuts: Floats) -> Integers:
-    """Of the cells around the art's center."""
+def _around_art(chain: _Chain, cuts: Floats) -> Floats:
     center = np.searchsorted(cuts, chain.places[len(chain.places) // 2])
-    cuts = cuts[max(center - _LINES // 2, 0) :][:_LINES]
-    return ((cuts[1:] + cuts[:-1]) // 2).astype(np.intp)
+    return cuts[max(center - _LINES // 2, 0) :][:_LINES]
+
+
+def _premultiplied(pixels: Bytes) -> Floats:
+    cells = pixels.astype(np.float32)
+    if cells.shape[-1] == 4:
+        cells[..., :3] *= cells[..., 3:] / 255
+    return cells
 
 
 def _softness(*axes: Floats) -> float:

@@ -8,6 +8,7 @@ from quantizer.engine.prepare.resizing import resize
 from quantizer.engine.shrinking.flat_art import shrink_inks
 from quantizer.engine.shrinking.photos import shrink_photo
 from tests.pictures import case, texture
+from tests.sprites import touch
 
 CLEAR, LINE, FILL, WHITE = range(4)
 INKS = np.array([(0, 0, 0, 0), (20, 20, 30, 255), (240, 150, 60, 255), (255, 255, 255, 255)], np.uint8)
@@ -22,11 +23,6 @@ def shrunk(draw, side=32, ground=CLEAR):
     matches = (result[:, :, None] == INKS).all(axis=-1)
     assert matches.any(axis=-1).all()
     return matches.argmax(axis=-1)
-
-
-def touch(first, second):
-    pairs = (first[1:], second[:-1]), (first[:-1], second[1:]), (first[:, 1:], second[:, :-1])
-    return any((one & other).any() for one, other in (*pairs, (first[:, :-1], second[:, 1:])))
 
 
 @pytest.mark.parametrize("ground", [CLEAR, WHITE])

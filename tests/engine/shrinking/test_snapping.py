@@ -88,6 +88,7 @@ def test_generated_art_gets_its_cells_and_its_seven_colors():
 
 NO_GRIDS = {
     "a photo": lambda: texture(200, 300),
+    "blotches": lambda: texture(60, 80),
     "a logo": lambda: case("logo-halo"),
     "a logo at twice its size": lambda: enlarged(case("logo-halo"), 2),
     "a logo enlarged smoothly": lambda: resampled(case("logo-halo"), 4, Image.BILINEAR),

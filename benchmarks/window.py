@@ -2,6 +2,7 @@
 
 import functools
 import itertools
+import math
 import os
 import random
 import statistics
@@ -16,7 +17,7 @@ from pathlib import Path
 from unittest import mock
 
 from PIL import Image
-from PySide6.QtCore import QEventLoop, QPoint, Qt, QTimer
+from PySide6.QtCore import QEventLoop, QPoint, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QPaintEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QSlider
@@ -30,6 +31,7 @@ from quantizer.gui.kit.worker import Worker
 from quantizer.gui.window import MainWindow
 
 _DRAG_SECONDS = 3.3
+_TOOLS = {"Fill": "fill", "Brush": "paint"}
 _application = functools.cache(start_application)
 
 
@@ -129,6 +131,43 @@ def _drag(window: MainWindow, name: str) -> tuple[float, float, float]:
     return count / _DRAG_SECONDS, gap, wait
 
 
+def _draw(window: MainWindow, tool: str) -> tuple[float, float, float]:
+    """The same for a tool that is dragged in loops over the result. The gaps include pressing and releasing."""
+    _settle(window, lambda: (window.palette_panel.grid.select(4), window.tools.select(tool)))
+    pane, frames, moves = window.views.right, [time.perf_counter()], [0, 0]
+    paint, area = pane.paintEvent, window.views.viewport.picture_rect() & QRectF(pane.rect())
+
+    def painted(event: QPaintEvent) -> None:
+        paint(event)
+        if moves[0] != moves[1]:
+            moves[0] = moves[1]
+            frames.append(time.perf_counter())
+
+    def point() -> QPoint:
+        turn = 3 * (time.perf_counter() - frames[0])
+        return (
+            area.center() + QPointF(math.sin(turn) * area.width(), math.cos(1.7 * turn) * area.height()) / 3
+        ).toPoint()
+
+    def move() -> None:
+        moves[1] += 1
+        QTest.mouseMove(pane, point())
+
+    hand = QTimer(interval=12, timerType=Qt.TimerType.PreciseTimer)
+    hand.timeout.connect(move)
+    with mock.patch.object(pane, "paintEvent", painted):
+        QTest.mousePress(pane, Qt.MouseButton.LeftButton, pos=point())
+        _wait(hand.start, lambda: time.perf_counter() - frames[0] > _DRAG_SECONDS)
+        hand.stop()
+        released = time.perf_counter()
+        QTest.mouseRelease(pane, Qt.MouseButton.LeftButton, pos=point())
+        frames.append(time.perf_counter())
+        _wait(lambda: None, lambda: window.controller.is_current)
+    wait, gap = time.perf_counter() - released, max(after - before for before, after in itertools.pairwise(frames))
+    _settle(window, lambda: (window.cancel(), window.commands.actions["undo"].trigger()))
+    return (len(frames) - 2) / _DRAG_SECONDS, gap, wait
+
+
 @contextmanager
 def _busy(cores: int) -> Iterator[None]:
     others = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(cores)]
@@ -141,14 +180,16 @@ def _busy(cores: int) -> Iterator[None]:
 
 
 def dragging(corpus: Corpus) -> None:
-    header("megapixels", "slider", "zoom", "machine", "frames a second", "longest gap", "exact result after")
-    drags = [
+    header("megapixels", "slider or tool", "zoom", "machine", "frames a second", "longest gap", "exact result after")
+    drags: list[tuple[str, dict[str, str], str, int]] = [
         ("Colors", {}, "fit", 0),
         ("Colors", {}, "actual", 0),
         ("Colors", {}, "fit", core_count()),
         ("Dither strength", {"dither": "diffusion"}, "fit", 0),
         ("Simplify", {}, "fit", 0),
+        ("Contrast", {}, "fit", 0),
         ("Color", {}, "fit", 0),
+        *((name, {}, zoom, 0) for name in _TOOLS for zoom in ("fit", "actual")),
     ]
     photos = corpus.large()
     with _window() as (window, folder):
@@ -156,11 +197,11 @@ def dragging(corpus: Corpus) -> None:
         for pixels in (photos[0], photos[-1]):
             _settle(window, functools.partial(window.files.take, [save_png(pixels, folder / "photo.png", 1)]))
             for name, options, zoom, cores in drags:
-                options = {"k": 16, "dither": "none", "simplify": 0, **options}
+                options = {"k": 16, "dither": "none", "simplify": 0, "contrast": 0, **options}
                 _settle(window, functools.partial(window.controller.change, "Change", **options))
                 window.commands.actions[zoom].trigger()
                 with _busy(cores):
-                    rate, gap, wait = _drag(window, name)
+                    rate, gap, wait = _draw(window, _TOOLS[name]) if name in _TOOLS else _drag(window, name)
                 labels = "fit" if zoom == "fit" else "100%", "busy" if cores else "idle"
                 row(f"{megapixels(pixels):.0f}", name, *labels, f"{rate:.0f}", ms(gap), ms(wait))
 

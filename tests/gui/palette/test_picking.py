@@ -119,12 +119,11 @@ def test_one_of_two_greens_is_sent_to_another_entry_and_taken_back(user):
     pixels = np.full((16, 16, 3), (0, 140, 80), np.uint8)
     pixels[:, 8:] = (10, 150, 70)
     user.open(pixels, "greens.png")
-    assert not user.window.commands.actions["send"].isVisible()
     user.command("pico-8")
     assert len(np.unique(user.result.reshape(-1, 4), axis=0)) == 1
     bright = user.codes.index("#00e436")
     user.select(bright)
-    user.click("Send a Color Here")
+    user.press("S")
     user.qtbot.mouseClick(user.window.views.left, LEFT, pos=user.picture_point(12, 4))
     user.wait()
     assert (user.result[:, :8] == parse_hex("#008751")).all()

@@ -32,7 +32,7 @@ _PREPARED: dict[str, Any] = {
     "transparency": "keep",
     "opacities": "full",
 }
-_QUICKLY_PREPARED, _FITTED_PIXELS = 1_000_000, 40_000
+_QUICKLY_PREPARED, _FITTED_PIXELS = 1_000_000, 20_000
 """A picture of more pixels than the first, if it is yet to be adjusted, is fitted on the second number of them."""
 _MOST_EXACT = 32
 """With more entries the fit is slow, and a rough one looks the same."""

@@ -7,7 +7,6 @@ import numpy as np
 from quantizer.base.arrays import Bytes
 from quantizer.base.colors import CLEAR
 from quantizer.base.edits import Box, Fill, Stroke, Swatch
-from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask, Settings
 from quantizer.engine.analysis.distinct_colors import find_distinct_colors
@@ -25,7 +24,7 @@ from quantizer.engine.palette.table import ColorTable, build_table, within_limit
 from quantizer.engine.prepare.adjusting import adjusted
 from quantizer.engine.prepare.areas import Inked
 from quantizer.engine.prepare.background import content_box, find_background, without_background
-from quantizer.engine.prepare.cropping import Crop, cropped, cropped_mask, with_margin
+from quantizer.engine.prepare.cropping import Crop, cropped, cropped_mask
 from quantizer.engine.prepare.emphasis import check_mask
 from quantizer.engine.prepare.resizing import resize
 from quantizer.engine.prepare.sending import repainted
@@ -65,7 +64,7 @@ class Pipeline:
         edited = shared or self.table(settings, job.part(0.1, 0.5))
         table = self._cache.get("limits", settings, lambda: within_limits(edited, settings), also=edited)
         plain = mapped = self.map(table, settings, job.part(0.5, 0.7))
-        if (indexed := self._own_table(settings)) and not (settings.calms_regions or settings.sends):
+        if (indexed := self.own_table(settings)) and not (settings.calms_regions or settings.sends):
             plain = with_own_indices(plain, *indexed)
         dithered = dither(pixels, plain, settings, job.part(0.7, 1))
         box, frame = part or (self.box(settings), 0)
@@ -114,34 +113,27 @@ class Pipeline:
         """The picture, cropped and without its background if that was asked for."""
 
         def work() -> Bytes:
-            box = self.box(settings)
+            box, everywhere = self.box(settings), settings.background == "remove-all"
             if settings.background == "keep":
                 return np.ascontiguousarray(cropped(self._frames, box))
-            frames, box = with_margin(self._frames, box)
-            cleared = without_background(frames, settings.background == "remove-all", lambda: inks_of(frames, job), job)
-            return np.ascontiguousarray(cropped(cleared, box))
+            return np.ascontiguousarray(without_background(self._frames, box, everywhere, inks_of, job))
 
         return self._cache.get("source", settings, work)
 
     def has_clear_background(self, settings: Settings) -> bool:
-        background = find_background(with_margin(self._frames[:1], self.box(settings))[0])
+        background = find_background(self._frames, self.box(settings))
         return bool(background and background.color == CLEAR)
 
     def trimmed(self, settings: Settings, job: Job) -> Crop:
         """The crop that leaves just what is not background."""
-        crop = self.box(settings)
-        frames, inner = with_margin(self._frames, crop)
-        left, top, width, height = content_box(frames, inks_of(frames, job), inner)
-        if (width, height) == crop[2:]:
-            raise SettingsError("There is nothing to trim: the picture reaches all four sides.")
-        return crop[0] + left, crop[1] + top, width, height
+        return content_box(self._frames, self.box(settings), inks_of, job)
 
     def emphasis(self, settings: Settings) -> Mask | None:
         """The part of the mask that lies over `source`."""
         shape = self._frames.shape
         return self._cache.get("emphasis", settings, lambda: cropped_mask(settings.importance, settings.crop, shape))
 
-    def _own_table(self, settings: Settings) -> Indexed | None:
+    def own_table(self, settings: Settings) -> Indexed | None:
         if not self._indexed or settings.background != "keep":
             return None
         indices = cropped(self._indexed[1][None], self.box(settings))[0]
@@ -227,7 +219,7 @@ class Pipeline:
     def palette(self, settings: Settings, job: Job) -> ColorTable:
         def work() -> ColorTable:
             histogram = self.survey(settings, job.quiet())
-            if (indexed := self._own_table(settings)) and (swatches := own_swatches(indexed, settings)):
+            if (indexed := self.own_table(settings)) and (swatches := own_swatches(indexed, settings)):
                 return ColorTable(swatches, histogram.space)
             return self._with_key_color(build_table(histogram, self.resolve_auto(settings, job.quiet()), job), settings)
 

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox
 
 from quantizer import __version__
 from quantizer.files.palettes import BUILT_IN_PALETTES
-from quantizer.gui.canvas import framing
+from quantizer.gui.canvas import looking
 from quantizer.gui.canvas.backdrop import BACKDROPS
 from quantizer.gui.canvas.tools import Tools
 from quantizer.gui.canvas.views import MODES, Views
@@ -120,11 +120,11 @@ def command_table(window: QMainWindow, parts: Parts) -> dict[str, Command]:
         return lambda: controller.document and getattr(controller.document, name)
 
     def set_background(background: str) -> None:
-        framing.set_background(controller, background, lambda: tools.select("background"))
+        looking.set_background(controller, background, lambda: tools.select("background"))
 
     def trim() -> None:
         tools.select(None)
-        framing.trim(controller)
+        looking.trim(controller)
 
     chosen = palette.chosen
     return {

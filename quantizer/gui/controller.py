@@ -21,6 +21,7 @@ from quantizer.gui.kit.worker import Worker
 from quantizer.gui.shown import Shown, compute, forked
 from quantizer.workflow import export
 from quantizer.workflow.document import Document, Step
+from quantizer.workflow.framing import framed
 from quantizer.workflow.opening import Opened
 from quantizer.workflow.presets import Start, find_start, preset_changes
 
@@ -205,10 +206,11 @@ class Controller(QObject):
     def use_preset(self, preset: str) -> None:
         if not self.document:
             return
-        picture, known = self.document.picture, self.pipeline
+        picture, known, settings = self.document.picture, self.pipeline, self.settings
 
         def work(job: Job) -> dict[str, Any]:
-            return preset_changes(preset, picture, job, forked(known, picture))
+            part = framed(picture, settings, job.quiet())
+            return preset_changes(preset, part, job, forked(known if part is picture else None, part))
 
         def apply(changes: dict[str, Any]) -> None:
             self.edit(lambda document: document.use_preset(preset, changes, kept=self.searching.moved))

@@ -123,7 +123,8 @@ def add_mark(
     if not (rows := _rows(swatches, [wanted])):
         if sum(len(swatch.sources) for swatch in swatches) >= MAX_COLORS:
             raise SettingsError(f"The palette is full at {MAX_COLORS} colors, with no room for this one. Delete one.")
-        rows, swatches = [0], [replace(wanted, id=0), *swatches]
+        # At the end, so that no other entry's index changes.
+        rows, swatches = [len(swatches)], [*swatches, replace(wanted, id=0)]
     swatches[rows[0]] = _named(swatches[rows[0]], swatches)
     made = mark(swatches[rows[0]].id)
     others = [old for old in edits.marks if not _is_same_send(old, made)]

@@ -13,13 +13,15 @@ import pytest
 from PySide6.QtWidgets import QMainWindow
 
 from quantizer.base.colors import WHITE, parse_hex, to_hex
-from quantizer.base.edits import Blend, Edits, Swatch
+from quantizer.base.edits import Blend, Edits, Send, Stroke, Swatch
 from quantizer.base.job import Job
 from quantizer.cli import main
 from quantizer.files.palettes import read_palette
 from quantizer.files.projects import read_project
 from quantizer.files.reading import open_picture
 from quantizer.gui.kit.preferences import Preferences
+from quantizer.workflow.kept_work import KeptWork
+from quantizer.workflow.opening import open_project
 
 FIRST = Path(__file__).parent / "1.0.0"
 PROJECTS = Path(__file__).parent / "projects-1"
@@ -105,3 +107,47 @@ def test_a_project_of_format_2_sends_its_colors(tmp_path):
     assert main([str(path), "-o", str(tmp_path)]) == 0
     before, after = project.source.picture(False, Job()).pixels, open_picture(tmp_path / "sent.png").pixels
     assert np.array_equal((after == forest).all(axis=-1), (before == green).all(axis=-1))
+
+
+@pytest.mark.parametrize(
+    ("name", "replaced", "codes"),
+    [
+        ("replaced", "#ffec27", "1e2850 fa0a46 00e436 ffec27 fff0e6"),
+        ("merged", "#00e436", "b3bca6 a59bb4 8a7289 00e436 503d40"),
+        (
+            "flattened",
+            "#c8000064",
+            "14213d 25314b 4f586d 7b6742 666e81 8b92a0 b99246 acb1ba e99b9b fcbf49 d3cfd4 f5d2d2 ffffff",
+        ),
+    ],
+)
+def test_a_project_of_format_2_that_was_fitted_around_its_edits_keeps_palette_order_and_edits(
+    name, replaced, codes, tmp_path, capsys
+):
+    path = PROJECTS.with_name("projects-2") / f"{name}.quantizer"
+    assert main([str(path), "-o", str(tmp_path), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["palette"] == [f"#{code}" for code in codes.split()]
+    edits = open_project(path, KeptWork(tmp_path), Job()).document.settings.edits
+    assert [to_hex(entry.color) for entry in edits.entries if entry.recolored] == [replaced]
+    assert edits.is_ordered == (name == "merged")
+
+
+def test_a_project_of_format_3_opens_whole(tmp_path):
+    path = PROJECTS.with_name("projects-3") / "painted.quantizer"
+    settings = read_project(path).settings
+    expected = {"crop": (4, 6, 190, 120), "background": "remove", "print_width": 80, "size_limit": 50_000, "k": 5}
+    assert {name: getattr(settings, name) for name in expected} == expected
+    assert settings.edits.finished == (
+        swatch("#00000000", id=3),
+        swatch("#14213d", id=2),
+        swatch("#6e1ec8", "#e5383b", recolored=True, id=1),
+        swatch("#fcbf49", id=4),
+        swatch("#ffffff"),
+    )
+    fill, *others = settings.edits.marks
+    assert others == [Stroke(2, ((160, 20), (185, 60)), 6), Stroke(3, ((46.5, 16.5),), 2.5, 0), Send(4, WHITE)]
+    assert (fill.entry, fill.box, fill.mask()[[0, 23], [0, 23]].tolist()) == (1, (22, 22, 47, 47), [False, True])
+    assert main([str(path), "-o", str(tmp_path)]) == 0
+    pixels = open_picture(tmp_path / "painted.png").pixels
+    places = (40, 42), (34, 168), (10, 42), (0, 0)
+    assert [to_hex(tuple(pixels[place].tolist())) for place in places] == ["#6e1ec8", "#14213d", *["#00000000"] * 2]

@@ -11,12 +11,14 @@ from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
 from quantizer.engine.color.packing import as_colors
 from quantizer.engine.prepare.areas import Inked, Regions, border, bounds, premultiplied, rim_of, straight
-from quantizer.engine.prepare.cropping import Crop, cropped
+from quantizer.engine.prepare.cropping import Crop, cropped, with_margin
+
+InkFinder = Callable[[Bytes, Job], Inked | None]
 
 _ALIKE = 24
 """Levels within which the border's pixels count as one color."""
-_MOSTLY = 0.5
-"""The part of the border that a plain background must have."""
+_MOSTLY, _SOME = 0.5, 0.05
+"""The part of the picture's border that a plain background must have, and the part of a crop's."""
 _LEAST_TOLERANCE, _SPREADS = 8, 3
 """Levels, and multiples of the border's own spread, by which a pixel of the background may differ from it."""
 _FAINT, _SPECK = 64, 64
@@ -40,7 +42,15 @@ class Background:
         return near | (pixels[..., 3] == 0) if pixels.shape[2] == 4 else near
 
 
-def find_background(frames: Bytes) -> Background | None:
+def find_background(frames: Bytes, crop: Crop) -> Background | None:
+    """The whole picture's, unless the crop has left that behind and lies on another, as on a card in a screenshot."""
+    part = with_margin(frames[:1], crop)[0]
+    whole, own = _along_border(frames), _along_border(part)
+    is_left_behind = whole and whole.near(part[0][border(*part.shape[1:3])][None]).mean() < _SOME
+    return (own or whole) if is_left_behind else (whole or own)
+
+
+def _along_border(frames: Bytes) -> Background | None:
     """The color that most of the first frame's border has, which may be clear."""
     mixes = premultiplied(frames[0][border(*frames.shape[1:3])])
     tried = mixes[:: 1 + len(mixes) // _TRIED]
@@ -54,17 +64,18 @@ def find_background(frames: Bytes) -> Background | None:
     return Background(found, int(min(_LEAST_TOLERANCE + _SPREADS * spread, 2 * _ALIKE)))
 
 
-def without_background(frames: Bytes, everywhere: bool, find_inks: Callable[[], Inked | None], job: Job) -> Bytes:
-    """RGBA, in which an edge pixel has the color of what it is the edge of, and that color's share as its opacity."""
-    background = find_background(frames)
+def without_background(frames: Bytes, crop: Crop, everywhere: bool, find_inks: InkFinder, job: Job) -> Bytes:
+    """The crop, in which an edge pixel has the color of what it is the edge of, and that color's share as opacity."""
+    background = find_background(frames, crop)
     if not background:
         raise SettingsError(
             "This picture has no plain background to remove: no one color runs along most of its border. "
             "Crop it to where one does, or clear areas with Fill."
         )
     if background.color == CLEAR:
-        return frames
-    inked, cleared = find_inks(), np.full((*frames.shape[:3], 4), 255, np.uint8)
+        return cropped(frames, crop)
+    frames, crop = with_margin(frames, crop)
+    inked, cleared = find_inks(frames, job), np.full((*frames.shape[:3], 4), 255, np.uint8)
     cleared[..., : frames.shape[3]] = frames
     for number, pixels in enumerate(frames):
         job.check()
@@ -76,7 +87,7 @@ def without_background(frames: Bytes, everywhere: bool, find_inks: Callable[[], 
         rim = rim_of(pixels, area, background.color, inks)
         cleared[number].view(np.uint32)[area] = 0
         cleared[number][rim.places] = rim.mixed_with(CLEAR)
-    return cleared
+    return cropped(cleared, crop)
 
 
 def _area(pixels: Bytes, background: Background, inked: Inked | None) -> Flags:
@@ -86,15 +97,18 @@ def _area(pixels: Bytes, background: Background, inked: Inked | None) -> Flags:
         regions = Regions(near)
         return near | regions.mask(np.flatnonzero((regions.sizes() <= _SPECK) & (regions.sizes(~faint) == 0)))
     is_background = background.near(inked.colors[None])[0]
-    is_background[np.abs(inked.colors - np.array(background.color)).max(axis=1).argmin()] = True
+    gaps = np.abs(inked.colors - np.array(background.color)).max(axis=1)
+    is_background[gaps.argmin()] |= gaps.min() <= _FAINT
     return np.asarray(is_background[inked.labels])
 
 
-def content_box(frames: Bytes, inked: Inked | None, within: Crop) -> Crop:
-    """What is not background in any frame, with its soft edge, counted from the corner of `within`."""
-    background = find_background(frames)
+def content_box(frames: Bytes, crop: Crop, find_inks: InkFinder, job: Job) -> Crop:
+    """Within the crop: what is not background in any frame, with its soft edge."""
+    background = find_background(frames, crop)
     if not background:
         raise SettingsError("There is nothing to trim: no one color runs along most of the picture's border.")
+    frames, within = with_margin(frames, crop)
+    inked = find_inks(frames, job)
     content, faint = np.zeros((2, *frames.shape[1:3]), bool)
     for number, pixels in enumerate(frames):
         content |= ~_area(pixels, background, inked and inked.frame(number))
@@ -104,4 +118,7 @@ def content_box(frames: Bytes, inked: Inked | None, within: Crop) -> Crop:
         raise SettingsError("There is nothing to trim to: the picture is all background.")
     top, left = max(found[0].start - 1, 0), max(found[1].start - 1, 0)
     rows, columns = bounds((content | faint)[top : found[0].stop + 1, left : found[1].stop + 1]) or found
-    return left + columns.start, top + rows.start, columns.stop - columns.start, rows.stop - rows.start
+    size = columns.stop - columns.start, rows.stop - rows.start
+    if size == crop[2:]:
+        raise SettingsError("There is nothing to trim: the picture reaches all four sides.")
+    return crop[0] + left + columns.start, crop[1] + top + rows.start, *size

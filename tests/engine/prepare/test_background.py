@@ -124,3 +124,11 @@ def test_a_trimmed_square_is_not_taken_for_the_background():
     assert (alphas.shape, alphas[0, 0], alphas[50, 0], alphas[50, 50]) == ((100, 100), 0, 255, 255)
     with pytest.raises(SettingsError, match="nothing to trim"):
         pipeline.trimmed(settings, Job())
+
+
+def test_a_crop_keeps_the_pictures_background_unless_it_lies_on_another():
+    pixels = face().pixels()
+    through_the_head = source(pixels, crop=(60, 10, 80, 100), background="remove")
+    assert (through_the_head[0, 0, 3], tuple(through_the_head[90, 40])) == (0, (*NAVY, 255))
+    on_a_desktop = np.pad(pixels, ((30, 30), (30, 30), (0, 0)), constant_values=90)
+    assert not source(on_a_desktop, crop=(36, 36, 188, 128), background="remove")[:5, :, 3].any()

@@ -178,3 +178,9 @@ def test_outlines_lie_over_the_original_only(drawer):
     assert not marked(views.right).any()
     drawer.press("F5")
     assert not marked(views.left).any()
+
+
+def test_a_preset_counts_the_inks_that_are_left(drawer):
+    drawer.press("R")
+    drawer.command("preset_logo")
+    assert len(drawer.codes) == 5

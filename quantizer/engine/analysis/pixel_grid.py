@@ -40,9 +40,9 @@ _LEAST_ALIGNMENT = 0.45
 """On a scale where edges that lie anywhere give 0, and edges that all lie on cuts give 1."""
 _BY_CHANCE = 0.85
 """Divided by the cell size, the alignment that fitting the cuts gives to any picture."""
-_BLURRED, _ALIKE, _NEAR = 0.24, 6, 24
-"""A blurred cell drifts by this part of the step to the next. Blurred cells are blotches, not art, unless most
-neighbors that are near in color are alike, in levels."""
+_BLURRED, _ALIKE, _NEAR = 0.25, 6, 24
+"""Blur is a cell's drift, as a part of the step to the next, plus the misalignment. Blurred cells are blotches, not
+art, unless most neighbors that are near in color are alike, in levels."""
 _MOST_STRAYS = 1.5
 """Misalignment, times the square of the edges per corner. Generated art has 0.5; a drawing of rounded boxes, over 2."""
 _MOST_SOFTNESS = 0.09
@@ -260,8 +260,8 @@ def _is_pixel_art(frame: Bytes, grid: PixelGrid, chains: list[_Chain], alignment
     if min(corners.any(axis=0).sum(), corners.any(axis=1).sum()) < _FEWEST_CELLS:
         return False
     steps = np.concatenate([np.abs(steps).max(axis=-1).reshape(-1) for steps in (down, across)])
-    is_blurred = np.abs(aside - cells).max(axis=-1).mean() > _BLURRED * steps.mean()
-    if is_blurred and np.count_nonzero(steps <= _ALIKE) <= np.count_nonzero(steps <= _NEAR) / 2:
+    is_blurred = np.abs(aside - cells).max(axis=-1).mean() / steps.mean() + 1 - alignment > _BLURRED
+    if is_blurred and np.count_nonzero(steps <= _ALIKE) <= np.count_nonzero(steps <= _NEAR) * 0.6:
         return False
     # A long straight edge on a cut proves little, so the edges that are off the grid are set against the corners.
     strays = (1 - alignment) * (sum(map(np.count_nonzero, edges)) / np.count_nonzero(corners)) ** 2

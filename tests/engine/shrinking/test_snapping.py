@@ -88,7 +88,6 @@ def test_generated_art_gets_its_cells_and_its_seven_colors():
 
 NO_GRIDS = {
     "a photo": lambda: texture(200, 300),
-    "blotches": lambda: texture(60, 80),
     "a logo": lambda: case("logo-halo"),
     "a logo at twice its size": lambda: enlarged(case("logo-halo"), 2),
     "a logo enlarged smoothly": lambda: resampled(case("logo-halo"), 4, Image.BILINEAR),
@@ -150,3 +149,9 @@ def test_hazy_opacity_becomes_clear_or_opaque():
     pixels = enlarged(cells, 9.2)
     pixels[..., 3] ^= np.random.default_rng(0).integers(0, 8, pixels.shape[:2], np.uint8)
     assert np.array_equal(snapped(pixels), cells)
+
+
+@pytest.mark.parametrize("spread", [10, 45, 80])
+@pytest.mark.parametrize("size", [(48, 48), (100, 133), (120, 160)])
+def test_blotches_have_no_grid(size, spread):
+    assert not any(find_grid(texture(*size, spread=spread, seed=seed)[None], Job()) for seed in range(3))

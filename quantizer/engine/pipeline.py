@@ -167,7 +167,8 @@ class Pipeline:
             frames = apply_transparency(self.reference(settings, job), alpha, settings.matte, job.quiet())
             if not settings.sends:
                 return frames
-            is_exact = is_pixel_art(frames, find_distinct_colors(frames, job.quiet()))
+            # Snapping cleans the colors, so one that was picked from the original may be gone.
+            is_exact = not settings.snap and is_pixel_art(frames, find_distinct_colors(frames, job.quiet()))
             # A color is picked from the original.
             colors, paints = zip(*settings.sends, strict=True)
             colors = as_colors(adjusted(np.array(colors, np.uint8), settings, job.quiet()))

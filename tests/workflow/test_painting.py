@@ -111,6 +111,18 @@ def test_a_fill_does_not_flood_the_area_that_swallows_its_own():
     assert np.array_equal(where(desk.pixels, (*RED, 255))[:, :60], pixels[:, :60, 0] == 235)
 
 
+@pytest.mark.parametrize("changes", [{"k": 3}, {"k": 20}, {"simplify": 0.9}, {"width": 160}], ids=str)
+def test_in_a_photo_all_that_was_filled_stays_filled(changes):
+    desk = PaintingDesk(texture(60, 80), k=6, simplify=0.4)
+    desk.fill(40, 30, None)
+    filled = desk.pixels[..., 3] == 0
+    desk.document.change("", **changes)
+    step = desk.pixels.shape[1] // 80
+    now = desk.pixels[::step, ::step, 3] == 0
+    assert now[filled].all()
+    assert now.sum() < 2 * filled.sum()
+
+
 def test_paint_stays_in_its_place_under_a_crop():
     desk = PaintingDesk(LOGO.pixels(), k=4)
     desk.fill(46, 46, RED)

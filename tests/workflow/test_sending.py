@@ -211,3 +211,10 @@ def test_a_color_is_sent_on_a_fitted_palette_too(k):
     desk.document.change("", k=k)
     assert where(desk.pixels, (*NAVY, 255))[drawn.cover[2] == 1].all()
     assert not where(desk.pixels, (*RED, 255)).any()
+
+
+def test_a_picture_that_lacks_the_color_is_left_alone():
+    desk, other = SendingDesk(logo([WHITE, NAVY, RED, YELLOW]).pixels()), logo([WHITE, NAVY, GREEN, YELLOW]).pixels()
+    desk.send((*RED, 255), PINK)
+    result = Pipeline(other[None]).run(with_palette_of(desk.document.settings, tuple(desk.swatches)), Job())
+    assert np.array_equal(result.palette[result.indices[0]], SendingDesk(other).pixels)

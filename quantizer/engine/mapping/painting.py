@@ -147,7 +147,8 @@ def _fill(canvas: Canvas, frame: int, window: Window, mask: Flags, entry: int) -
     cut = np.repeat(is_cut, [mask.shape[1], mask.shape[1], len(mask), len(mask)])
     is_whole[regions.at(rows[cut], columns[cut])] = False
     area, swallowing = regions.mask(np.flatnonzero(is_whole)), ~is_whole & (covered >= _MUCH * covered.sum())
-    if covered[is_whole].sum() < _MOSTLY * covered.sum():
+    # Only flat art has areas that are the same under any settings, and sharper than a mask.
+    if not canvas.inks or covered[is_whole].sum() < _MOSTLY * covered.sum():
         area |= mask
     elif swallowing.any():
         area |= mask & regions.mask(np.flatnonzero(swallowing))

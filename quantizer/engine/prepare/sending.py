@@ -18,6 +18,8 @@ from quantizer.engine.prepare.areas import Inked, rim_of
 
 _NEAR = 0.07
 """Black and white are 1 apart. This takes a patch with its grain and some of its shading, and not its neighbors."""
+_NOISE = 24
+"""Levels. A color that no pixel has, as in another picture of a batch, still names an ink that is this near."""
 _CHUNK = 1 << 16
 _NONE = 255
 
@@ -30,7 +32,8 @@ def repainted(
     sent, painted = [(*color, 255) for color in paints], frames.copy()
     if inked and not is_exact:
         inks = {_ink_of(color, frames, inked, job): paint for color, paint in zip(sent, paints.values(), strict=True)}
-        for number, pixels in enumerate(painted):
+        inks.pop(_NONE, None)
+        for number, pixels in enumerate(painted if inks else ()):
             _paint_inks(frames[number], inks, inked.frame(number), pixels)
             job.check()
         return painted
@@ -64,7 +67,8 @@ def _ink_of(color: Color, frames: Bytes, inked: Inked, job: Job) -> int:
     """The one that most pixels of this color have, so an edge's color stands for the ink that it has more of."""
     gaps = np.abs(inked.colors[:, :3] - np.array(color[:3])).max(axis=1)
     counts = np.bincount(inked.labels[_nearest(frames, [color], 0, job) == 0], minlength=len(gaps))
-    return int(np.lexsort((gaps, -counts, inked.colors[:, 3] == 0))[0])
+    ink = int(np.lexsort((gaps, -counts, inked.colors[:, 3] == 0))[0])
+    return ink if counts[ink] or gaps[ink] <= _NOISE else _NONE
 
 
 def _paint_inks(pixels: Bytes, paints: dict[int, Color], inked: Inked, painted: Bytes) -> None:

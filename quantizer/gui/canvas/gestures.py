@@ -17,7 +17,7 @@ from quantizer.base.edits import Fill, Stroke, Swatch
 from quantizer.base.errors import SettingsError
 from quantizer.base.settings import Mask
 from quantizer.gui.canvas.layers import as_image
-from quantizer.gui.canvas.places import cell_size, in_source
+from quantizer.gui.canvas.places import in_source
 from quantizer.gui.canvas.viewport import Viewport
 from quantizer.gui.shown import Shown
 from quantizer.workflow import palette_edits
@@ -95,26 +95,26 @@ class Emphasizing(Gesture):
 
 class Brushing(Gesture):
     def __init__(self, shown: Shown, paint: Paint, diameter: int) -> None:
-        self._shown, self._paint, self._diameter, self._cell = shown, paint, diameter, cell_size(shown)
+        self._shown, self._paint, self._diameter = shown, paint, diameter
         self._points: list[QPointF] = []
 
     def move(self, point: QPointF) -> None:
         # On the pixel grid, so that the brush has the same shape everywhere.
         middle = self._diameter % 2 / 2
-        x, y = (math.floor(at / self._cell + 0.5 - middle) + middle for at in (point.x(), point.y()))
-        point = QPointF(x, y) * self._cell
+        x, y = (math.floor(at + 0.5 - middle) + middle for at in (point.x(), point.y()))
+        point = QPointF(x, y)
         if point not in self._points[-1:]:
             self._points.append(point)
 
     def draw(self, painter: QPainter) -> None:
-        pen = _round_pen(self._paint.on_screen, self._diameter * self._cell)
+        pen = _round_pen(self._paint.on_screen, self._diameter)
         if self._diameter <= 2:
             pen.setCapStyle(Qt.PenCapStyle.SquareCap)
         painter.setPen(pen)
         painter.drawPolyline([*self._points, self._points[-1] + QPointF(0.01, 0)])
 
     def apply(self, document: Document) -> None:
-        shown, paint, reach = self._shown, self._paint, self._diameter * self._cell / 2
+        shown, paint, reach = self._shown, self._paint, self._diameter / 2
         within = QRectF(QPointF(), QSizeF(*shown.size)).adjusted(-reach, -reach, reach, reach)
         path = QPainterPath(self._points[0])
         for point in self._points:
@@ -130,19 +130,19 @@ class Filling(Gesture):
     """Every area that the pointer crosses."""
 
     def __init__(self, shown: Shown, regions: "Regions", paint: Paint, viewport: Viewport) -> None:
-        self._shown, self._regions, self._paint, self._cell = shown, regions, paint, cell_size(shown)
+        self._shown, self._regions, self._paint = shown, regions, paint
         left, top, right, bottom = viewport.view().area.pixels(*regions.shape[::-1])
         step = math.ceil(max(right - left, bottom - top) / _SKETCH_SIDE)
         rows, columns = np.arange(top, bottom, step), np.arange(left, right, step)
         self._in_view, self._is_chosen = regions.at(rows[:, None], columns), np.zeros(regions.limit, bool)
-        self._place = QRectF(*(self._cell * side for side in (left, top, len(columns) * step, len(rows) * step)))
+        self._place = QRectF(left, top, len(columns) * step, len(rows) * step)
         self._last: QPointF | None = None
         self._sketch = QImage()
 
     def move(self, point: QPointF) -> None:
         start, self._last = point if self._last is None else self._last, point
-        count = int((point - start).manhattanLength() / self._cell) + 1
-        way = np.linspace((start.y(), start.x()), (point.y(), point.x()), count + 1) / self._cell
+        count = int((point - start).manhattanLength()) + 1
+        way = np.linspace((start.y(), start.x()), (point.y(), point.x()), count + 1)
         cells: Integers = way[((way >= 0) & (way < self._regions.shape)).all(axis=1)].astype(np.int64)
         crossed = self._regions.at(cells[:, 0], cells[:, 1])
         if not self._is_chosen[crossed].all():
@@ -160,8 +160,8 @@ class Filling(Gesture):
         area, shown = self._regions.mask(np.flatnonzero(self._is_chosen)), self._shown
         if window := bounds(area):
             rows, columns = window
-            left, top = in_source(shown, QPointF(columns.start, rows.start) * self._cell)
-            right, bottom = in_source(shown, QPointF(columns.stop, rows.stop) * self._cell)
+            left, top = in_source(shown, QPointF(columns.start, rows.start))
+            right, bottom = in_source(shown, QPointF(columns.stop, rows.stop))
             box = left, top, right - left, bottom - top
             fill = partial(Fill.of, box=box, mask=area[window], frame=self._paint.frame)
             palette_edits.add_mark(document, "Fill", self._paint.entry, fill, shown.swatches)

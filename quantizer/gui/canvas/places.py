@@ -1,4 +1,4 @@
-"""From a point on the canvas, which is in the result's pixels, to the result's cells and the source's pixels."""
+"""From a point on the canvas, which is in the result's pixels, to the source's."""
 
 from PySide6.QtCore import QPointF
 
@@ -14,11 +14,6 @@ def pixel_at(shown: Shown | None, point: QPointF | None) -> tuple[int, int] | No
         return None
     width, height = shown.size
     return (int(point.y()), int(point.x())) if 0 <= point.x() < width and 0 <= point.y() < height else None
-
-
-def cell_size(shown: Shown) -> float:
-    """Scale enlarges the pixels that were mapped, which are those that can be painted."""
-    return float(shown.size[0] / shown.result.undithered.shape[2])
 
 
 def in_source(shown: Shown, point: QPointF) -> Point:

@@ -12,7 +12,7 @@ from quantizer.base.colors import to_hex
 from quantizer.base.errors import SettingsError
 from quantizer.gui.canvas import gestures
 from quantizer.gui.canvas.layers import on_screen
-from quantizer.gui.canvas.places import cell_size, original_color, pixel_at
+from quantizer.gui.canvas.places import original_color, pixel_at
 from quantizer.gui.canvas.views import Views
 from quantizer.gui.controller import Controller
 from quantizer.gui.kit.fields import Slider, narrow, spinner
@@ -150,7 +150,7 @@ class Tools(QFrame):
                 option.setVisible(tool in tools and (is_animated or option is not self._all_frames))
         self._clear.setEnabled(controller.settings.importance is not None)
         self._hint.setText(self._advice(is_animated))
-        scale = self._views.viewport.scale * (cell_size(shown) if shown else 1)
+        scale = self._views.viewport.scale
         radius = {"brush": self._radius.value(), "paint": max(self._diameter.value() * scale / 2, 1.5)}
         for pane in (self._views.left, self._views.right):
             held = tool not in (None, "background"), radius.get(tool or "", 0)
@@ -236,10 +236,9 @@ class Tools(QFrame):
         if not (place := pixel_at(shown, point)):
             return None
         regions = self._regions.get((shown, frame)) or shown.regions(frame)
-        cell = int(place[0] / cell_size(shown)), int(place[1] / cell_size(shown))
         # A click on a patch has selected its own swatch, which cannot be what is meant.
-        if not self._transparent.isChecked() and entry in (None, shown.result.undithered[frame][cell]):
-            entry = gestures.entry_around(shown, frame, regions.around(*cell))
+        if not self._transparent.isChecked() and entry in (None, shown.result.undithered[frame][place]):
+            entry = gestures.entry_around(shown, frame, regions.around(*place))
         return gestures.Filling(shown, regions, self._paint(shown, entry), viewport)
 
     def _paint(self, shown: Shown, entry: int | None) -> gestures.Paint:

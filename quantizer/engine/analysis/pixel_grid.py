@@ -40,7 +40,7 @@ _LEAST_ALIGNMENT = 0.45
 """On a scale where edges that lie anywhere give 0, and edges that all lie on cuts give 1."""
 _BY_CHANCE = 0.85
 """Divided by the cell size, the alignment that fitting the cuts gives to any picture."""
-_BLURRED, _ALIKE, _NEAR = 0.25, 6, 24
+_BLURRED, _ALIKE, _NEAR = 0.25, 12, 36
 """Blur is a cell's drift, as a part of the step to the next, plus the misalignment. Blurred cells are blotches, not
 art, unless most neighbors that are near in color are alike, in levels."""
 _MOST_STRAYS = 1.5
@@ -261,7 +261,7 @@ def _is_pixel_art(frame: Bytes, grid: PixelGrid, chains: list[_Chain], alignment
         return False
     steps = np.concatenate([np.abs(steps).max(axis=-1).reshape(-1) for steps in (down, across)])
     is_blurred = np.abs(aside - cells).max(axis=-1).mean() / steps.mean() + 1 - alignment > _BLURRED
-    if is_blurred and np.count_nonzero(steps <= _ALIKE) <= np.count_nonzero(steps <= _NEAR) * 0.6:
+    if is_blurred and np.count_nonzero(steps <= _ALIKE) <= np.count_nonzero(steps <= _NEAR) * 0.55:
         return False
     # A long straight edge on a cut proves little, so the edges that are off the grid are set against the corners.
     strays = (1 - alignment) * (sum(map(np.count_nonzero, edges)) / np.count_nonzero(corners)) ** 2

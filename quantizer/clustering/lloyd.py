@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quantizer.base.arrays import Flags, Floats
+from quantizer.base.arrays import Floats
 from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.clustering.points import AXES, Partition, Points, partition
@@ -34,21 +34,17 @@ class Run:
     def error(self) -> float:
         return self.partition.error
 
-    def then(self, later: "Run") -> "Run":
-        return Run(later.centroids, later.partition, self.path + later.path, self.errors + later.errors)
 
-
-def lloyd(points: Points, centroids: Floats, pace: Pace, job: Job, pinned: Flags | None = None) -> Run:
-    """Iterate from (k, 4) `centroids`. Coordinates marked in the (k, 4) `pinned` stay where they are."""
-    free = np.ones(centroids.shape, bool) if pinned is None else np.ascontiguousarray(~pinned)
+def lloyd(points: Points, centroids: Floats, pace: Pace, job: Job, fixed: int = 0) -> Run:
+    """Iterate from (k, 4) `centroids`. The first `fixed` of them stay where they are."""
     current = partition(points, centroids, job)
     path, errors = [centroids], [current.error]
     converged = settling = False
     for iteration in range(pace.max_iter):
         job.report(iteration / pace.max_iter)
         means = np.array(centroids, np.float64, order="C")
-        saving, has_empty = _move_to_means(means, free, current.totals)
-        restarted = has_empty and _restart_empty(points, means, current, free)
+        saving, has_empty = _move_to_means(means, fixed, current.totals)
+        restarted = has_empty and _restart_empty(points, means, current, fixed)
         converged = not restarted and saving <= pace.tolerance * current.error
         # A long stride overshoots, so the last step is always a plain one.
         plain = pace.stride == 1 or converged or settling or restarted or iteration == pace.max_iter - 1
@@ -64,25 +60,24 @@ def lloyd(points: Points, centroids: Floats, pace: Pace, job: Job, pinned: Flags
 
 
 @kernel
-def _move_to_means(centroids: Floats, free: Flags, totals: Floats) -> tuple[float, bool]:
+def _move_to_means(centroids: Floats, fixed: int, totals: Floats) -> tuple[float, bool]:
     """The error that it saves, and whether a cluster is empty."""
     saving, has_empty = 0.0, False
-    for cluster in range(len(centroids)):
+    for cluster in range(fixed, len(centroids)):
         weight = totals[cluster, AXES]
         has_empty |= weight <= 0
-        for axis in range(AXES):
-            if weight > 0 and free[cluster, axis]:
-                mean = totals[cluster, axis] / weight
-                saving += weight * (mean - centroids[cluster, axis]) ** 2
-                centroids[cluster, axis] = mean
+        for axis in range(AXES if weight > 0 else 0):
+            mean = totals[cluster, axis] / weight
+            saving += weight * (mean - centroids[cluster, axis]) ** 2
+            centroids[cluster, axis] = mean
     return saving, has_empty
 
 
-def _restart_empty(points: Points, means: Floats, current: Partition, free: Flags) -> bool:
+def _restart_empty(points: Points, means: Floats, current: Partition, fixed: int) -> bool:
     """Each on a point that is far from every centroid. Whether there was any such point."""
     # By distance alone, not weight, so that a weight of two acts just like a repeated point.
     distances, restarted = np.where(points.weights > 0, current.distances, 0), False
-    for empty in np.flatnonzero((current.weights <= 0) & free.all(axis=1)):
+    for empty in fixed + np.flatnonzero(current.weights[fixed:] <= 0):
         farthest = int(distances.argmax())
         if distances[farthest] == 0:
             break

@@ -1,36 +1,12 @@
-"""K-means whose centroids must stand on given sites.
-
-Free centroids are moved to their nearest sites, then sites are swapped while that lowers the error (the swap of
-Schubert and Rousseeuw, "Faster k-Medoids Clustering", 2019), on a summary of the points.
-"""
+"""The swap of Schubert and Rousseeuw, "Faster k-Medoids Clustering", 2019, on a table of costs."""
 
 import numpy as np
 
 from quantizer.base.arrays import Floats, Integers
 from quantizer.base.jit import helper, kernel
 from quantizer.base.job import Job
-from quantizer.clustering.points import Points, pairwise_distances, partition
-from quantizer.clustering.splitting import split_clusters
 
-_SUMMARY_PER_CENTROID, _SMALLEST_SUMMARY = 4, 256
 _MOST_ROUNDS = 4
-
-
-def choose_sites(points: Points, centroids: Floats, fixed_count: int, sites: Floats, count: int, job: Job) -> Integers:
-    """Indices of `count` sites that, beside the first `fixed_count` centroids, serve the points best."""
-    if count >= len(sites) or count == 0:
-        return np.arange(min(count, len(sites)))
-    summary = split_clusters(points, max(_SMALLEST_SUMMARY, _SUMMARY_PER_CENTROID * count))
-    weights = partition(points, summary, job).weights
-    # Only sites that are nearest to something are worth trying, unless there are few anyway.
-    wanted = np.concatenate([centroids[fixed_count:], summary]).astype(np.float32)
-    asking = Points(np.ascontiguousarray(wanted.T), np.ones(len(wanted), np.float32))
-    nearest = partition(asking, sites, job).labels.tolist()
-    spares = range(len(sites) if len(sites) <= _SMALLEST_SUMMARY else count)
-    tried = np.array(list(dict.fromkeys([*nearest, *spares])))
-    offered = np.concatenate([centroids[:fixed_count], sites[tried]])
-    costs = pairwise_distances(offered.astype(np.float32), summary.astype(np.float32)) * weights.astype(np.float32)
-    return tried[swap_sites(costs, fixed_count, count, job) - fixed_count]
 
 
 def swap_sites(costs: Floats, fixed_count: int, count: int, job: Job) -> Integers:

@@ -4,7 +4,7 @@ import functools
 
 import numpy as np
 
-from quantizer.base.arrays import Floats
+from quantizer.base.arrays import Floats, Integers
 from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.clustering.points import Points, pairwise_distances
@@ -38,6 +38,12 @@ def _pick(weights: Floats, draw: float) -> int:
 def weighted_pick(weights: Floats, draw: float) -> int:
     """The index that a uniform draw in [0, 1) lands on."""
     return int(_pick(weights.astype(np.float64), draw))
+
+
+def spread_picks(weights: Floats, count: int, offset: float = 0.5) -> Integers:
+    """Indices in proportion to their weights: one from each of `count` equal parts, at this `offset` into it."""
+    running = np.cumsum(weights, dtype=np.float64)
+    return np.searchsorted(running, (np.arange(count) + offset) / count * running[-1])
 
 
 def _draw_points(points: Points, k: int, random: Random, job: Job, by_distance: bool) -> Floats:

@@ -23,7 +23,7 @@ from quantizer.engine.color.grid import Grid, find_in_grid, new_grid
 from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.spaces import Space, all_opaque, fill_tile, load_lanes
 
-_LIFT = 4
+LIFT = 4
 """Whole ranges of alpha past opaque. From farther, float32's rounding would drown the differences of color."""
 
 Search = tuple[Packed, Floats, np.float32, Grid]
@@ -45,7 +45,7 @@ class Targets:
     def search(self, count: int) -> Search:
         """For about that many colors, on any number of threads."""
         is_opaque = self.colors >= OPAQUE
-        lift = np.float32(_LIFT * self.space.alpha_weight * self.colors[~is_opaque].any())
+        lift = np.float32(LIFT * self.space.alpha_weight * self.colors[~is_opaque].any())
         return self.colors, self.coordinates, lift, new_grid(self.coordinates, is_opaque, count)
 
     def nearest(self, colors: Packed) -> Integers:

@@ -10,10 +10,8 @@ from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.base.settings import Settings
 from quantizer.engine.analysis.flat_art.ink_map import Band
-from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
-from quantizer.engine.analysis.flat_art.probing import colors_at
 from quantizer.engine.analysis.flat_art.recognizing import FlatArt
-from quantizer.engine.color.packing import OPAQUE, pack
+from quantizer.engine.color.packing import pack, unpack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.mapping.dithering import dither_frames
 from quantizer.engine.mapping.edges import EdgeCleaner, clean_without_inks
@@ -23,6 +21,9 @@ from quantizer.engine.mapping.regions import calm_regions
 from quantizer.engine.mapping.regions.refitting import refitted
 from quantizer.engine.mapping.steadying import steadied
 from quantizer.engine.palette.table import ColorTable
+
+_CLOSE = 8
+"""Levels on any channel."""
 
 
 @dataclass(frozen=True)
@@ -88,38 +89,37 @@ def _map_each_pixel(
     if steadies:
         indices = steadied(frames, indices, targets, bool(cleaner or forced), job.quiet())
         wcss, counts = measure(reference, indices, shown, job.quiet())
-    if (cleaner or forced or steadies) and table.trace and settings.palette is None and not counts.all():
-        _use_lost_entries(frames, targets, indices, counts, job.quiet())
+    # A palette that is imported, or shared with other pictures, may well have entries that this one does not need.
+    is_own = bool(table.trace or settings.edits) and settings.palette is None
+    if (cleaner or forced or steadies) and is_own and not counts.all():
+        _give_back(indices, _nearest_where_close(frames, indices, targets, job.quiet()), counts, job.quiet())
         wcss, counts = measure(reference, indices, shown, job.quiet())
     return IndexMap(frames, table, targets, owners, indices, counts, wcss, reference.shape[-1], cleaner)
 
 
-def _use_lost_entries(frames: Bytes, targets: Targets, indices: Bytes, counts: Integers, job: Job) -> None:
-    """K means K: an entry that cleaning or steadying left unused gets the one pixel that is most like it."""
-    mapper, flat, counts = NearestMapper(frames, targets), indices.reshape(-1), counts.copy()
-    is_lost = counts == 0
+def _nearest_where_close(frames: Bytes, indices: Bytes, targets: Targets, job: Job) -> Bytes:
+    """`indices`, but a pixel that is nearly an entry's color has that entry, which can make no halo."""
+    mapper, pixels, palette = NearestMapper(frames, targets), frames.reshape(indices.size, -1), unpack(targets.colors)
 
-    def work(span: tuple[int, int]) -> Integers:
+    def work(span: tuple[int, int]) -> None:
         mapper.map_span(*span)
-        return span[0] + np.flatnonzero(is_lost.take(mapper.indices.reshape(-1)[slice(*span)]))
+        nearest, given = mapper.indices.reshape(-1)[slice(*span)], indices.reshape(-1)[slice(*span)]
+        changed = np.flatnonzero(nearest != given)
+        gaps = np.abs(pixels[span[0] + changed].astype(np.int16) - palette[nearest[changed], : pixels.shape[1]])
+        far = changed[gaps.max(axis=1) > _CLOSE]
+        nearest[far] = given[far]
 
-    places = np.concatenate(map_chunks(work, spans(len(flat), CHUNK), job))
-    entries = mapper.indices.reshape(-1)[places]
-    mixes = to_mixes(targets.colors)
-    for entry in np.flatnonzero(is_lost):
-        offered = places[(entries == entry) & (counts[flat[places]] > 1)]
-        if not len(offered):
-            # A blend may be no pixel's nearest entry. It then takes one from its neighbor in the palette.
-            is_alike = (
-                (counts > 1) & ((targets.colors >= OPAQUE) == (targets.colors[entry] >= OPAQUE)) & (targets.colors > 0)
-            )
-            if not (is_alike.any() and targets.colors[entry]):
-                continue
-            offered = np.flatnonzero(flat == np.where(is_alike, lengths(mixes - mixes[entry]), np.inf).argmin())
-            offered = offered[:: 1 + len(offered) // CHUNK]
-        place = offered[lengths(to_mixes(colors_at(frames, offered)[:, 0]) - mixes[entry]).argmin()]
-        counts[flat[place]] -= 1
-        flat[place] = entry
+    map_chunks(work, spans(indices.size, CHUNK), job)
+    return mapper.indices
+
+
+def _give_back(indices: Bytes, earlier: Bytes, counts: Integers, job: Job) -> Integers:
+    """An entry that cleaning, steadying or a dither left unused gets its `earlier` pixels back. Gives the counts."""
+    had_pixels = count_entries(earlier, len(counts), job) > 0
+    while (lost := (counts == 0) & had_pixels).any():
+        np.copyto(indices, earlier, where=lost[earlier])
+        counts = count_entries(indices, len(counts), job)
+    return counts
 
 
 def with_own_indices(mapped: IndexMap, table: Bytes, indices: Bytes) -> IndexMap:
@@ -138,10 +138,8 @@ def dither(frames: Bytes, plain: IndexMap, settings: Settings, job: Job) -> Inde
     if plain.cleaner:
         plain.cleaner.undither(plain.indices.reshape(-1), indices.reshape(-1), job.quiet())
     counts = count_entries(indices, len(plain.counts), job.part(0.9, 1))
-    # K means K: a color that the dither lost gets its own pixels back.
-    while (lost := (counts == 0) & (plain.counts > 0)).any():
-        np.copyto(indices, plain.indices, where=lost[plain.indices])
-        counts = count_entries(indices, len(plain.counts), job.quiet())
+    if not counts[plain.counts > 0].all():
+        counts = _give_back(indices, plain.indices, counts, job.quiet())
     return replace(plain, indices=indices, counts=counts)
 
 

@@ -3,7 +3,9 @@
 K-means puts entries at means, but a dither cannot reach outside its entries, so vivid colors and highlights go dull.
 """
 
-from dataclasses import replace
+import itertools
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,23 +17,34 @@ from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.color.closeness import close_limits
 from quantizer.engine.color.packing import OPAQUE, as_colors, pack, unpack
 from quantizer.engine.color.search import Targets
-from quantizer.engine.color.spaces import PERCEPTUAL
+from quantizer.engine.color.spaces import PERCEPTUAL, Space
+from quantizer.engine.palette.cost import UnditheredCost
 from quantizer.engine.palette.fitting import Trace
-from quantizer.engine.palette.hues import hue_stakes
+from quantizer.engine.palette.hues import hue_weights
 from quantizer.engine.palette.mixtures import Mixtures
+from quantizer.engine.palette.offering import offered_colors
+from quantizer.engine.palette.reseeding import reseeded
+from quantizer.engine.palette.swapping import Freedom, Swaps, Trial, swap_search, without_clashes
 from quantizer.engine.palette.table import ColorTable, in_order
+from quantizer.engine.palette.weighing import color_cells
 
 _CELLS_PER_ENTRY, _FEWEST_CELLS = 16, 1200
 _MOST_ROUNDS, _FEWEST_ROUNDS, _WORK = 12, 3, 60_000
 """Rounds end when this many cells have been weighed: a large palette has many cells, and not far to move."""
 _STRIDE, _SLOWING, _MOMENTUM = 1.5, 0.9, 0.4
 """The dither adapts to every move, so a plain step falls short. Longer ones swing, hence the slowing."""
-_HUES = 1.5e-4
-"""The hues' stakes against the picture's whole weight. More keeps small hues vivid, with more grain elsewhere."""
+_HUES = 6e-4
+"""The hues' weights against the picture's whole weight. More keeps small hues vivid, with more grain elsewhere."""
 _MOSTLY_FILLS = 0.25
 """An entry with this share of its pixels in undithered fills stays, since nothing would make up for a move."""
 _SWAP_CELLS_PER_ENTRY, _FEWEST_SWAP_CELLS, _SWAP_WORK = 8, 200, 80_000
 """Given colors are tried one swap at a time, until this many cells have been weighed."""
+_MOST_SWAPPED, _PATIENCE, _SWAP_ROUNDS = 16, 4, 3
+"""Up to this many entries, free colors are swapped too. A larger palette has every hue within its reach."""
+_STRONG = 0.5
+"""From this strength on, entries move all the way."""
+_MORE_HUES = 4
+"""In proposing swaps. A dither makes up for a shade that is lost, and not for a hue."""
 _FEW_OFFERED = 256
 """Of more given colors, only those near the way to an entry's ideal place are tried."""
 
@@ -45,21 +58,33 @@ def fit_to_dither(table: ColorTable, histogram: Histogram, settings: Settings, j
     if not free.any():
         return table
 
-    fitted_to = trace.bins
+    bins, k = trace.bins, len(before)
 
-    def mixtures(cells: int) -> Mixtures:
-        bins = fitted_to.coarser(cells)
-        stakes = hue_stakes(bins, len(before), histogram, settings).weights
-        return Mixtures(bins, _HUES * bins.points.weights.sum() * stakes, table.space, settings)
+    def mixtures(cells: int, of: Settings = settings) -> Mixtures:
+        some = bins.coarser(cells)
+        hues = hue_weights(some, k, histogram, settings)[0]
+        return Mixtures(some, _HUES * some.points.weights.sum() * hues, table.space, of)
 
-    after = _moved(before, free, mixtures(max(_FEWEST_CELLS, _CELLS_PER_ENTRY * len(before))), settings, job)
-    if settings.palette is not None or settings.from_image:
-        offered = fitted_to.colors if settings.palette is None else pack(settings.palette)
-        rough = mixtures(max(_FEWEST_SWAP_CELLS, _SWAP_CELLS_PER_ENTRY * len(before)))
-        after = _chosen(before, free, after, offered, rough, job)
+    fine, offered = mixtures(max(_FEWEST_CELLS, _CELLS_PER_ENTRY * k)), offered_colors(histogram, settings)
+    rounds = min(max(_WORK // len(fine), _FEWEST_ROUNDS), _MOST_ROUNDS)
+    if offered is not None:
+        rough, ideal = mixtures(max(_FEWEST_SWAP_CELLS, _SWAP_CELLS_PER_ENTRY * k)), _moved(before, free, fine, rounds)
+        swaps = _swaps_toward(ideal, before, free, offered if settings.palette else bins.colors, rough.space)
+        after = swap_search(_DitheredCost(rough, free, 0, swaps), before, _SWAP_WORK // len(rough), job)[-1].colors
+    else:
+        after = before
+        if k <= _MOST_SWAPPED and settings.dither_strength >= _STRONG:
+            cells = color_cells(bins.coarser(_FEWEST_SWAP_CELLS), trace.error, k, histogram, settings, _MORE_HUES)
+            swaps = UnditheredCost(cells, Freedom(table.space, free), 0).swaps
+            # At one strength, so that the palette does not jump about under the slider.
+            usual = settings.but(dither_strength=Settings.dither_strength)
+            cost = _DitheredCost(mixtures(_FEWEST_SWAP_CELLS, usual), free, _SWAP_ROUNDS, swaps)
+            after = swap_search(cost, before, _PATIENCE, job)[-1].colors
+        after = reseeded(_moved(after, free, fine, rounds), free, bins, histogram)
     trace = _ending_at(trace, before, after)
-    if settings.palette is not None:
+    if offered is not None and settings.palette is not None:
         # The chosen colors keep the palette's own order.
+        after = after.copy()
         places = np.flatnonzero(np.isin(before, offered) & ~np.isin(before, pack(settings.fixed_colors)) & (before > 0))
         after[places] = sorted(after[places], key=lambda color: (offered == color).argmax())
     kept = dict(zip(before.tolist(), table.swatches, strict=True))
@@ -90,47 +115,48 @@ def _serves_fills(colors: Packed, histogram: Histogram) -> Flags:
     return np.bincount(labels[flat], spared, len(colors)) > _MOSTLY_FILLS * shares
 
 
-def _moved(colors: Packed, free: Flags, mixtures: Mixtures, settings: Settings, job: Job) -> Packed:
+def _moved(colors: Packed, free: Flags, mixtures: Mixtures, rounds: int) -> Packed:
     """Rounding to real colors at every step also keeps them within sRGB."""
-    space, start, typical = mixtures.space, colors, np.inf
-    stride, steps = _STRIDE * min(1, 2 * settings.dither_strength), np.zeros((len(colors), 4))
-    rounds = min(max(_WORK // len(mixtures), _FEWEST_ROUNDS), _MOST_ROUNDS)
-    for number in range(rounds):
-        job.report(number / rounds)
+    space, typical = mixtures.space, np.inf
+    stride, steps = _STRIDE * min(1, mixtures.strength / _STRONG), np.zeros((len(colors), 4))
+    for _ in range(rounds):
         forecast = mixtures.foresee(colors, typical)
         steps[:, :3] = _MOMENTUM * steps[:, :3] + stride * forecast.steps
-        colors = _distinct(np.where(free, space.colors(space.positions(colors) + steps), colors), colors)
+        colors = without_clashes(np.where(free, space.colors(space.positions(colors) + steps), colors), colors)
         stride, typical = stride * _SLOWING, forecast.typical_miss
-    # K means K: an entry that has moved out of every cell's way goes back.
-    return _distinct(np.where(mixtures.nearest_to_some(colors), colors, start), colors)
+    return colors
 
 
-def _distinct(new: Packed, old: Packed) -> Packed:
-    """`new`, but an entry that would land on another keeps its old color."""
-    clashes = (new[:, None] == old).any(axis=1) | np.tril(new[:, None] == new, -1).any(axis=1)
-    return np.where(clashes, old, new)
+@dataclass(frozen=True)
+class _DitheredCost:
+    mixtures: Mixtures
+    free: Flags
+    rounds: int
+    swaps: Swaps
+
+    def settled(self, colors: Packed) -> Trial:
+        colors = _moved(colors, self.free, self.mixtures, self.rounds)
+        return Trial(colors, self.mixtures.foresee(colors).error)
 
 
-def _chosen(colors: Packed, free: Flags, ideal: Packed, offered: Packed, mixtures: Mixtures, job: Job) -> Packed:
-    """Free entries are swapped for offered colors while that helps, those nearest to their `ideal` first."""
-    space = mixtures.space
+def _swaps_toward(ideal: Packed, colors: Packed, free: Flags, offered: Packed, space: Space) -> Swaps:
+    """For offered colors: those nearest to an entry's `ideal` color are tried first."""
     start, way = space.positions(colors), space.positions(ideal) - space.positions(colors)
-    on_the_way = space.colors(np.vstack([start + part * way for part in (0.5, 1, 1.5, 2)]))
-    nearest = offered[Targets.of(offered, space).nearest(on_the_way)]
-    offered = np.unique(offered if len(offered) <= _FEW_OFFERED else nearest)
+    if len(offered) > _FEW_OFFERED:
+        on_the_way = space.colors(np.vstack([start + part * way for part in (0.5, 1, 1.5, 2)]))
+        offered = np.unique(offered[Targets.of(offered, space).nearest(on_the_way)])
     distances = pairwise_distances(space.positions(ideal), space.positions(offered))
     allowed = free[:, None] & ((colors >= OPAQUE)[:, None] == (offered >= OPAQUE)) & (offered > 0)
-    swaps = np.argwhere(allowed)[np.argsort(distances[allowed], kind="stable")]
-    least, tries = mixtures.foresee(colors).error, _SWAP_WORK // len(mixtures)
-    for entry, site in np.tile(swaps[: len(colors) + 2 * tries], (2, 1)):
-        if tries and offered[site] not in colors:
-            job.check()
-            tried = colors.copy()
-            tried[entry] = offered[site]
-            error, tries = mixtures.foresee(tried).error, tries - 1
-            if error < least:
-                colors, least = tried, error
-    return colors.copy()
+    ranked = np.argwhere(allowed)[np.argsort(distances[allowed], kind="stable")]
+    # One list for the whole search, gone through twice: a swap that failed seldom helps right after another.
+    remaining = itertools.chain(ranked, ranked)
+
+    def swaps(colors: Packed) -> Iterator[Packed]:
+        for entry, site in remaining:
+            if offered[site] not in colors:
+                yield np.where(np.arange(len(colors)) == entry, offered[site], colors)
+
+    return swaps
 
 
 def _ending_at(trace: Trace, before: Packed, after: Packed) -> Trace:

@@ -1,4 +1,4 @@
-"""From a histogram to the palette's colors."""
+"""From a histogram to the palette's colors: fixed entries, K-means, the swap search, and reseeding."""
 
 from dataclasses import dataclass
 
@@ -8,37 +8,35 @@ from quantizer.base.arrays import Floats, Packed
 from quantizer.base.colors import CLEAR
 from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
-from quantizer.base.settings import MAX_COLORS, Settings
+from quantizer.base.settings import Settings
 from quantizer.clustering.lloyd import Pace, Run, lloyd
 from quantizer.clustering.points import partition
-from quantizer.clustering.refinement import merge_costs, refine
 from quantizer.clustering.seeding import Random, around_fixed, starting_centroids
 from quantizer.clustering.splitting import split_clusters
 from quantizer.engine.analysis.histogram import Bins, Histogram
 from quantizer.engine.color.packing import OPAQUE, pack
-from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import Space
-from quantizer.engine.palette.accents import keep_accents
-from quantizer.engine.palette.centroids import Centroids, keep_opaque
-from quantizer.engine.palette.fills import keep_fills
-from quantizer.engine.palette.given_colors import best_of_palette, medoid_colors
-from quantizer.engine.palette.hues import keeps_hues
+from quantizer.engine.palette.accents import find_accents
+from quantizer.engine.palette.cost import UnditheredCost, serves_special
+from quantizer.engine.palette.offering import offered_colors, onto_offered
+from quantizer.engine.palette.reseeding import reseeded
 from quantizer.engine.palette.seats import seat_inks
-from quantizer.engine.palette.trading import MOST_ENTRIES, trade_for_hues
+from quantizer.engine.palette.swapping import Freedom, swap_search
+from quantizer.engine.palette.weighing import color_cells, special_cells
 
 _FAST_PACE = Pace(max_iter=24, tolerance=3e-4, stride=1.7)
 _PATIENT_PACE = Pace(max_iter=100, tolerance=2e-5, stride=1.7)
-_BINS_PER_COLOR, _FEWEST_BINS = 80, 1024
+_BINS_PER_COLOR, _FEWEST_BINS = 50, 1200
 """With fewer cells than this, their edges would show in the palette."""
 _ROUGH_BINS_PER_COLOR = 8
 _COLORFUL = 4096
 """A picture that fills this many large cells needs no small ones, of which it would have too many to be quick."""
-_BREATHS, _BREATH_DEPTH = 24, 12
-"""Some minima of a small palette are left only by moving most of its entries at once."""
-_FEW_BREATHS = 6
-"""Flat art has few, uneven clusters: Lloyd's iteration gets stuck, and a search is cheap."""
-_SMALL_PALETTE, _SMALL_PALETTE_BREATHS = 48, 2
-"""With few entries a single misplaced one shows. With more, a search would double the time of the fit."""
+_FAST, _RGB, _BEST = (4, 2), (8, 8), (40, 12)
+"""How many swaps may fail, and the steps in which the palette settles after each."""
+_MOST_SWAPPED = 64
+"""With more entries no hue is lost, and swaps change a photo too little to be worth their time."""
+_MOSTLY_OPAQUE = 0.25
+"""A centroid with this share of opaque pixels starts the search opaque."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +52,11 @@ class Trace:
     """The winner's centroids, from its start to the finished palette."""
     free: Packed
     """The palette's colors that no lock, fill or accent holds in place."""
+
+    @property
+    def error(self) -> float:
+        """Of K-means, before the swap search."""
+        return self.trials[self.winner][-1]
 
 
 @dataclass(frozen=True)
@@ -97,54 +100,68 @@ def fit_colors(histogram: Histogram, settings: Settings, k: int, job: Job, small
 def _fit_around(
     fixed: Packed, histogram: Histogram, settings: Settings, k: int, job: Job, smaller: Trace | None
 ) -> Fitted:
-    bins = _bins(histogram, settings, k)
-    runs = _run_trials(bins, histogram.space.positions(fixed), settings, k, smaller, job)
+    space, (fine, bins) = histogram.space, _bins(histogram, settings, k)
+    runs = _k_means(bins, space.positions(fixed), settings, k, smaller, job.part(0, 0.3))
     winner = min(range(len(runs)), key=lambda trial: runs[trial].error)
+    run = runs[winner]
 
-    centroids = Centroids(bins, histogram.space, runs[winner], fixed, job)
+    colors = _start_of_search(run, bins, fixed, k, histogram)
+    freedom = Freedom(space, np.arange(len(colors)) >= len(fixed))
+    if (offered := offered_colors(histogram, settings)) is not None:
+        colors, freedom = onto_offered(colors, freedom, offered, bins)
+
+    keeps_accents = settings.keep_accents and settings.space != "rgb"
+    accents = find_accents(fine, run, space, job.quiet()) if keeps_accents else fixed[:0]
+    special = special_cells(bins, run, accents, histogram, settings)
+    cells = np.hstack([color_cells(bins, run.error, k, histogram, settings), special])
+    is_plain = offered is None and bool(bins.opaque.all()) and not len(accents)
+    is_plain &= not (histogram.is_flat_art and settings.seats_inks)
+    patience, steps = _thoroughness(settings, k, is_plain)
     # A grown fit is one of dozens on a curve, which has to be quick.
-    inked = histogram.artwork if histogram.artwork and histogram.artwork.is_all_inks else None
-    trades = keeps_hues(histogram, settings) and k <= MOST_ENTRIES and smaller is None and not inked
-    if inked:
-        # The inks are seated, and `with_blends` searches for the blends.
-        if settings.keep_accents and len(inked.rest):
-            keep_accents(centroids, histogram)
-    elif settings.space != "rgb":
-        centroids.favor_worst_served()
-        if len(centroids.positions) <= _SMALL_PALETTE and smaller is None and (histogram.is_flat_art or not trades):
-            centroids.search(_SMALL_PALETTE_BREATHS)
-        _keep_what_matters(centroids, histogram, settings)
-    elif settings.init == "split" and settings.effort == "fast":
-        # The time that accents and fills would take goes to the error. Random starts stay as the textbook has them.
-        centroids.search(_FEW_BREATHS)
-    keep_opaque(centroids)
-    if trades:
-        trade_for_hues(centroids, histogram, settings, job)
+    patience *= smaller is None and bool(freedom.free.any())
+    trials = swap_search(UnditheredCost(cells, freedom, steps), colors, patience, job.part(0.3, 1))
+    colors = trials[-1].colors
 
-    if settings.palette is not None:
-        colors = best_of_palette(centroids, pack(settings.palette), len(fixed), k, job)
-    else:
-        colors = medoid_colors(centroids, histogram, len(fixed), job) if settings.from_image else centroids.colors()
-        colors = _use_every_entry(colors, len(fixed), k, histogram, bins)
-    trials, held = tuple(run.errors for run in runs), centroids.colors()[centroids.is_pinned]
-    free = colors[(colors[:, None] != held).all(axis=1)]
-    return Fitted(colors, Trace(bins, histogram.space, trials, winner, centroids.run.path, free))
+    if settings.palette is None:
+        colors = reseeded(colors, freedom.free, bins, histogram)
+    places = (*run.path, *(space.positions(trial.colors) for trial in trials[:-1]), space.positions(colors))
+    free = colors[freedom.free & ~serves_special(colors, special, space)]
+    if offered is not None and settings.palette is not None:
+        colors = np.concatenate([fixed, offered[np.isin(offered, colors[len(fixed) :])]])
+    return Fitted(colors, Trace(bins, space, tuple(each.errors for each in runs), winner, places, free))
 
 
-def _bins(histogram: Histogram, settings: Settings, k: int) -> Bins:
+def _thoroughness(settings: Settings, k: int, is_plain: bool) -> tuple[int, int]:
+    """A plain fit is one of an opaque photo without accents, in colors that are free."""
+    if settings.effort == "best":
+        return _BEST
+    if settings.space == "rgb":
+        # Random starts stay as the textbook has them.
+        return (0, 0) if settings.init != "split" and is_plain else _RGB
+    return (0, 1) if k > _MOST_SWAPPED and is_plain else _FAST
+
+
+def _bins(histogram: Histogram, settings: Settings, k: int) -> tuple[Bins, Bins]:
+    """Cells that are small enough to show accents, and those that are searched."""
+    enough = max(_FEWEST_BINS, _BINS_PER_COLOR * k)
     if histogram.is_rough:
-        return histogram.bins(max(_FEWEST_BINS, _ROUGH_BINS_PER_COLOR * k), 4)
-    if settings.effort == "best" or settings.sample is not None:
-        return histogram.bins(8 * max(_FEWEST_BINS, _BINS_PER_COLOR * k), 6)
-    # The RGB space is there for the lowest WCSS, to the last fraction of a percent.
-    is_colorful = settings.space != "rgb" and histogram.cell_count(5) >= _COLORFUL
-    return histogram.bins(max(_FEWEST_BINS, _BINS_PER_COLOR * k), 5 if is_colorful else 6)
+        bins = histogram.bins(max(_FEWEST_BINS, _ROUGH_BINS_PER_COLOR * k), 4)
+    elif settings.effort == "best" or settings.sample is not None:
+        bins = histogram.bins(12 * enough, 6)
+    elif settings.space == "rgb":
+        # The RGB space is there for the lowest WCSS, to the last fraction of a percent.
+        bins = histogram.bins(2 * enough, 6)
+    else:
+        bins = histogram.bins(enough, 5 if histogram.cell_count(5) >= _COLORFUL else 6)
+        return bins, bins.coarser(enough)
+    return bins, bins
 
 
-def _run_trials(bins: Bins, fixed: Floats, settings: Settings, k: int, smaller: Trace | None, job: Job) -> list[Run]:
+def _k_means(bins: Bins, fixed: Floats, settings: Settings, k: int, smaller: Trace | None, job: Job) -> list[Run]:
+    """A run for each trial. Its first centroids are the fixed ones."""
     random, runs = Random(settings.seed), []
     # Random starts have far to go.
-    pace = _FAST_PACE if settings.init == "split" and settings.effort == "fast" else _PATIENT_PACE
+    pace = _FAST_PACE if settings.init == "split" else _PATIENT_PACE
     for trial in range(settings.trials):
         part = job.part(trial / settings.trials, (trial + 1) / settings.trials)
         if smaller:
@@ -152,53 +169,15 @@ def _run_trials(bins: Bins, fixed: Floats, settings: Settings, k: int, smaller: 
         else:
             seeds = starting_centroids(bins.points, k, settings.init, trial, random, part)
         start = around_fixed(fixed, seeds, k)
-        pinned = np.zeros(start.shape, bool)
-        pinned[: len(fixed)] = True
-        if settings.effort == "fast":
-            run = lloyd(bins.points, start, pace, part, pinned)
-        else:
-            run = lloyd(bins.points, start, _FAST_PACE, part.part(0, 0.05), pinned)
-            run = refine(bins.points, run, pinned, _BREATHS, random, part.part(0.05, 0.9), _BREATH_DEPTH)
-            run = run.then(lloyd(bins.points, run.centroids, pace, part.part(0.9, 1), pinned))
-        runs.append(run)
+        runs.append(lloyd(bins.points, start, pace, part, len(fixed)))
     return runs
 
 
-def _keep_what_matters(centroids: Centroids, histogram: Histogram, settings: Settings) -> None:
-    if settings.keep_flats:
-        if histogram.is_flat_art:
-            centroids.search(_FEW_BREATHS)
-        keep_fills(centroids, histogram)
-        if histogram.is_flat_art:
-            centroids.search(_FEW_BREATHS)
-    if settings.keep_accents:
-        keep_accents(centroids, histogram)
-    if settings.keep_flats:
-        keep_fills(centroids, histogram)
-
-
-def _use_every_entry(colors: Packed, fixed_count: int, k: int, histogram: Histogram, bins: Bins) -> Packed:
-    """K means K: entries that are missing, or that no pixel would take, become the worst-served real colors."""
-    space, real = histogram.space, np.concatenate([bins.colors, histogram.distinct.colors])
-    real = np.append(real[real > 0], np.uint32(histogram.distinct.highest))
-    if histogram.distinct.has_opaque and colors.max() < OPAQUE and k > fixed_count:
-        # The sample met too few opaque pixels to earn them an entry.
-        colors = np.append(colors, histogram.distinct.highest).astype(np.uint32)
-        if len(colors) > k:
-            weights = np.bincount(Targets.of(colors, space).nearest(bins.colors), bins.points.weights, len(colors))
-            costs = merge_costs(space.positions(colors), weights, np.ones(len(colors), bool)).min(axis=1)
-            colors = np.delete(colors, fixed_count + costs[fixed_count:-1].argmin())
-    for _ in range(MAX_COLORS):
-        labels = Targets.of(colors, space).nearest(real)
-        used = np.bincount(labels, minlength=len(colors)) > 0
-        used[:fixed_count] = True
-        if used.sum() == k:
-            break
-        coordinates = space.coordinates(real)
-        distances = ((coordinates - space.coordinates(colors)[:, labels]) ** 2).sum(axis=0)
-        colors = colors[used]
-        while len(colors) < k and distances.any():
-            worst = int(distances.argmax())
-            colors = np.append(colors, real[worst])
-            distances = np.minimum(distances, ((coordinates - coordinates[:, worst, None]) ** 2).sum(axis=0))
-    return colors
+def _start_of_search(run: Run, bins: Bins, fixed: Packed, k: int, histogram: Histogram) -> Packed:
+    """K colors. If the sample had fewer, the last one is repeated."""
+    found = run.partition
+    opaque_weights = np.bincount(found.labels, bins.points.weights * bins.opaque, len(run.centroids))
+    is_opaque = opaque_weights > _MOSTLY_OPAQUE * found.weights
+    colors = histogram.space.colors(run.centroids) | np.uint32(OPAQUE) * is_opaque
+    colors[: len(fixed)] = fixed
+    return np.append(colors, colors[-1:].repeat(k - len(colors)))

@@ -1,11 +1,9 @@
 """What the picture's hues are worth, however few their pixels.
 
 K-means counts pixels, and a person counts hues. So colors are sorted into families, and each family has about the
-same stake on how far its pixels move in the plane of a and b. Lightness is no part of that, or a small hue would
+same weight on how far its pixels move in the plane of a and b. Lightness is no part of that, or a small hue would
 claim several shades. The figures were tuned on the odd-numbered Kodak photos, nine others and our sample.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,35 +16,26 @@ _FAMILIES = 24
 
 # One figure for each ring: dull, tinted, vivid, brilliant. The dull ring keeps a gray from turning vivid.
 _RING_STARTS = (0.037, 0.085, 0.2)
-_WORTH = np.array([[7], [3.3], [1], [3.5]])
-_SMALLEST = np.array([[0.004], [0.009], [0.0011], [0.0011]])
-"""A family with this share of the picture has half its stake. Less would spend entries on specks."""
+_WORTH = np.array([[10], [0.6], [1], [2]])
+_SMALLEST = np.array([[0.004], [0.009], [0.0015], [0.0015]])
+"""A family with this share of the picture has half its weight. Less would spend entries on specks."""
 _LARGEST = np.array([[0.01], [0.015], [1], [1]])
 """And so has one with this share: a large dull area is served by its pixels' own weight."""
-_LET_PASS, _LET_PASS_OF_CHROMA = np.array([0.06, 0.036, 0, 0]), np.array([0, 0, 0.11, 0.15])
-"""A miss that costs nothing, so that a lost hue comes before the polishing of one that is kept."""
+_TOLERANCE, _TOLERANCE_OF_CHROMA = np.array([0.06, 0.036, 0, 0]), np.array([0, 0, 0.17, 0.22])
+"""A residual that costs nothing, so that a lost hue comes before the polishing of one that is kept."""
 
 _ROOM_FOR_TINTS = 16
 """With fewer entries the tinted ring counts less, and vivid hues come first."""
-_LEAST_CHROMA = 0.1
-"""A miss counts as a part of the color's chroma, or of this if that is more."""
+_LEAST_CHROMA = 0.14
+"""A residual counts as a part of the color's chroma, or of this if that is more."""
 _TEAL_GAIN = 0.65
 """Greens and teals look this much more vivid than their chroma says."""
 _EDGE, _INSIDE = 0.5, 0.8
-"""Weights by texture. In flat art a color at or below the first is an edge's, and has no stake."""
+"""Weights by texture. In flat art a color at or below the first is an edge's, and has no weight."""
 
 
-@dataclass(frozen=True)
-class HueStakes:
-    """For each cell."""
-
-    weights: Floats
-    """On the square of the miss in a and b. A lost hue costs about 1 in all."""
-    let_pass: Floats
-
-
-def keeps_hues(histogram: Histogram, settings: Settings) -> bool:
-    """Art that is all inks has had its hues seated, and what is left are edge colors.
+def _keeps_hues(histogram: Histogram, settings: Settings) -> bool:
+    """Art that is all inks has a fixed entry for each hue, and what is left are edge colors.
 
     Painted emphasis says outright what matters, and hues would take back the shades that it asks for.
     """
@@ -54,9 +43,13 @@ def keeps_hues(histogram: Histogram, settings: Settings) -> bool:
     return settings.space == "perceptual" and settings.keep_accents and not (all_inks or settings.importance)
 
 
-def hue_stakes(bins: Bins, k: int, histogram: Histogram, settings: Settings) -> HueStakes:
-    if not keeps_hues(histogram, settings):
-        return HueStakes(np.zeros_like(bins.shares), np.zeros_like(bins.shares))
+def hue_weights(bins: Bins, k: int, histogram: Histogram, settings: Settings) -> tuple[Floats, Floats]:
+    """For each cell: a weight on its squared distance in a and b, and the distance that is tolerated.
+
+    A hue that is lost altogether costs about 1.
+    """
+    if not _keeps_hues(histogram, settings):
+        return np.zeros_like(bins.shares), np.zeros_like(bins.shares)
     lightness, a, b, _ = bins.points.coordinates.astype(np.float64)
     chroma = np.sqrt(a * a + b * b) + 1e-9
     vividness = chroma + _TEAL_GAIN * np.maximum(-a - np.abs(b) / 2, 0)
@@ -72,9 +65,9 @@ def hue_stakes(bins: Bins, k: int, histogram: Histogram, settings: Settings) -> 
     sizes = _with_neighbors(np.bincount(families, shares, len(_WORTH) * _FAMILIES).reshape(-1, _FAMILIES))
     worth = _WORTH / 2 * _with_neighbors(sizes / (sizes**2 + _SMALLEST**2) / (1 + (sizes / _LARGEST) ** 2))
     worth[1] *= min(1, k / _ROOM_FOR_TINTS) ** 2
-    per_miss = np.where(rings == 1, vividness / chroma, 1) / np.maximum(chroma, _LEAST_CHROMA)
-    weights = worth.ravel()[families] * shares * per_miss**2
-    return HueStakes(weights, _LET_PASS[rings] + _LET_PASS_OF_CHROMA[rings] * chroma)
+    per_residual = np.where(rings == 1, vividness / chroma, 1) / np.maximum(chroma, _LEAST_CHROMA)
+    weights = worth.ravel()[families] * shares * per_residual**2
+    return weights, _TOLERANCE[rings] + _TOLERANCE_OF_CHROMA[rings] * chroma
 
 
 def _with_neighbors(by_family: Floats) -> Floats:

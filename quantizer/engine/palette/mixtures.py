@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quantizer.base.arrays import Flags, Floats, Packed
+from quantizer.base.arrays import Floats, Packed
 from quantizer.base.jit import helper, kernel
 from quantizer.base.settings import Settings
 from quantizer.clustering.tile import LABEL, LANES, W, X, Y, Z, load_points, new_tile
@@ -68,7 +68,7 @@ def _foresee(
     coordinates: Floats,
     light: Floats,
     colors: Packed,
-    stakes: Floats,
+    weights: Floats,
     search: Search,
     entries: Floats,
     recipe: Floats,
@@ -90,10 +90,10 @@ def _foresee(
             cell = np.uint64(first + lane)
             x, y, z, w = coordinates[0, cell], coordinates[1, cell], coordinates[2, cell], coordinates[3, cell]
             off, a, b, w = x - tile[X + lane], y - tile[Y + lane], z - tile[Z + lane], w - tile[W + lane]
-            plain, miss = stakes[0, cell], off * off + a * a + b * b + w * w
+            plain, miss = weights[0, cell], off * off + a * a + b * b + w * w
             gain = np.sqrt(np.float32(1) + min(miss / np.float32(_GLARING * typical), np.float32(_MOST_GLARE)))
             weight = plain * gain
-            hued = weight + stakes[1, cell]
+            hued = weight + weights[1, cell]
             terms[_PULL], terms[_PULL + 1], terms[_PULL + 2] = weight * off, hued * a, hued * b
             terms[_PULL_WEIGHT], terms[_PULL_WEIGHT + 1], terms[_PULL_WEIGHT + 2] = weight, hued, hued
             terms[_MIDDLE], terms[_MIDDLE + 1], terms[_MIDDLE + 2] = plain * x, plain * y, plain * z
@@ -119,25 +119,22 @@ class Mixtures:
     """`hue_weights` are added to the cells' own, on a and b alone."""
 
     def __init__(self, bins: Bins, hue_weights: Floats, space: Space, settings: Settings) -> None:
-        self.space, self._strength = space.for_mixing(settings.dither_strength), settings.dither_strength
+        self.space, self.strength = space.for_mixing(settings.dither_strength), settings.dither_strength
         self._grain = _DIFFUSED_GRAIN if settings.dither == "diffusion" else _PATTERN_GRAIN
         self._colors = space.colors(bins.points.coordinates.T)
         coordinates = self.space.coordinates(self._colors)
-        stakes = np.array([bins.points.weights, hue_weights], np.float32)
-        self._cells = coordinates, self.space.light(coordinates), self._colors, stakes
+        weights = np.array([bins.points.weights, hue_weights], np.float32)
+        self._cells = coordinates, self.space.light(coordinates), self._colors, weights
 
     def __len__(self) -> int:
         return len(self._colors)
-
-    def nearest_to_some(self, colors: Packed) -> Flags:
-        return np.bincount(Targets.of(colors, self.space).nearest(self._colors), minlength=len(colors)) > 0
 
     def foresee(self, colors: Packed, typical_miss: float = np.inf) -> Forecast:
         targets, totals = Targets.of(colors, self.space), np.zeros((len(colors), _COLUMNS), np.float32)
         palette = targets.search(_DOTS * len(self)), self.space.light(targets.coordinates), self.space.recipe
         lanes, dots = np.zeros(LANES, np.uint32), np.zeros((_DOTS, LANES), np.uint32)
         scratch = lanes, dots, np.zeros((3, 8 * LANES), np.float32), new_tile(len(colors))
-        _foresee(*self._cells, *palette, self._strength, typical_miss, *scratch, totals)
+        _foresee(*self._cells, *palette, self.strength, typical_miss, *scratch, totals)
 
         pulls, pull_weights, middles, weights, misses, errors = np.hsplit(
             totals.astype(np.float64), [_PULL_WEIGHT, _MIDDLE, _WEIGHT, _MISS, _ERROR]

@@ -10,6 +10,7 @@ from quantizer.base.job import Job
 from quantizer.base.settings import STARTS, Settings
 from quantizer.clustering.choosing_k import silhouette
 from quantizer.clustering.points import pairwise_distances, partition
+from quantizer.clustering.seeding import spread_picks
 from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.color.packing import pack, unpack
 from quantizer.engine.color.search import Targets
@@ -19,16 +20,11 @@ from quantizer.engine.palette.table import ColorTable
 _SILHOUETTE_POINTS, _CLOUD_POINTS = 1000, 1500
 
 
-def _spread_picks(shares: Floats, count: int) -> Integers:
-    running = np.cumsum(shares, dtype=np.float64)
-    return np.searchsorted(running, (np.arange(count) + 0.5) / count * running[-1])
-
-
 def silhouette_scorer(histogram: Histogram) -> Callable[[Packed], float]:
     """Scores palettes on one fixed sample of pixels, in the space of the fit."""
     if not len(histogram.colors):
         return lambda palette: 0.0
-    colors = histogram.colors[_spread_picks(histogram.shares, _SILHOUETTE_POINTS)]
+    colors = histogram.colors[spread_picks(histogram.shares, _SILHOUETTE_POINTS)]
     positions = histogram.space.coordinates(colors).T
     distances = np.sqrt(pairwise_distances(positions, positions))
     return lambda palette: silhouette(distances, Targets.of(palette, histogram.space).nearest(colors))
@@ -62,7 +58,7 @@ class Cloud:
 
 
 def replay(trace: Trace, table: ColorTable, job: Job) -> Cloud:
-    points = trace.bins.points.take(np.unique(_spread_picks(trace.bins.shares, _CLOUD_POINTS)))
+    points = trace.bins.points.take(np.unique(spread_picks(trace.bins.shares, _CLOUD_POINTS)))
     positions = points.coordinates.T.astype(np.float64)
     middle = positions.mean(axis=0)
     view = np.linalg.eigh(np.einsum("ij,ik->jk", positions - middle, positions - middle))[1][:, :-3:-1]

@@ -25,7 +25,7 @@ class CurvePoint:
 
 
 def error_curve(histogram: Histogram, settings: Settings, job: Job) -> Iterator[CurvePoint]:
-    quick = settings.but(k=MAX_COLORS, init="split", trials=1, effort="fast", sample=None, swatches=None)
+    quick = settings.with_k(MAX_COLORS).but(init="split", trials=1, effort="fast", sample=None)
     histogram = histogram.rough
     fewest = len(fixed_colors(histogram, quick, MAX_COLORS))
     levels, smaller = RGB.coordinates(histogram.colors), None

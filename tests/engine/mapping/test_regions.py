@@ -91,7 +91,7 @@ def test_replacing_a_color_moves_no_border():
     pipeline, settings = Pipeline(grainy()[None]), Settings(k=5, simplify=0.6, min_area=9)
     before = pipeline.run(settings, Job())
     first, *rest = before.table.swatches
-    after = pipeline.run(settings.but(swatches=(Swatch((255, 0, 0, 255), first.sources, True), *rest)), Job())
+    after = pipeline.run(settings.finished_as((Swatch((255, 0, 0, 255), first.sources, True), *rest)), Job())
     assert np.array_equal(after.indices, before.indices)
     assert np.array_equal(after.palette[1:], before.palette[1:])
 

@@ -10,6 +10,7 @@ from quantizer.base.job import Job
 from quantizer.base.settings import Settings
 from quantizer.engine.palette.wcss_curve import error_curve
 from quantizer.engine.pipeline import Pipeline
+from tests.drawn import logo
 from tests.pictures import case, distinct, over, rgba, shown, texture, wcss
 
 
@@ -117,3 +118,11 @@ def test_the_error_curve_is_close_to_the_real_results():
     curve = {p.k: p.error for p in error_curve(Pipeline(pixels[None]).survey(Settings(), Job()), Settings(), Job())}
     for k in (2, 16, 256):
         assert curve[k] * 400 * 400 == pytest.approx(quantize(pixels, k).wcss, rel=0.12)
+
+
+def test_a_lock_on_a_finished_palette_leaves_no_entry_unused():
+    stages, settings = Pipeline(logo().pixels()[None]), Settings(k=128)
+    first = stages.run(settings, Job())
+    locked = stages.run(settings.finished_as(first.table.swatches).but(lock=[first.table.swatches[0].color]), Job())
+    assert np.array_equal(locked.indices, first.indices)
+    assert np.count_nonzero(locked.counts) == 128

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from quantizer import quantize
+from quantizer.base.edits import Edits
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings, Swatch
 from quantizer.engine.color.packing import pack
@@ -47,9 +48,10 @@ def test_locks_replaced_colors_and_fills_stay():
     pixels = PHOTO.copy()
     pixels[:30] = (40, 90, 160)
     replaced = Swatch((255, 0, 255, 255), ((150, 140, 130, 255),), recolored=True)
-    settings = Settings(k=8, lock=("#705040",), recolors=(replaced,), dither="diffusion")
+    settings = Settings(k=8, lock=("#705040",), edits=Edits((replaced,), refits="rest"), dither="diffusion")
     swatches = Pipeline(pixels[None]).run(settings, Job()).table.swatches
-    assert {replaced, Swatch.plain((112, 80, 64, 255)), Swatch.plain((40, 90, 160, 255))} <= set(swatches)
+    assert replaced in swatches
+    assert {((112, 80, 64, 255),), ((40, 90, 160, 255),)} <= {swatch.sources for swatch in swatches}
 
 
 def test_the_rgb_space_and_a_whole_palette_stay():
@@ -80,7 +82,7 @@ def test_the_best_k_of_a_palette_is_chosen_for_the_dither(count):
 def test_freezing_the_shown_palette_changes_no_pixel(dither, pixels):
     stages, settings = Pipeline(pixels[None]), Settings(k=8, dither=dither)
     first = stages.run(settings, Job())
-    frozen = stages.run(settings.but(swatches=first.table.swatches, lock=(first.table.swatches[3].color,)), Job())
+    frozen = stages.run(settings.finished_as(first.table.swatches).but(lock=(first.table.swatches[3].color,)), Job())
     assert np.array_equal(shown(frozen), shown(first))
 
 

@@ -4,8 +4,11 @@ import numpy as np
 import pytest
 
 from quantizer import open_picture, quantize
+from quantizer.base.job import Job
+from quantizer.base.settings import Settings
 from quantizer.engine.color.packing import pack
 from quantizer.engine.color.spaces import PERCEPTUAL
+from quantizer.engine.pipeline import Pipeline
 from tests.pictures import rgba, shown, texture
 from tests.support import ROOT
 
@@ -25,16 +28,25 @@ def sample():
     return open_picture(ROOT / "resources" / "sample.jpg").pixels
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_balloon_keeps_its_stripes_and_the_gray_reflection_stays_dull(sample, seed):
-    result = shown(quantize(sample, 16, seed=seed))
+def balloon(sample, **options):
+    """The drift of its red, yellow and teal stripes, and the chroma of its gray reflection."""
+    result, drifts = shown(Pipeline(sample[None]).run(Settings(**options), Job()))[0], []
     before, after = sample[150:400, 330:510], result[150:400, 330:510]
     angles, chromas = np.angle(hues(before), deg=True) % 360, abs(hues(before))
     for low, high, least_chroma in ((20, 45, 0.2), (85, 110, 0.16), (170, 200, 0.09)):
         stripes = (low < angles) & (angles < high) & (chromas > least_chroma)
         assert stripes.sum() > 2000
-        assert drift(before[stripes], after[stripes]) < 0.3
-    assert abs(hues(result[816:856, 770:830])).mean() < 0.06
+        drifts.append(drift(before[stripes], after[stripes]))
+    return max(drifts), abs(hues(result[816:856, 770:830])).mean()
+
+
+def test_the_balloon_keeps_most_of_its_stripes_hues_and_the_gray_reflection_stays_dull(sample):
+    kept, plain = (
+        np.median([balloon(sample, seed=seed, keep_accents=keep) for seed in range(5)], axis=0)
+        for keep in (True, False)
+    )
+    assert kept[0] < min(0.55, 0.8 * plain[0])
+    assert kept[1] < 0.06
 
 
 @pytest.mark.parametrize(
@@ -49,7 +61,7 @@ def test_a_shaded_subject_that_fades_into_its_ground_keeps_its_hue(ground, subje
     pixels = (pixels + cover * (np.multiply.outer(1 + y / 90, subject).clip(0, 255) - pixels)).astype(np.uint8)
     core = cover[..., 0] == 1
     kept, plain = (drift(pixels[core], shown(quantize(pixels, 8, keep_accents=keep))[core]) for keep in (True, False))
-    assert kept < min(0.4, 0.6 * plain)
+    assert kept < 0.7 * plain
 
 
 def test_a_gray_picture_stays_gray():

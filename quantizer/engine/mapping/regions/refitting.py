@@ -19,7 +19,7 @@ def refitted(table: ColorTable, frames: Bytes, before: Bytes, after: Bytes, sett
 
     The sources stay, so that the same regions come back when the palette is edited by hand.
     """
-    are_given = settings.swatches or settings.edits or settings.palette or settings.from_image
+    are_given = settings.edits or settings.palette or settings.from_image
     # A blend would be left behind by its inks.
     if are_given or any(swatch.blend for swatch in table.swatches):
         return table

@@ -33,7 +33,7 @@ _MOST_ROUNDS, _FEWEST_ROUNDS, _WORK = 12, 3, 60_000
 """Rounds end when this many cells have been weighed: a large palette has many cells, and not far to move."""
 _STRIDE, _SLOWING, _MOMENTUM = 1.5, 0.9, 0.4
 """The dither adapts to every move, so a plain step falls short. Longer ones swing, hence the slowing."""
-_HUES = 6e-4
+_HUES = 4e-4
 """The hues' weights against the picture's whole weight. More keeps small hues vivid, with more grain elsewhere."""
 _MOSTLY_FILLS = 0.25
 """An entry with this share of its pixels in undithered fills stays, since nothing would make up for a move."""

@@ -69,12 +69,15 @@ def test_colors_from_the_picture_are_swapped_for_others_from_it_that_mix_better(
 
 @pytest.mark.parametrize("count", [24, 3000])
 def test_the_best_k_of_a_palette_is_chosen_for_the_dither(count):
-    offered = np.random.default_rng(1).integers(0, 256, (count, 3), np.uint8)
-    result = quantize(PHOTO, 5, palette=offered, dither="diffusion")
-    places = [offered.tolist().index(color) for color in result.palette[:, :3].tolist()]
-    assert places == sorted(set(places))
-    unfitted = quantize(PHOTO, palette=quantize(PHOTO, 5, palette=offered).palette, dither="diffusion")
-    assert miss_from_afar(result) < 0.8 * miss_from_afar(unfitted)
+    fitted, unfitted = 0, 0
+    for seed in range(1, 5):
+        offered = np.random.default_rng(seed).integers(0, 256, (count, 3), np.uint8)
+        result, plain = (quantize(PHOTO, 5, palette=offered, dither=dither) for dither in ("diffusion", "none"))
+        places = [offered.tolist().index(color) for color in result.palette[:, :3].tolist()]
+        assert places == sorted(set(places))
+        fitted += miss_from_afar(result)
+        unfitted += miss_from_afar(quantize(PHOTO, palette=plain.palette, dither="diffusion"))
+    assert fitted < 0.8 * unfitted
 
 
 @every_dither

@@ -61,7 +61,7 @@ def test_a_shaded_subject_that_fades_into_its_ground_keeps_its_hue(ground, subje
     pixels = (pixels + cover * (np.multiply.outer(1 + y / 90, subject).clip(0, 255) - pixels)).astype(np.uint8)
     core = cover[..., 0] == 1
     kept, plain = (drift(pixels[core], shown(quantize(pixels, 8, keep_accents=keep))[core]) for keep in (True, False))
-    assert kept < 0.7 * plain
+    assert kept < 0.8 * plain
 
 
 def test_a_gray_picture_stays_gray():

@@ -31,7 +31,7 @@ TRANSPARENCIES = ("keep", "binary", "flatten")
 MATTED = "matted"
 """What `binary` becomes when a matte is given: clear stays clear, and soft edges are blended with the matte."""
 EDGES = ("auto", "clean", "nearest")
-RESAMPLES = ("smooth", "nearest")
+RESAMPLES = ("smooth", "nearest", "crisp")
 MATCHES = ("nearest", "fitted")
 ORDERS = ("natural", "use", "lightness", "hue")
 PRESET_NAMES = ("photo", "poster", "logo", "sprite")
@@ -260,18 +260,20 @@ class Settings:
             )
         return left, top, width, height
 
-    def size_for(self, shape: tuple[int, ...]) -> tuple[int, int]:
-        """The result's width and height, for uncropped frames of this shape."""
-        count, (width, height) = shape[0], self.box_for(shape)[2:]
-        scales = [wanted / own for wanted, own in ((self.width, width), (self.height, height)) if wanted]
-        if not scales:
-            return width, height
-        width, height = (max(1, round(side * min(scales))) for side in (width, height))
-        if count * width * height > MAX_PIXELS:
+    def size_for(self, shape: tuple[int, ...], cells: tuple[int, int] | None = None) -> tuple[int, int]:
+        """The result's width and height before `scale`, for uncropped frames of this shape, snapped to `cells`."""
+        count, size = shape[0], cells or self.box_for(shape)[2:]
+        scales = [wanted / own for wanted, own in zip((self.width, self.height), size, strict=True) if wanted]
+        width, height = (max(1, round(side * min(scales, default=1))) for side in size)
+        # Until its grid is known, a picture that is to be snapped has no size.
+        if (
+            scales or (self.scale > 1 and (cells or not self.snap))
+        ) and count * width * height * self.scale**2 > MAX_PIXELS:
+            width, height = width * self.scale, height * self.scale
             frames = f" in each of {count:,} frames" if count > 1 else ""
             raise SettingsError(
                 f"{width:,} × {height:,} pixels{frames} is too large: the limit is {MAX_PIXELS // 1_000_000} "
-                "megapixels in all. Ask for a smaller size."
+                "megapixels in all. Ask for a smaller size" + " or scale" * (self.scale > 1) + "."
             )
         return width, height
 

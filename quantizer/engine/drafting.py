@@ -21,7 +21,7 @@ from quantizer.engine.result import Reduction
 _PLAIN_PIXELS, _DITHERED_PIXELS, _SIMPLIFIED_PIXELS = 300_000, 160_000, 50_000
 """What two cores map in about a hundredth of a second."""
 _CUT: dict[str, Any] = {
-    **{"crop": None, "background": "keep", "width": None, "height": None},
+    **{"crop": None, "background": "keep", "width": None, "height": None, "snap": False, "scale": 1},
     **{"sample": None, "effort": "fast", "trials": 1},
 }
 """An excerpt is cut from pixels that have their size, and is not fitted with care."""

@@ -13,6 +13,7 @@ from quantizer.engine.analysis.distinct_colors import find_distinct_colors
 from quantizer.engine.analysis.flat_art.recognizing import FlatArt, survey_flat_art
 from quantizer.engine.analysis.histogram import Histogram, histogram_of
 from quantizer.engine.analysis.kinds import is_pixel_art
+from quantizer.engine.analysis.pixel_grid import PixelGrid, find_grid
 from quantizer.engine.color.packing import as_colors
 from quantizer.engine.mapping.index_map import IndexMap, dither, map_pixels, with_own_indices
 from quantizer.engine.mapping.painting import Canvas, paint
@@ -30,6 +31,9 @@ from quantizer.engine.prepare.resizing import resize
 from quantizer.engine.prepare.sending import repainted
 from quantizer.engine.prepare.transparency import apply_transparency
 from quantizer.engine.result import Reduction, as_edited, to_reduction
+from quantizer.engine.shrinking.flat_art import shrink_inks
+from quantizer.engine.shrinking.photos import shrink_photo
+from quantizer.engine.shrinking.snapping import snap
 from quantizer.engine.stages import StageCache
 
 _TINY, _TELLING = 160, 640
@@ -58,6 +62,7 @@ class Pipeline:
         self, settings: Settings, job: Job, shared: ColorTable | None = None, part: tuple[Box, int] | None = None
     ) -> Reduction:
         """`shared` is a palette that was fitted elsewhere. `part` is the box and frame of a draft's pixels."""
+        self.size(settings, job.quiet())  # Too large a scale is refused, though no stage depends on it.
         pixels = self.prepare(settings, job)
         if not shared:
             self.survey(settings, job.part(0, 0.1))
@@ -137,12 +142,31 @@ class Pipeline:
         if not self._indexed or settings.background != "keep":
             return None
         indices = cropped(self._indexed[1][None], self.box(settings))[0]
-        return self._indexed[0], np.ascontiguousarray(indices)
+        grid = self.grid(settings, Job()) if settings.snap else None
+        return self._indexed[0], np.ascontiguousarray(grid.sample(indices) if grid else indices)
+
+    def grid(self, settings: Settings, job: Job) -> PixelGrid | None:
+        """The cells of `source`, if it is pixel art that was enlarged."""
+        return self._cache.get("grid", settings, lambda: find_grid(self.source(settings, job), job, settings.cells))
+
+    def size(self, settings: Settings, job: Job) -> tuple[int, int]:
+        """The result's width and height, before `scale`."""
+        grid = self.grid(settings, job) if settings.snap else None
+        return settings.size_for(self._frames.shape, grid.size if grid else self.box(settings)[2:])
 
     def resized(self, settings: Settings, job: Job) -> Bytes:
+        job = job.quiet()
+        width, height = self.size(settings, job)
+
         def work() -> Bytes:
-            frames = self.source(settings, job.quiet())
-            return resize(frames, *settings.size_for(self._frames.shape), settings.resample, job.quiet())
+            frames, is_crisp = self.source(settings, job), settings.resample == "crisp"
+            if grid := settings.snap and self.grid(settings, job):
+                return resize(snap(frames, grid, job), width, height, "nearest" if is_crisp else settings.resample, job)
+            if not is_crisp or width * height >= frames[0, ..., 0].size:
+                return resize(frames, width, height, settings.resample, job)
+            if inked := self._cache.get("inks", settings, lambda: inks_of(frames, job)):
+                return shrink_inks(inked.colors[:, : frames.shape[-1]], inked.labels, width, height, job)
+            return shrink_photo(frames, width, height, job)
 
         return self._cache.get("resize", settings, work)
 

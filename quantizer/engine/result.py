@@ -43,6 +43,8 @@ class Reduction:
     """The part of the source that it shows."""
     print_width: float | None = None
     """Millimeters."""
+    scale: int = 1
+    """By which it is enlarged when it is saved."""
     left_out: int = 0
     """Pixels that the WCSS does not count."""
 
@@ -55,8 +57,8 @@ class Reduction:
 
     @property
     def zoom(self) -> float:
-        """Its size against that of the source."""
-        return max(self.indices.shape[1:]) / max(self.box[2:])
+        """Its size when saved, against that of the source."""
+        return self.scale * max(self.indices.shape[1:]) / max(self.box[2:])
 
     def canvas(self, inks: Packed | None, is_pixel_art: bool, first_frame: int) -> Canvas:
         """To paint on. `inks` are flat art's."""
@@ -95,6 +97,7 @@ def to_reduction(
         undithered,
         box,
         settings.print_width,
+        settings.scale,
     )
 
 

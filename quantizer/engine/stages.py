@@ -9,7 +9,8 @@ from quantizer.base.settings import Settings
 Value = TypeVar("Value")
 
 _SOURCE = ("crop", "background")
-_SIZE = (*_SOURCE, "width", "height", "resample")
+_GRID = (*_SOURCE, "cells")
+_SIZE = (*_GRID, "snap", "width", "height", "resample")
 _REFERENCE = (*_SIZE, "brightness", "contrast", "saturation", "transparency", "matte")
 _PREPARE = (*_REFERENCE, "cuts_soft_edges", "sends")
 _SURVEY = (*_PREPARE, "sample", "effort", "seed", "space", "importance")
@@ -28,6 +29,8 @@ DEPENDS_ON = {
     "is_shaded": _SOURCE,
     "emphasis": ("importance", "crop"),
     "source": _SOURCE,
+    "grid": _GRID,
+    "inks": _SOURCE,
     "resize": _SIZE,
     "reference": _REFERENCE,
     "prepare": _PREPARE,

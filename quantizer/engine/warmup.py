@@ -13,11 +13,14 @@ from quantizer.engine.analysis.flat_art.restoring import restore
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.preview import difference, halve_indexed
 from quantizer.engine.result import Reduction
+from quantizer.engine.shrinking.flat_art import shrink_inks
 
 _RARER_PATHS: tuple[dict[str, Any], ...] = (
     {"dither": "diffusion", "transparency": "binary"},
     {"dither": "ordered", "transparency": "flatten", "order": "use"},
     {"transparency": MATTED},
+    {"width": 12, "resample": "crisp"},
+    {"snap": True, "cells": 8},
     {"simplify": 1, "min_area": 4},
     {"k": 4, "palette": [(level, level, level) for level in range(0, 256, 16)]},
 )
@@ -59,6 +62,7 @@ def load_all_kernels(job: Job) -> None:
         lambda: load_common_kernels(job.quiet()),
         *(partial(run, _picture(), **options) for options in _RARER_PATHS),
         lambda: run(np.pad(_drawing(), ((0, 0), (0, 400), (0, 0), (0, 0))), k=4),
+        lambda: shrink_inks(_drawing()[0, 0, 8:11], _drawing()[..., 1] // 100, 12, 12, job.quiet()),
         lambda: run(_scan(), k=4),
         lambda: run(np.concatenate([np.roll(_picture(), shift, axis=2) for shift in range(3)]), k=8),
         lambda: restore(np.arange(1600, dtype=np.uint32).reshape(40, 40), 1.0, True),

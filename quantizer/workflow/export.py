@@ -125,7 +125,9 @@ def at_size(picture: Picture, scale: float) -> Picture:
 
 def _as_resized(picture: Picture, result: "Reduction") -> Picture:
     picture = at_size(picture, result.zoom)
-    return replace(picture, dpi=units.print_dpi(result.indices.shape[2], result.print_width, picture.dpi))
+    return replace(
+        picture, dpi=units.print_dpi(result.scale * result.indices.shape[2], result.print_width, picture.dpi)
+    )
 
 
 def color_count(swatches: Sequence[Swatch]) -> str:
@@ -141,6 +143,8 @@ def as_palette(swatches: Sequence[Swatch]) -> "Palette":
 
 
 def encode_traced(result: "Reduction", shapes: Shapes, picture: Picture, job: Job) -> bytes:
+    if result.scale > 1:
+        shapes = shapes.resized(result.scale * shapes.width, result.scale * shapes.height)
     drawing = encode_shapes(result.palette, shapes, _as_resized(picture, result), job)
     return labeled(drawing, [swatch.name for swatch in result.table.swatches])
 
@@ -149,12 +153,20 @@ def encode_result(result: "Reduction", picture: Picture, output_format: OutputFo
     if output_format.is_traced:
         return encode_traced(result, result.traced(frame, job.part(0, 0.8)), picture, job)
     indices = result.indices if output_format.animates else result.indices[frame : frame + 1]
-    return encode(result.palette, indices, output_format, _as_resized(picture, result), job)
+    return _encode_scaled(result.palette, indices, output_format, result, picture, job)
 
 
 def encode_frame(palette: Bytes, indices: Bytes, result: "Reduction", picture: Picture, job: Job) -> bytes:
     """A PNG of the result's size, from (1, height, width) indices."""
-    return encode(palette, indices, FORMATS["png"], _as_resized(picture, result), job)
+    return _encode_scaled(palette, indices, FORMATS["png"], result, picture, job)
+
+
+def _encode_scaled(
+    palette: Bytes, indices: Bytes, output_format: OutputFormat, result: "Reduction", picture: Picture, job: Job
+) -> bytes:
+    from quantizer.engine.prepare.resizing import enlarge
+
+    return encode(palette, enlarge(indices, result.scale), output_format, _as_resized(picture, result), job)
 
 
 def encoded_size(result: "Reduction", picture: Picture, output_format: OutputFormat, frame: int, job: Job) -> float:
@@ -202,7 +214,8 @@ def most_colors_within(
         low, high = (middle, high) if size(middle) <= limit else (low, middle)
     far_misses = 0
     tries = max(
-        _FEWEST_EXTRA_TRIES, _EXTRA_PIXELS // len(picture.frames) // math.prod(settings.size_for(picture.frames.shape))
+        _FEWEST_EXTRA_TRIES,
+        _EXTRA_PIXELS // len(picture.frames) // math.prod(pipeline.size(settings, job.quiet())) // settings.scale**2,
     )
     for k in range(high, min(high + tries + 1, most)):
         far_misses = far_misses + 1 if size(k) > _NEAR_MISS * limit else 0
@@ -227,6 +240,7 @@ def _advice(settings: Settings, size: float, picture: Picture, size_with: Callab
         "turn dithering off": settings.dithers and settings.but(dither="none"),
         # Simplify switches a dither off, and must not take the credit for that.
         "raise Simplify": not settings.dithers and settings.simplify < 1 and settings.but(simplify=1),
+        "lower Scale": settings.scale > 1 and settings.but(scale=1),
         "set a smaller width": width > 1 and settings.but(width=max(width // 4, 1), height=None),
     }
     helpful = [text for text, tried in remedies.items() if tried and size_with(tried) < _WORTH_ADVISING * size]

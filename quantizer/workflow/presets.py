@@ -19,7 +19,19 @@ if TYPE_CHECKING:
 
 _CONTROLS = (
     *("k", "init", "trials", "seed", "sample", "space", "effort", "keep_accents", "keep_flats", "from_image"),
-    *("width", "height", "resample", "edges", "dither", "dither_strength", "simplify", "min_area", "transparency"),
+    *(
+        "width",
+        "height",
+        "resample",
+        "snap",
+        "cells",
+        "edges",
+        "dither",
+        "dither_strength",
+        "simplify",
+        "min_area",
+        "transparency",
+    ),
 )
 """Every preset sets all of these, so that none depends on the one before."""
 _SPRITE_SIDE = 64
@@ -57,16 +69,16 @@ def _logo(picture: Picture, pipeline: "Pipeline", job: Job) -> dict[str, Any]:
 def _sprite(picture: Picture, pipeline: "Pipeline", job: Job) -> dict[str, Any]:
     from quantizer.engine.analysis.kinds import is_pixel_art
 
-    distinct = pipeline.survey(Settings(), job).distinct
-    if not is_pixel_art(picture.frames, distinct):
+    distinct, snap = pipeline.survey(Settings(), job).distinct, bool(pipeline.grid(Settings(), job))
+    if not (snap or is_pixel_art(picture.frames, distinct)):
         is_large = max(picture.pixels.shape[:2]) > _SPRITE_SIDE
         return {"width": _SPRITE_SIDE, "height": _SPRITE_SIDE} if is_large else {}
-    k = len(distinct.colors)
-    if picture.indexed:
+    k = len((pipeline.fork().survey(Settings(snap=True), job).distinct if snap else distinct).colors)
+    if picture.indexed and k == len(distinct.colors):
         # Room for the file's own table, which many programs pad to 256 entries.
         table, indices = picture.indexed
         k = len(table) if len(table) < MAX_COLORS else int(indices.max()) + 1
-    return {"k": min(max(k, MIN_COLORS), MAX_COLORS), "resample": "nearest", "transparency": "keep"}
+    return {"k": min(max(k, MIN_COLORS), MAX_COLORS), "snap": snap, "resample": "nearest", "transparency": "keep"}
 
 
 PRESETS = {
@@ -82,14 +94,14 @@ PRESETS = {
         "Logo",
         "One color for each of the picture's own inks, with clean edges.",
         resource("sample-logo.jpg"),
-        {"k": "auto", "edges": "clean"},
+        {"k": "auto", "edges": "clean", "resample": "crisp"},
         _logo,
     ),
     "sprite": Preset(
         "Sprite",
-        f"Pixel art stays as it is. Any other picture shrinks to {_SPRITE_SIDE} pixels, with hard transparency.",
+        f"Pixel art gets one pixel for each of its cells. Any other picture shrinks to {_SPRITE_SIDE} pixels, crisply.",
         resource("sample-sprite.png"),
-        {"transparency": "binary"},
+        {"transparency": "binary", "resample": "crisp"},
         _sprite,
     ),
 }
@@ -112,7 +124,7 @@ def find_start(picture: Picture, job: Job, preset: str | None = None) -> Start:
 
     pipeline = _pipeline(picture)
     if preset is None:
-        if is_pixel_art(picture.frames, pipeline.survey(Settings(), job).distinct):
+        if is_pixel_art(picture.frames, pipeline.survey(Settings(), job).distinct) or pipeline.grid(Settings(), job):
             preset = "sprite"
         else:
             preset = "logo" if is_drawing(picture.frames, pipeline.flat_art(Settings(), job.quiet())) else "photo"
@@ -122,7 +134,7 @@ def find_start(picture: Picture, job: Job, preset: str | None = None) -> Start:
 def preset_like(settings: Settings) -> str:
     """For a project, which holds settings and not the preset that they began with."""
     sides = [side for side in (settings.width, settings.height) if side]
-    if settings.resample == "nearest" or (sides and min(sides) <= 2 * _SPRITE_SIDE):
+    if settings.snap or settings.resample == "nearest" or (sides and min(sides) <= 2 * _SPRITE_SIDE):
         return "sprite"
     if settings.edges == "clean":
         return "logo"

@@ -115,10 +115,10 @@ def test_a_jpeg_logo_starts_in_its_own_inks():
     assert sorted(FOUR_INKS.numbers(result.palette)) == [0, 1, 2, 3]
 
 
-def test_pixel_art_stays_as_it_is():
+def test_pixel_art_keeps_every_cell_as_it_is():
     art = rgba(pixel_art())
     art[:9, :9], art[9:18, :9, 3] = 0, 90
-    assert np.array_equal(Work(art).pixels, art)
+    assert np.array_equal(Work(art).pixels, art[::3, ::3])
 
 
 def test_indexed_pixel_art_keeps_its_table_with_the_unused_entries():
@@ -127,7 +127,7 @@ def test_indexed_pixel_art_keeps_its_table_with_the_unused_entries():
     image.save(file := io.BytesIO(), "PNG")
     picture = Source("art.png", file.getvalue()).picture(False, Job())
     result = Pipeline(picture.frames, picture.indexed).run(Settings(**find_start(picture, Job()).changes), Job())
-    assert np.array_equal(result.indices[0], np.asarray(image))
+    assert np.array_equal(result.indices[0], np.asarray(image)[::3, ::3])
 
 
 def test_a_sprite_of_another_picture_is_small_and_has_hard_transparency():
@@ -255,7 +255,7 @@ def test_logos_on_one_palette_get_all_their_inks(batch):
 def test_sprites_on_one_palette_each_get_their_own_size(batch):
     records = batch([PHOTO, pixel_art()], "--preset", "sprite", "--shared-palette")
     assert records[0]["palette"] == records[1]["palette"]
-    assert [open_picture(record["output"]).pixels.shape[:2] for record in records] == [(43, 64), (90, 90)]
+    assert [open_picture(record["output"]).pixels.shape[:2] for record in records] == [(43, 64), (30, 30)]
 
 
 def test_a_preset_applies_over_a_project_and_its_settings(batch, tmp_path):

@@ -204,6 +204,12 @@ class Settings:
         return self.dither != "none" and self.dither_strength > 0 and not self.calms_regions
 
     @property
+    def redraws(self) -> bool:
+        """Whether a size above the source's is reached by drawing the traced shapes, as under Logo."""
+        is_logo = self.edges == "clean" and self.resample == "crisp" and not (self.snap or self.dithers)
+        return is_logo and bool(self.width or self.height)
+
+    @property
     def most_colors(self) -> int:
         if isinstance(self.k, int):
             return self.k

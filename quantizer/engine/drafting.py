@@ -119,7 +119,7 @@ def draft(pipeline: Pipeline, settings: Settings, view: View, frame: int, before
         dither=settings.dither if settings.dithers else "none",
     )
     excerpt = replace(excerpt, pipeline=excerpt.pipeline.fork())
-    (left, top, width, height), area = pipeline.box(settings), excerpt.area
+    (left, top, width, height), area = pipeline.shown_box(settings, job), excerpt.area
     sides = (area.right - area.left) * width, (area.bottom - area.top) * height
     part = (left + area.left * width, top + area.top * height, *sides), frame
     return Draft(excerpt.pipeline.run(in_excerpt, job, table, part), excerpt, pipeline)

@@ -30,7 +30,7 @@ from quantizer.engine.prepare.emphasis import check_mask
 from quantizer.engine.prepare.resizing import resize
 from quantizer.engine.prepare.sending import repainted
 from quantizer.engine.prepare.transparency import apply_transparency
-from quantizer.engine.result import Reduction, as_edited, to_reduction
+from quantizer.engine.result import Reduction, as_edited, redrawn, to_reduction
 from quantizer.engine.shrinking.flat_art import shrink_inks
 from quantizer.engine.shrinking.photos import shrink_photo
 from quantizer.engine.shrinking.snapping import snap
@@ -62,7 +62,7 @@ class Pipeline:
         self, settings: Settings, job: Job, shared: ColorTable | None = None, part: tuple[Box, int] | None = None
     ) -> Reduction:
         """`shared` is a palette that was fitted elsewhere. `part` is the box and frame of a draft's pixels."""
-        self.size(settings, job.quiet())  # Too large a scale is refused, though no stage depends on it.
+        size = self.size(settings, job.quiet())  # Too large a scale is refused, though no stage depends on it.
         pixels = self.prepare(settings, job)
         if not shared:
             self.survey(settings, job.part(0, 0.1))
@@ -72,10 +72,11 @@ class Pipeline:
         if (indexed := self.own_table(settings)) and not (settings.calms_regions or settings.sends):
             plain = with_own_indices(plain, *indexed)
         dithered = dither(pixels, plain, settings, job.part(0.7, 1))
-        box, frame = part or (self.box(settings), 0)
+        box, frame = part or (self.shown_box(settings, job), 0)
         result = to_reduction(plain, dithered, box, settings, shared is None, job.quiet())
         canvas = self._painted(result, mapped, frame, settings, job.quiet()) if settings.edits.paint else None
-        return as_edited(result, canvas, self.reference(settings, job), job.quiet())
+        result = as_edited(result, canvas, self.reference(settings, job), job.quiet())
+        return result if size == result.indices.shape[:0:-1] else redrawn(result, *size, job.quiet())
 
     def table(self, settings: Settings, job: Job) -> ColorTable:
         """The palette that `run` maps to, before the format's limits."""
@@ -149,6 +150,14 @@ class Pipeline:
         """The cells of `source`, if it is pixel art that was enlarged."""
         return self._cache.get("grid", settings, lambda: find_grid(self.source(settings, job), job, settings.cells))
 
+    def shown_box(self, settings: Settings, job: Job) -> Box:
+        """The part of the source that the result shows: the crop, less any sliver outside the grid."""
+        box = self.box(settings)
+        if not (grid := settings.snap and self.grid(settings, job.quiet())):
+            return box
+        (left, right), (top, bottom) = grid.columns[[0, -1]].tolist(), grid.rows[[0, -1]].tolist()
+        return box[0] + left, box[1] + top, right - left, bottom - top
+
     def size(self, settings: Settings, job: Job) -> tuple[int, int]:
         """The result's width and height, before `scale`."""
         grid = self.grid(settings, job) if settings.snap else None
@@ -162,6 +171,8 @@ class Pipeline:
             frames, is_crisp = self.source(settings, job), settings.resample == "crisp"
             if grid := settings.snap and self.grid(settings, job):
                 return resize(snap(frames, grid, job), width, height, "nearest" if is_crisp else settings.resample, job)
+            if settings.redraws and width * height > frames[0, ..., 0].size:
+                return frames  # `run` enlarges the result.
             if not is_crisp or width * height >= frames[0, ..., 0].size:
                 return resize(frames, width, height, settings.resample, job)
             if inked := self._cache.get("inks", settings, lambda: inks_of(frames, job)):

@@ -8,6 +8,7 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Flags, Integers, Packed
 from quantizer.base.edits import Box, Swatch
+from quantizer.base.errors import TooManyShapes
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings
 from quantizer.base.shapes import Shapes
@@ -15,11 +16,12 @@ from quantizer.engine.color.packing import pack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.mapping.index_map import IndexMap, renumbered
 from quantizer.engine.mapping.measuring import count_entries, measure
-from quantizer.engine.mapping.painting import Canvas
+from quantizer.engine.mapping.painting import Canvas, entries_between
 from quantizer.engine.palette.naming import with_names
 from quantizer.engine.palette.sorting import sorted_order
 from quantizer.engine.palette.table import ColorTable
 from quantizer.engine.tracing import trace
+from quantizer.engine.tracing.redrawing import redraw
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,13 +49,17 @@ class Reduction:
     """By which it is enlarged when it is saved."""
     left_out: int = 0
     """Pixels that the WCSS does not count."""
+    drawn_from: "Reduction | None" = field(default=None, repr=False)
+    """The smaller result whose shapes were drawn to make this one. The WCSS and `frames` are that one's."""
 
     @property
     def psnr(self) -> float:
         """Decibels; infinite when no pixel changed."""
         if not self.wcss:
             return math.inf
-        return 10 * math.log10(255**2 * (self.undithered.size - self.left_out) * self.channels / self.wcss)
+        return 10 * math.log10(
+            255**2 * ((self.drawn_from or self).undithered.size - self.left_out) * self.channels / self.wcss
+        )
 
     @property
     def zoom(self) -> float:
@@ -70,7 +76,12 @@ class Reduction:
         return Canvas(swatches, tuple(entries), is_pixel_art, self.box, first_frame, self.frames, self.undithered)
 
     def traced(self, frame: int, job: Job, stacked: bool = True) -> Shapes:
-        return trace(self.frames[frame], self.indices[frame], self.table.swatches, job, self.is_simplified, stacked)
+        indices = self.indices[frame]
+        # A caller of the library may have changed the indices since.
+        if self.drawn_from and np.array_equal(indices, self.undithered[frame]):
+            return self.drawn_from.traced(frame, job, stacked).resized(*indices.shape[::-1])
+        pixels = self.palette[indices] if self.drawn_from else self.frames[frame]
+        return trace(pixels, indices, self.table.swatches, job, self.is_simplified, stacked)
 
 
 def to_reduction(
@@ -118,6 +129,28 @@ def as_edited(result: Reduction, canvas: Canvas | None, reference: Bytes, job: J
         indices = np.where(canvas.painted, indices, result.indices)
     counts = count_entries(indices, len(result.palette), job)
     return replace(result, indices=indices, undithered=canvas.indices, frames=canvas.pixels, counts=counts)
+
+
+def redrawn(result: Reduction, width: int, height: int, job: Job) -> Reduction:
+    """Enlarged by drawing its shapes. Edges are as smooth as the palette's blends allow."""
+    swatches, indices = result.table.swatches, np.empty((len(result.indices), height, width), np.uint8)
+    is_ink = np.array([not swatch.blend for swatch in swatches])
+    clear = next((row for row, swatch in enumerate(swatches) if is_ink[row] and not swatch.color[3]), None)
+    for frame, small in enumerate(result.indices):
+        try:
+            drawn = redraw(result.traced(frame, job, stacked=False), width, height, clear, job)
+        except TooManyShapes:
+            rows, columns = (np.arange(new) * old // new for new, old in zip((height, width), small.shape, strict=True))
+            indices[frame] = small[rows][:, columns]
+            continue
+        indices[frame], edge = drawn.indices, np.flatnonzero(drawn.shares) if not is_ink.all() else np.empty(0, int)
+        others = drawn.others.take(edge)
+        for entry in np.unique(others).tolist():
+            own = edge[others == entry]
+            mixed = entries_between(swatches, is_ink, entry, drawn.indices.take(own), drawn.shares.take(own) / 255)
+            indices[frame].put(own, mixed)
+    counts = count_entries(indices, len(swatches), job)
+    return replace(result, indices=indices, undithered=indices, counts=counts, drawn_from=result)
 
 
 def _faded(swatches: Sequence[Swatch]) -> Flags:

@@ -11,6 +11,7 @@ from quantizer.base.job import Job
 from quantizer.base.settings import MATTED, Settings
 from quantizer.engine.analysis.flat_art.restoring import restore
 from quantizer.engine.pipeline import Pipeline
+from quantizer.engine.prepare.areas import Regions
 from quantizer.engine.preview import difference, halve_indexed
 from quantizer.engine.result import Reduction
 from quantizer.engine.shrinking.flat_art import shrink_inks
@@ -18,7 +19,7 @@ from quantizer.engine.shrinking.flat_art import shrink_inks
 _RARER_PATHS: tuple[dict[str, Any], ...] = (
     {"dither": "diffusion", "transparency": "binary"},
     {"dither": "ordered", "transparency": "flatten", "order": "use"},
-    {"transparency": MATTED},
+    {"transparency": MATTED, "contrast": 0.5},
     {"width": 12, "resample": "crisp"},
     {"snap": True, "cells": 8},
     {"simplify": 1, "min_area": 4},
@@ -52,6 +53,7 @@ def _scan() -> Bytes:
 def load_common_kernels(job: Job) -> None:
     result = Pipeline(_picture()).run(Settings(k=3), job)
     halve_indexed(result.indices[0], result.palette, job)
+    Regions(result.indices[0])
 
 
 def load_all_kernels(job: Job) -> None:
@@ -64,6 +66,7 @@ def load_all_kernels(job: Job) -> None:
         lambda: run(np.pad(_drawing(), ((0, 0), (0, 400), (0, 0), (0, 0))), k=4),
         lambda: shrink_inks(_drawing()[0, 0, 8:11], _drawing()[..., 1] // 100, 12, 12, job.quiet()),
         lambda: run(_scan(), k=4),
+        lambda: run(_drawing(), k=3, edges="clean", resample="crisp", width=99),
         lambda: run(np.concatenate([np.roll(_picture(), shift, axis=2) for shift in range(3)]), k=8),
         lambda: restore(np.arange(1600, dtype=np.uint32).reshape(40, 40), 1.0, True),
         lambda: run(_drawing(), k=3).traced(0, job.quiet()),

@@ -16,6 +16,7 @@ from quantizer.workflow import export
 from quantizer.workflow.projects import finished_palette
 
 if TYPE_CHECKING:
+    from quantizer.engine.analysis.pixel_grid import PixelGrid
     from quantizer.engine.pipeline import Pipeline
     from quantizer.engine.prepare.areas import Regions
     from quantizer.engine.result import Reduction
@@ -38,6 +39,8 @@ class Shown:
     layer: Layer
     inks: tuple[Color, ...]
     """Of flat art, if the run looked for them."""
+    grid: "PixelGrid | None"
+    """The cells that it was snapped to."""
 
     @property
     def swatches(self) -> tuple[Swatch, ...]:
@@ -83,5 +86,6 @@ def compute(
     layer = result_layer(result, picture, frame, job.quiet(), figure=figure)
     flat_art = pipeline.flat_art(held, job.quiet()) if held.seats_inks else None
     inks = tuple(as_colors(unpack(flat_art.artwork.colors))) if flat_art else ()
+    grid = pipeline.grid(held, job.quiet()) if held.snap else None
     reference = pipeline.reference(held, job)
-    return Shown(picture, settings, output_format, result, reference, pipeline, seconds, frame, layer, inks)
+    return Shown(picture, settings, output_format, result, reference, pipeline, seconds, frame, layer, inks, grid)

@@ -115,7 +115,8 @@ def test_the_file_is_the_preview_and_undo_and_a_project_give_it_again(name, seed
             continue
         files.append(data)
         output_format = document.step.output_format
-        check_file(data, output_format, premultiplied(desk.pixels))
+        scale = document.settings.scale
+        check_file(data, output_format, premultiplied(desk.pixels.repeat(scale, axis=0).repeat(scale, axis=1)))
         assert {mark.entry for mark in document.settings.edits.marks} <= {swatch.id for swatch in desk.swatches}
         if len(files) % 3 == 0:
             source, finished = Source("picture.png", as_png(pixels)), tuple(desk.swatches)

@@ -176,7 +176,7 @@ def _edges(
         # Where the mask cuts through an ink there was no edge, and a pixel beyond the edge belongs to another.
         partners = indices[rim.partners]
         kept = (partners != ink) & (inside[rim.places] | ((rim.shares > 0) & ~area[rim.places]))
-        entries = _entries_between(canvas.swatches, is_ink, entry, partners, rim.shares)
+        entries = entries_between(canvas.swatches, is_ink, entry, partners, rim.shares)
         stays = ~inside[rim.places] & on_ink[rim.places]
         entries = np.where(
             stays, indices[rim.places], np.where(inside[rim.places] & on_ink[rim.places], entry, entries)
@@ -186,7 +186,7 @@ def _edges(
     return edges
 
 
-def _entries_between(swatches: Sequence[Swatch], is_ink: Flags, entry: int, partners: Bytes, shares: Floats) -> Bytes:
+def entries_between(swatches: Sequence[Swatch], is_ink: Flags, entry: int, partners: Bytes, shares: Floats) -> Bytes:
     """For each mix of a partner with this share of `entry`, the nearest of the two and of the blends between them."""
     shown, entries = premultiplied(np.array([swatch.color for swatch in swatches], np.uint8)), partners.copy()
     for partner in np.unique(partners):

@@ -118,6 +118,7 @@ def difference_layer(result: "Reduction", reference: Bytes, frame: int, job: Job
     from quantizer.engine.color.packing import pack
     from quantizer.engine.preview import difference
 
+    result = result.drawn_from or result
     ramp = [np.interp(range(256), list(_HEAT), channel) for channel in zip(*_HEAT.values(), strict=True)]
     palette = np.column_stack([*ramp, np.full(256, 255)]).astype(np.uint8)
     return _indexed_layer(difference(reference[frame], result.indices[frame], pack(result.palette), job), palette, job)

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
 from PySide6.QtCore import QObject
 from PySide6.QtGui import QColor
 
+from quantizer.base.arrays import Floats
 from quantizer.base.job import Job
 from quantizer.gui.canvas.figures import traced_figure
 from quantizer.gui.canvas.layers import Layer
@@ -15,17 +17,28 @@ from quantizer.gui.kit.worker import Worker
 _LINE = QColor(255, 0, 200)
 
 
+def _as_parts(cuts: Floats) -> Floats:
+    return np.asarray((cuts[1:-1] - cuts[0]) / (cuts[-1] - cuts[0]))
+
+
 class Overlays(QObject):
     def __init__(self, parent: QObject, controller: Controller, panes: tuple[Pane, Pane]) -> None:
         super().__init__(parent)
         self._controller, self._panes, self._tracing = controller, panes, Worker(self)
         self.shows_outlines = False
         controller.result_changed.connect(self._trace)
+        controller.result_changed.connect(self._rule)
         controller.frame_changed.connect(self._trace)
 
     def toggle_outlines(self) -> None:
         self.shows_outlines = not self.shows_outlines
         self._trace()
+
+    def _rule(self) -> None:
+        grid = self._controller.shown.grid if self._controller.shown else None
+        for pane in self._panes:
+            pane.cuts = (_as_parts(grid.columns), _as_parts(grid.rows)) if grid else None
+            pane.update()
 
     def _trace(self) -> None:
         shown, frame = self._controller.shown, self._controller.frame

@@ -6,6 +6,7 @@ from PySide6.QtCore import QLineF, QPointF, QRect, QRectF, QSizeF
 from PySide6.QtGui import QBrush, QColor, QImage, QPainter, QPen
 from PySide6.QtWidgets import QWidget
 
+from quantizer.base.arrays import Floats
 from quantizer.base.job import Job
 from quantizer.gui.canvas.backdrop import Backdrop
 from quantizer.gui.canvas.layers import Layer
@@ -15,6 +16,7 @@ from quantizer.gui.kit.worker import Worker
 _RULED_PIXEL = 10
 """A pixel at least this wide on the screen is ruled off from the next."""
 _RULE = QColor(128, 128, 128, 80)
+_RULED_CELL, _CELL_RULE = 3, QColor(255, 0, 200, 120)
 _FEW_STEPS = 5000
 """Shapes of no more lines and curves than this are drawn between two frames of a drag."""
 
@@ -57,6 +59,17 @@ def _rule_pixels(painter: QPainter, target: QRectF, columns: int, rows: int) -> 
     painter.setPen(QPen(_RULE, 0))
     painter.drawLines([QLineF(x, target.top(), x, target.bottom()) for x in xs])
     painter.drawLines([QLineF(target.left(), y, target.right(), y) for y in ys])
+
+
+def rule_cells(painter: QPainter, picture: QRectF, pane: QRectF, across: Floats, down: Floats) -> None:
+    """Not where the lines would be so close as to hide the art."""
+    if picture.width() < _RULED_CELL * len(across):
+        return
+    seen = picture & pane
+    xs, ys = (picture.left() + across * picture.width()).tolist(), (picture.top() + down * picture.height()).tolist()
+    painter.setPen(QPen(_CELL_RULE, 0))
+    painter.drawLines([QLineF(x, seen.top(), x, seen.bottom()) for x in xs if seen.left() <= x <= seen.right()])
+    painter.drawLines([QLineF(seen.left(), y, seen.right(), y) for y in ys if seen.top() <= y <= seen.bottom()])
 
 
 class FigurePainter:

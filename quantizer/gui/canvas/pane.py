@@ -17,9 +17,10 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QApplication, QWidget
 
+from quantizer.base.arrays import Floats
 from quantizer.gui.canvas.backdrop import Backdrop
 from quantizer.gui.canvas.layers import Layer
-from quantizer.gui.canvas.painting import FigurePainter, draw_layer
+from quantizer.gui.canvas.painting import FigurePainter, draw_layer, rule_cells
 from quantizer.gui.canvas.viewport import Viewport
 from quantizer.gui.kit import theme
 from quantizer.gui.kit.keys import arrow, is_enter, needs_ring
@@ -52,6 +53,8 @@ class Pane(QWidget):
         """Shown left of the divider, in the wipe view."""
         self.outlines: Layer | None = None
         """Shown over the original."""
+        self.cuts: tuple[Floats, Floats] | None = None
+        """Between the original's cells, across and down, as parts of its sides."""
         self.shows_original = False
         self.sketches: dict[str, Callable[[QPainter], object]] = {}
         """Each draws over the picture, in the picture's pixels."""
@@ -96,6 +99,8 @@ class Pane(QWidget):
         if self.shows_original or self.wiped:
             painter.setClipRect(QRectF(0, 0, self._divider_x() if self.wiped else self.width(), self.height()))
             self._outliner.draw(painter, self.outlines)
+            if self.cuts and self._backdrop.has_grid:
+                rule_cells(painter, picture, QRectF(self.rect()), *self.cuts)
             painter.setClipping(False)
         for sketch in self.sketches.values():
             painter.save()

@@ -210,6 +210,8 @@ class Views(QWidget):
             after.append(export.color_count(shown.result.table.swatches))
             if shown.size[::-1] != picture.pixels.shape[:2]:
                 after.append("{} × {}".format(*shown.size))
+            if shown.result.scale > 1:
+                after.append("saved at {} × {}".format(*(side * shown.result.scale for side in shown.size)))
             if self._controller.is_unsavable:
                 after.append("cannot be saved")
             elif len(self._controller.encoded or b"") > (picture.file_size or math.inf):

@@ -123,9 +123,12 @@ class Saving(QObject):
         run, frame = self._run_getter(self._controller.document), self._controller.frame
 
         def work(job: Job) -> tuple[bytes, QImage]:
+            from quantizer.engine.prepare.resizing import enlarge
+
             shown = run(job)
             palette, indices = shown.result.palette, shown.result.indices[frame : frame + 1]
-            image = as_image(indices[0])
+            enlarged = enlarge(indices, shown.result.scale)
+            image = as_image(enlarged[0])
             image.setColorTable(color_table(on_screen(palette, shown.picture)))
             return export.encode_frame(palette, indices, shown.result, shown.picture, job), image.copy()
 

@@ -6,7 +6,9 @@ import numpy as np
 import pytest
 from PIL import Image
 from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
 
+from quantizer.base.colors import WHITE
 from tests.gui.user import LEFT
 from tests.pictures import CASES, rgba, texture
 from tests.workflow.test_painting import LOGO, PENTAGON
@@ -184,3 +186,16 @@ def test_a_preset_counts_the_inks_that_are_left(drawer):
     drawer.press("R")
     drawer.command("preset_logo")
     assert len(drawer.codes) == 5
+
+
+def test_the_grid_that_art_was_snapped_to_lies_over_the_original(user):
+    art = np.array([WHITE, NAVY, YELLOW], np.uint8)[np.random.default_rng(0).integers(0, 3, (16, 16)), :3]
+    user.open(art.repeat(9, axis=0).repeat(9, axis=1))
+    user.controller.change("Snap", snap=True, scale=4)
+    user.wait()
+    pixels = user.on_screen(user.window.views.left).astype(int)
+    is_ruled = (pixels[..., 0] > pixels[..., 1] + 70) & (pixels[..., 2] > pixels[..., 1])
+    assert np.flatnonzero(is_ruled.all(axis=0)) == pytest.approx(np.arange(1, 16) * pixels.shape[1] / 16, abs=1)
+    assert "saved at 64 × 64" in user.window.views.right_caption.text()
+    user.press("Ctrl+C")
+    assert QApplication.clipboard().image().width() == 64

@@ -17,6 +17,7 @@ from quantizer.base.shapes import Shapes
 from quantizer.base.units import parse_print_width, print_dpi
 from quantizer.engine.color.packing import as_colors
 from quantizer.engine.pipeline import Pipeline
+from quantizer.engine.prepare.resizing import enlarge
 from quantizer.engine.tracing import trace
 from quantizer.workflow.idle_options import idle_notes
 
@@ -28,7 +29,7 @@ _OPTIONS = (
     *("init", "trials", "seed", "sample", "space", "effort", "keep_accents", "keep_flats", "edges"),
     *("dither", "dither_strength", "lock", "palette", "from_image", "importance", "transparency", "matte"),
     *("simplify", "min_area", "width", "height", "resample"),
-    *("crop", "background", "brightness", "contrast", "saturation", "print_width"),
+    *("crop", "background", "brightness", "contrast", "saturation", "print_width", "snap", "cells", "scale"),
 )
 
 
@@ -80,14 +81,19 @@ def quantize(pixels: ArrayLike, k: int | str = _DEFAULT_K, **options: Any) -> Re
         options["transparency"] = with_matte(options.get("transparency"))
     if "print_width" in options:
         options["print_width"] = parse_print_width(options["print_width"])
+    if "cells" in options and not options.setdefault("snap", True):
+        raise ValueError("cells sets the grid to snap to, so it cannot go with snap=False.")
     if k is not _DEFAULT_K:
         options["k"] = k
     settings = Settings(**options)
     pipeline = Pipeline(frames)
     reduction = pipeline.run(settings, Job())
+    if settings.resample == "crisp" and not (settings.width or settings.height):
+        warnings.warn('resample="crisp" does nothing without a width or a height.', stacklevel=2)
     for note in idle_notes(options, settings, pipeline, reduction, Job()):
         warnings.warn(note, stacklevel=2)
-    return Result(reduction.palette, reduction.indices[0], reduction.wcss, (reduction, settings.dithers))
+    indices = enlarge(reduction.indices, settings.scale)[0]
+    return Result(reduction.palette, indices, reduction.wcss, (reduction, settings.dithers))
 
 
 def open_picture(path: str | os.PathLike[str], *, keep_profile: bool = False) -> OpenedPicture:
@@ -144,12 +150,12 @@ def _traced(result: Result, target: Path) -> Shapes:
     if is_dithered:
         raise FileError(f'{target.name} cannot be saved: SVG holds no dither. Quantize with dither="none".')
     try:
-        if (
-            reduction
-            and result.palette.shape == reduction.palette.shape
-            and result.indices.shape == reduction.indices.shape[1:]
-        ):
-            return replace(reduction, indices=result.indices[None]).traced(0, Job())
+        if reduction and result.palette.shape == reduction.palette.shape:
+            scale = reduction.scale
+            small = np.ascontiguousarray(result.indices[None, ::scale, ::scale])
+            if small.shape == reduction.indices.shape and np.array_equal(enlarge(small, scale)[0], result.indices):
+                shapes = replace(reduction, indices=small).traced(0, Job())
+                return shapes.resized(scale * shapes.width, scale * shapes.height) if scale > 1 else shapes
         # The caller has made this result, so its own pixels are all there is to go by.
         swatches = [Swatch.plain(color) for color in as_colors(result.palette)]
         return trace(result.palette[result.indices], result.indices, swatches, Job())

@@ -86,7 +86,14 @@ def build_parser() -> argparse.ArgumentParser:
     add = parser.add_argument_group("size").add_argument
     add("--width", type=int, metavar="N", help="fit the picture in this many pixels across, keeping its proportions")
     add("--height", type=int, metavar="N", help="and in this many down")
-    add("--resample", choices=RESAMPLES, help=f"nearest keeps pixel art crisp (default {Settings.resample})")
+    add(
+        "--resample",
+        choices=RESAMPLES,
+        help=f"crisp keeps inks and lines; nearest repeats or drops pixels (default {Settings.resample})",
+    )
+    add("--snap", action=argparse.BooleanOptionalAction, help="take enlarged pixel art back to one pixel for each cell")
+    add("--cells", type=int, metavar="N", help="snap to this many cells across, where the grid is not found rightly")
+    add("--scale", type=int, metavar="N", help="enlarge the finished result N times (default 1)")
     add("--print-width", type=_millimeters, metavar="LENGTH", help="such as 80mm, 8cm or 3in; it sets the DPI")
 
     add = parser.add_argument_group("palette").add_argument

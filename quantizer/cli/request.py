@@ -71,6 +71,8 @@ def _options(arguments: argparse.Namespace, say: Callable[[str], None]) -> dict[
         options["palette"] = None
     if options.keys() & {"width", "height"}:
         options = {"width": None, "height": None, **options}
+    if arguments.cells is not None and not options.setdefault("snap", True):
+        raise SettingsError("--cells sets the grid to snap to, so it cannot go with --no-snap.")
     if arguments.importance is not None:
         options["importance"] = Mask(open_mask(arguments.importance))
     return options

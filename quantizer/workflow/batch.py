@@ -27,6 +27,7 @@ from quantizer.files.source import Source, first_reading, read_source
 from quantizer.files.thumbnails import shrunk
 from quantizer.workflow import export
 from quantizer.workflow.document import Document, Step
+from quantizer.workflow.framing import framed
 from quantizer.workflow.idle_options import idle_notes
 from quantizer.workflow.naming import Task
 from quantizer.workflow.presets import general_changes, preset_changes
@@ -123,6 +124,7 @@ def _settings(recipe: Recipe, picture: Picture | None, job: Job) -> Settings:
     if recipe.preset is None:
         return recipe.settings
     general = general_changes(recipe.preset)
+    picture = picture and _framed(picture, recipe.settings, recipe, job)
     changes = preset_changes(recipe.preset, picture, job.quiet()) if picture else general
     if recipe.shared_palette:
         changes |= {name: general[name] for name in ("k", "transparency")}
@@ -130,6 +132,11 @@ def _settings(recipe: Recipe, picture: Picture | None, job: Job) -> Settings:
     settings = with_preset(recipe.settings, changes, has_clear).but(**recipe.overrides)
     # A palette that was finished for all the pictures is not a preset's to fit again.
     return settings.but(edits=recipe.settings.edits)
+
+
+def _framed(picture: Picture, settings: Settings, recipe: Recipe, job: Job) -> Picture:
+    framing = {name: recipe.overrides[name] for name in recipe.overrides.keys() & {"crop", "background"}}
+    return framed(picture, settings.but(**framing), job.quiet())
 
 
 def _open(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Picture, list[str]]:
@@ -169,7 +176,8 @@ def _open_project(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Pictur
     if not recipe.changes_projects:
         recipe = replace(recipe, preset=None, overrides={})
     if recipe.preset:
-        document.use_preset(recipe.preset, preset_changes(recipe.preset, picture, job.quiet()))
+        seen = _framed(picture, document.settings, recipe, job)
+        document.use_preset(recipe.preset, preset_changes(recipe.preset, seen, job.quiet()))
     document.change("", **recipe.overrides)
     notes = [
         *picture.notes,

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
     from quantizer.engine.pipeline import Pipeline
     from quantizer.engine.result import Reduction
 
+NO_GRID = "No pixel grid was found, so nothing was snapped. Give the width in cells to set one."
+
 
 def idle_notes(
     asked: Collection[str], settings: Settings, pipeline: "Pipeline", result: "Reduction", job: Job
@@ -22,6 +24,8 @@ def idle_notes(
         kept = pipeline.fork().source(settings.but(background="keep"), job)
         if np.array_equal(pipeline.source(settings, job), kept):
             reasons["background"] = "The background is clear already, so there is none to remove."
+    if settings.snap and not pipeline.grid(settings, job):
+        reasons["snap"] = NO_GRID
     return [
         reason
         for name, reason in reasons.items()

@@ -26,6 +26,8 @@ class Look:
     def moving_to(self, settings: Settings, given: Mapping[str, Any] | None) -> "Look":
         """Without what the preset has `given`, as for a project, every control counts as moved."""
         names = [name for name in general_changes(self.preset) if not given or getattr(settings, name) != given[name]]
+        # A grid that was typed is one picture's.
+        names = [name for name in names if name != "cells"]
         if settings.palette:
             names.append("k")
         if {*names} & {*_SIZE}:

@@ -22,6 +22,8 @@ def flags_for(options):
     ("pixels", "options", "reason"),
     [
         (CUTOUT, {"background": "remove"}, "clear already"),
+        (PHOTO, {"snap": True}, "No pixel grid"),
+        (PHOTO, {"resample": "crisp"}, "does nothing without"),
     ],
 )
 def test_as_a_message_and_as_a_warning(cli, pixels, options, reason):  # noqa: F811

@@ -96,15 +96,19 @@ def test_nothing_clips_with_every_row_in_use_or_scrolls_at_1280_by_720(font_scal
         assert all(user.grid.viewport().rect().contains(cell) for cell in user.grid.arrangement.cells.values())
         assert len(user.grid.arrangement.cells) == k
         assert cut_off(user.window, may_scroll) == []
+    user.click("Sprite")
     user.type("Size limit", 4.5)
+    user.click("Snap to grid")
+    user.type("Width in cells", 100)
     user.type("Width", 150)
     user.choose("Dither", "Blue noise")
-    user.type("Simplify", 100)
     user.choose("Format", "BMP")
     user.choose("Transparency", "Matte edges")
     user.command("pico-8")
     user.select(1)
-    for name in ("Emphasis", "Choose K"):
+    assert cut_off(user.window, may_scroll) == []
+    user.type("Simplify", 100)
+    for name in ("Emphasis", "Choose K", "Adjust"):
         assert cut_off(user.window, may_scroll) == []
         user.click(name)
     assert cut_off(user.window, may_scroll) == []

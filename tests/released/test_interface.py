@@ -31,6 +31,7 @@ FADING[..., 3] = np.linspace(0, 255, 64)
 MASK = np.pad(np.full((16, 16), 255, np.uint8), ((0, 32), (0, 48)))
 _COVER = np.clip(8 - abs(np.hypot(*(np.indices((96, 96)) - 47.5)) - 28), 0, 1)[..., None]
 RING = np.rint(255 + _COVER * (np.array([20, 33, 61]) - 255)).astype(np.uint8)
+ART = np.uint8([(20, 33, 61), (229, 56, 59), (252, 191, 73)])[np.random.default_rng(0).integers(0, 3, (24, 24))]
 INKS = ["#000000", "#ff0000", "#808080", "#ffffff"]
 
 # The flags, the keywords that mean the same, and those of the run that the result must differ from.
@@ -68,6 +69,8 @@ OPTIONS = [
     ("--width 40 --height 9", {"width": 40, "height": 9}, {"width": 40}),
     ("--width 40 --resample nearest", {"width": 40, "resample": "nearest"}, {"width": 40}),
     ("--width 40 --resample smooth", {"width": 40, "resample": "smooth"}, {"width": 40, "resample": "nearest"}),
+    ("--width 40 --resample crisp", {"width": 40, "resample": "crisp"}, {"width": 40}),
+    ("--scale 3", {"scale": 3}, {}),
     ("--crop 10,20,50,30", {"crop": (10, 20, 50, 30)}, {}),
     ("--brightness -0.3", {"brightness": -0.3}, {}),
     ("--contrast 0.5", {"contrast": 0.5}, {}),
@@ -96,7 +99,12 @@ RING_OPTIONS = [
     ("--background remove", {"background": "remove"}, {"background": "remove-all"}),
     ("--background remove-all", {"background": "remove-all"}, {}),
 ]
-PICTURES = {"mixed.png": OPTIONS, "fading.png": ALPHA_OPTIONS, "ring.png": RING_OPTIONS}
+CELL_OPTIONS = [
+    ("--snap", {"snap": True}, {}),
+    ("--no-snap", {"snap": False}, {"snap": True}),
+    ("--cells 12", {"cells": 12}, {"snap": True}),
+]
+PICTURES = {"cells.png": CELL_OPTIONS, "mixed.png": OPTIONS, "fading.png": ALPHA_OPTIONS, "ring.png": RING_OPTIONS}
 OTHER_FLAGS = "--format --force --max-bytes --shared-palette --save-palette --separations --keep-profile --json -o"
 OTHER_FLAGS += " --save-project --settings --preset --output --print-width"
 
@@ -133,7 +141,8 @@ def folder(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     mixed = texture(96, 128, (90, 120, 70), spread=25)
     mixed[:12, :20], mixed[60:63, 80:82] = (97, 118, 75), (200, 60, 60)
-    for name, pixels in {"photo": PHOTO, "fading": FADING, "mask": MASK, "mixed": mixed, "ring": RING}.items():
+    drawn = {"mask": MASK, "ring": RING, "cells": ART.repeat(6, 0).repeat(6, 1)}
+    for name, pixels in {"photo": PHOTO, "fading": FADING, "mixed": mixed, **drawn}.items():
         Image.fromarray(pixels).save(f"{name}.png", dpi=(144, 144))
     Path("inks.hex").write_text("\n".join(INKS))
 
@@ -189,6 +198,13 @@ def test_a_preset_keeps_locks_and_a_palettes_own_k_and_applies_over_a_project():
     for line in ("work.quantizer", "mixed.png --settings work.quantizer"):
         records(f"{line} --preset poster -o over.png --force")
         assert np.array_equal(read("over.png"), read("poster.png"))
+
+
+def test_a_preset_counts_the_inks_that_are_left_without_the_background():
+    records("ring.png --save-project ring.quantizer")
+    for name in ("ring.png", "ring.quantizer"):
+        palette = records(f"{name} --preset logo --background remove -o out.png --force")[0]["palette"]
+        assert (len(palette), {"#14213d", "#ffffff"} <= set(palette)) == (3, True)
 
 
 def test_sprite_shrinks_a_photo_and_leaves_pixel_art_as_it_is():
@@ -311,6 +327,16 @@ def test_a_print_width_sets_the_dpi(width, millimeters):
     assert float(ElementTree.parse("api.svg").getroot().get("width").removesuffix("mm")) == millimeters
 
 
+@pytest.mark.parametrize("name", ["png", "svg"])
+def test_snapping_finds_the_cells_and_scale_enlarges_the_finished_result(name):
+    picture = quantizer.open_picture("cells.png")
+    result = quantizer.quantize(picture.pixels, snap=True, scale=4)
+    assert np.array_equal(shown(result), rgba(ART).repeat(4, 0).repeat(4, 1))
+    quantizer.save_result(result, f"api.{name}", source=picture)
+    records(f"cells.png --snap --scale 4 -o cli.{name}")
+    assert Path(f"api.{name}").read_bytes() == Path(f"cli.{name}").read_bytes()
+
+
 def test_a_crop_is_in_the_sources_pixels_and_keeps_its_dpi():
     assert np.array_equal(
         shown(quantizer.quantize(PHOTO, crop=[3, 5, 20, 9])), shown(quantizer.quantize(PHOTO[5:14, 3:23]))
@@ -325,6 +351,9 @@ def test_a_crop_is_in_the_sources_pixels_and_keeps_its_dpi():
         ("--crop 1,2,3", {"crop": (1, 2, 3)}, 2),
         ("--crop 60,0,9,9", {"crop": (60, 0, 9, 9)}, 1),
         ("--background remove", {"background": "remove"}, 1),
+        ("--scale 0", {"scale": 0}, 2),
+        ("--scale 999", {"scale": 999}, 1),
+        ("--cells 9 --no-snap", {"cells": 9, "snap": False}, 2),
         ("--brightness 2", {"brightness": 2}, 2),
         ("--print-width 80", {"print_width": 80}, 2),
     ],

@@ -30,6 +30,7 @@ from quantizer.gui.kit.widgets import (
 )
 from quantizer.gui.sidebar.binding import Form
 from quantizer.gui.sidebar.look import DITHER_NAMES
+from quantizer.gui.sidebar.size import MOST_SCALE, SCALE
 from quantizer.workflow import export
 from quantizer.workflow.look import Look
 from quantizer.workflow.presets import PRESETS
@@ -113,6 +114,10 @@ class BatchOptions(QWidget):
         destination = row(self._destination, self._beside, choose, spacing=0)
         destination.setStretch(0, 1)
         form = Form()
+        self._scale = spinner(1, MOST_SCALE, "Scale", SCALE, "×", arrows=True)
+        self._scale.valueChanged.connect(lambda scale: self._set_look(self._look.but(scale=scale)))
+        self._output = form
+        form.add("Scale", self._scale)
         form.add("Format", self._format)
         form.add("Save to", destination)
         return form
@@ -147,9 +152,11 @@ class BatchOptions(QWidget):
         return fields | {"output_format": self.output_format, "shared_palette": self.shares_palette}
 
     def _use_preset(self, preset: str) -> None:
-        """As in the window, an imported palette keeps its K."""
-        k = self._look.moved.get("k")
-        self._set_look(Look(preset, {"k": k} if self._carried().palette else {}))
+        """As in the window, an imported palette keeps its K, and a typed size and the scale stay."""
+        moved = self._look.moved
+        names = {"scale", *(("width", "height") if moved.get("width") != moved.get("height") else ())}
+        k, kept = moved.get("k"), {name: moved[name] for name in names & moved.keys()}
+        self._set_look(Look(preset, {**kept, "k": k} if self._carried().palette else kept))
 
     def _set_look(self, look: Look) -> None:
         self._look = look
@@ -179,6 +186,8 @@ class BatchOptions(QWidget):
             self._dither, self._dither.setCurrentIndex, self._dither.findData(settings.dither if may_dither else "none")
         )
         self._dither.setEnabled(may_dither)
+        quietly(self._scale, self._scale.setValue, settings.scale)
+        self._output.setRowVisible(self._scale, look.preset == "sprite" or settings.scale > 1)
         self.note.setText(self._note_on(settings, may_dither))
         self._destination.setText(self.folder.name or str(self.folder) if self.folder else _BESIDE)
         self._destination.setToolTip(tooltip_text(str(self.folder or f"{_BESIDE}, as NAME-quantized.")))
@@ -196,6 +205,7 @@ class BatchOptions(QWidget):
             f"{len(settings.lock)} locked": settings.lock,
             f"simplify {settings.simplify:.0%}": moved.get("simplify"),
             f"smallest area {settings.min_area:,} px": settings.min_area > 1,
+            "snapped": moved.get("snap"),
             "no background": settings.background != "keep",
             "adjusted": settings.brightness or settings.contrast or settings.saturation,
             f"{units.lengths((settings.print_width or 0,), self._preferences.unit)} wide": settings.print_width,

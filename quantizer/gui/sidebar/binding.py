@@ -22,7 +22,7 @@ class Form(QFormLayout):
         super().__init__()
         self.setContentsMargins(0, 0, 0, 0)
         self.setHorizontalSpacing(theme.GAP)
-        self.setVerticalSpacing(theme.TIGHT)
+        self.setVerticalSpacing(theme.TIGHT - 1)
         self.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         self.setLabelAlignment(Qt.AlignmentFlag.AlignLeft)
 

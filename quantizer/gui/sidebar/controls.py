@@ -23,6 +23,7 @@ _START = (
 )
 # The low numbers, where designers work, each get a step of the slider; the high ones share theirs.
 _SLIDER_KS = (*range(2, 32), *range(32, 64, 4), *range(64, 128, 8), *range(128, 257, 16))
+_LEAST_PADDING = 2
 _PADDING_FIRST = 100
 """A stretch that gives spare height to the padding before the end of the sidebar."""
 
@@ -32,12 +33,12 @@ class _Padding(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.setMinimumHeight(TIGHT)
+        self.setMinimumHeight(_LEAST_PADDING)
         self.setMaximumHeight(GAP + TIGHT)
         self.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Expanding)
 
     def hold(self, held: bool) -> None:
-        self.setMinimumHeight(self.height() if held else TIGHT)
+        self.setMinimumHeight(self.height() if held else _LEAST_PADDING)
 
 
 def _titled(title: str, content: QWidget) -> QWidget:
@@ -55,14 +56,14 @@ class Controls(QWidget):
         self.advanced = Disclosure("Advanced", "More control over how the colors are found.")
         more = holding(column(Advanced(controller, self._bound), margins=(MARGIN, TIGHT)))
         more.hide()
-        layout = column(row(self.presets, margins=(MARGIN, GAP)), spacing=0)
-        for section in (colors, look, _titled("Output", self.output)):
+        layout = column(row(self.presets, margins=(MARGIN, GAP - 2)), spacing=0)
+        for section in (colors, look, self.output):
             layout.addWidget(rule())
             if section is not look:  # Its tabs bring their own.
                 layout.addWidget(_Padding(), _PADDING_FIRST)
             layout.addWidget(section)
             layout.addWidget(_Padding(), _PADDING_FIRST)
-        layout.addLayout(column(rule(), row(self.advanced, margins=(GAP, 2)), more, spacing=0))
+        layout.addLayout(column(rule(), row(self.advanced, margins=(GAP, 0)), more, spacing=0))
         layout.addStretch(1)
         self.setLayout(layout)
         # Or opening Advanced would move its own heading away from under the pointer.

@@ -28,9 +28,9 @@ class LookSection(QWidget):
         simplify = "Trade detail for calm, smooth shapes. What is painted with Emphasis keeps its detail."
         self._form.add("Simplify", bound.percentage("simplify", "Simplify", simplify))
         islands = "Leave no island of one color with fewer pixels than this."
-        area = bound.number("min_area", 0, LARGEST_NUMBER, "Smallest area", islands, " px")
-        area.setSpecialValueText("Off")
-        self._form.add("Smallest area", area)
+        self._area = bound.number("min_area", 0, LARGEST_NUMBER, "Smallest area", islands, " px")
+        self._area.setSpecialValueText("Off")
+        self._form.add("Smallest area", self._area)
         for name, explanation in _ADJUSTMENTS.items():
             adjustments.add(name.title(), bound.percentage(name, name.title(), explanation, -100))
 
@@ -58,7 +58,9 @@ class LookSection(QWidget):
     def _refresh(self) -> None:
         settings = self._controller.settings
         held = export.settings_for(self._controller.output_format, settings)
-        self._form.setRowVisible(self._strength, held.but(dither_strength=1).dithers)
+        # Each rules the other out.
+        self._form.setRowVisible(self._strength, dithers := held.but(dither_strength=1).dithers)
+        self._form.setRowVisible(self._area, not dithers)
         is_adjusted = any(getattr(settings, name) for name in _ADJUSTMENTS)
         self._adjust.setText("Adjust •" if is_adjusted else "Adjust")
         self._reset.setVisible(is_adjusted and self._adjust.isChecked())

@@ -63,7 +63,7 @@ class PrintSize(QWidget):
 
     def _follow_result(self) -> None:
         if shown := self._controller.shown:
-            result, (height, width) = shown.result, shown.result.indices.shape[1:]
+            result, (width, height) = shown.result, (shown.result.scale * side for side in shown.size)
             dpi = units.print_dpi(width, result.print_width, export.at_size(shown.picture, result.zoom).dpi)
             self._millimeters = units.print_size(width, height, dpi)
             if not self._field.isModified():

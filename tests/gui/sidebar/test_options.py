@@ -3,6 +3,8 @@
 import numpy as np
 
 from quantizer import quantize
+from quantizer.gui.dialogs.batch import BatchDialog
+from tests.gui.dialogs.test_files import read
 from tests.pictures import shown, texture
 
 PHOTO = texture(120, 160)
@@ -41,3 +43,38 @@ def test_strength_shows_only_while_there_is_a_dither(user):
     assert has(user, "Dither strength")
     user.choose("Format", "SVG")
     assert not has(user, "Dither strength")
+
+
+def test_enlarged_pixel_art_opens_snapped_and_its_width_in_cells_can_be_typed(user):
+    art = np.random.default_rng(0).integers(0, 2, (20, 24, 3), np.uint8) * 255
+    user.open(art.repeat(6, 0).repeat(6, 1))
+    assert user.find("Snap to grid").isChecked()
+    assert [user.find(name).value() for name in ("Width in cells", "Width", "Height")] == [24, 24, 20]
+    for typed, shape in ((12, (10, 12)), (0, (20, 24))):
+        user.type("Width in cells", typed)
+        assert user.result.shape[:2] == shape
+    assert user.find("Width in cells").value() == 24
+    user.type("Scale", 3)
+    assert np.array_equal(read(user.save("large.png"))[..., :3], art.repeat(3, 0).repeat(3, 1))
+    user.click("Snap to grid")
+    assert (user.find("Width").value(), has(user, "Width in cells")) == (144, False)
+
+
+def test_snap_and_scale_are_for_sprites_and_a_missing_grid_is_told(user):
+    user.open(texture(400, 600))
+    assert not any(has(user, name) for name in ("Snap to grid", "Scale", "Resample"))
+    user.click("Sprite")
+    assert (user.find("Resample").currentText(), has(user, "Scale")) == ("Crisp", True)
+    user.click("Snap to grid")
+    assert "No pixel grid" in user.window.controls.output.note.text()
+
+
+def test_a_batch_has_its_own_scale(user):
+    user.drop(*(user.file(texture(80, 128, seed=seed), f"{seed}.png") for seed in range(2)))
+    dialog = user.window.findChild(BatchDialog)
+    assert not has(user, "Scale")
+    user.click("Sprite", dialog)
+    user.type("Scale", 3)
+    user.click("Start", dialog)
+    assert read(user.folder / "1-quantized.png").shape[:2] == (120, 192)
+    user.click("Close", dialog)

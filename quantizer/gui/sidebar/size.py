@@ -83,5 +83,6 @@ class SizeRows(QObject):
         self.snapping.setVisible(document.preset == "sprite" or settings.snap)
         self._cells.setVisible(settings.snap)
         self._form.setRowVisible(self._resample, bool(settings.width or settings.height))
-        is_small = max(size) <= _SMALL_SIDE and not document.step.output_format.is_traced
+        # A logo is redrawn at a larger Size, where Scale would give it steps.
+        is_small = max(size) <= _SMALL_SIDE and document.preset != "logo" and not document.step.output_format.is_traced
         self._form.setRowVisible(self._scale, is_small or settings.scale > 1)

@@ -232,12 +232,7 @@ class Settings:
     @property
     def palette_edits(self) -> Edits:
         """All that the palette depends on, so that a stroke of the brush fits and maps nothing again."""
-        return replace(self.edits, marks=())
-
-    @property
-    def swatches(self) -> tuple[Swatch, ...] | None:
-        """A palette finished by hand. While there is one nothing is fitted or sorted."""
-        return self.edits.finished or None
+        return replace(self.edits, marks=()) if self.edits.marks else self.edits
 
     def locks(self, swatch: Swatch) -> bool:
         return visible(self.limited(swatch.color)) in self.lock
@@ -289,9 +284,6 @@ class Settings:
     def but(self, **changes: Any) -> "Settings":
         if "palette" in changes:
             changes.setdefault("names", ())
-        if "swatches" in changes:
-            swatches = changes.pop("swatches")
-            changes["edits"] = self.edits.finished_as(swatches) if swatches else self.edits.loosened("count")
         return replace(self, **changes)
 
     def finished_as(self, swatches: Iterable[Swatch]) -> "Settings":

@@ -19,7 +19,7 @@ from quantizer.engine.mapping.index_map import IndexMap, dither, map_pixels, wit
 from quantizer.engine.mapping.painting import Canvas, paint
 from quantizer.engine.palette.auto import auto_k
 from quantizer.engine.palette.carrying import carry_edits
-from quantizer.engine.palette.dither_fit import fit_to_dither
+from quantizer.engine.palette.finishing import finish_table
 from quantizer.engine.palette.inherited import Indexed, key_color, own_swatches, with_key_color
 from quantizer.engine.palette.table import ColorTable, build_table, within_limits
 from quantizer.engine.prepare.adjusting import adjusted
@@ -85,11 +85,12 @@ class Pipeline:
         histogram = self.survey(settings, job.quiet())
 
         def fit(around: Settings) -> tuple[Swatch, ...]:
-            return fit_to_dither(build_table(histogram, around, job), histogram, around, job.quiet()).swatches
+            return finish_table(build_table(histogram, around, job), histogram, around, job.quiet()).swatches
 
         def work() -> ColorTable:
             swatches = carry_edits(self.resolve_auto(settings, job.quiet()), histogram.distinct.has_clear, fit)
-            return self._with_key_color(ColorTable(swatches, histogram.space), settings)
+            table = self._with_key_color(ColorTable(swatches, histogram.space), settings)
+            return finish_table(table, histogram, settings, job.quiet())
 
         return self._cache.get("carried", settings, work)
 
@@ -138,6 +139,9 @@ class Pipeline:
         """The part of the mask that lies over `source`."""
         shape = self._frames.shape
         return self._cache.get("emphasis", settings, lambda: cropped_mask(settings.importance, settings.crop, shape))
+
+    def _in_crop(self, settings: Settings) -> Settings:
+        return settings.but(importance=self.emphasis(settings)) if settings.importance else settings
 
     def own_table(self, settings: Settings) -> Indexed | None:
         if not self._indexed or settings.background != "keep":
@@ -227,7 +231,7 @@ class Pipeline:
 
     def _histogram(self, settings: Settings, job: Job) -> Histogram:
         def work() -> Histogram:
-            return histogram_of(self.prepare(settings, job), settings.but(importance=self.emphasis(settings)), job)
+            return histogram_of(self.prepare(settings, job), self._in_crop(settings), job)
 
         return self._cache.get("histogram", settings, work)
 
@@ -271,7 +275,7 @@ class Pipeline:
         table = self.palette(settings, job.part(0, 0.8))
 
         def work() -> ColorTable:
-            return fit_to_dither(table, self.survey(settings, job.quiet()), settings, job.part(0.8, 1))
+            return finish_table(table, self.survey(settings, job.quiet()), settings, job.part(0.8, 1))
 
         return self._cache.get("dither_palette", settings, work, also=table)
 
@@ -281,7 +285,7 @@ class Pipeline:
         def work() -> IndexMap:
             flat_art = self.flat_art(settings, job.quiet()) if settings.cleans_edges else None
             frames, reference = self.prepare(settings, job), self.reference(settings, job)
-            return map_pixels(frames, reference, table, settings.but(importance=self.emphasis(settings)), flat_art, job)
+            return map_pixels(frames, reference, table, self._in_crop(settings), flat_art, job)
 
         return self._cache.get("map", settings, work, also=table)
 

@@ -68,7 +68,7 @@ class Reduction:
 
     def canvas(self, inks: Packed | None, is_pixel_art: bool, first_frame: int) -> Canvas:
         """To paint on. `inks` are flat art's."""
-        swatches, entries = self.table.swatches, list[int]()
+        swatches, entries = self.table.as_seen, list[int]()
         owned = [(source, row) for row, swatch in enumerate(swatches) if not swatch.blend for source in swatch.sources]
         if inks is not None and owned:
             targets = Targets.of(pack(source for source, _ in owned), self.table.space)
@@ -81,7 +81,7 @@ class Reduction:
         if self.drawn_from and np.array_equal(indices, self.undithered[frame]):
             return self.drawn_from.traced(frame, job, stacked).resized(*indices.shape[::-1])
         pixels = self.palette[indices] if self.drawn_from else self.frames[frame]
-        return trace(pixels, indices, self.table.swatches, job, self.is_simplified, stacked)
+        return trace(pixels, indices, self.table.as_seen, job, self.is_simplified, stacked)
 
 
 def to_reduction(
@@ -157,6 +157,8 @@ def _faded(swatches: Sequence[Swatch]) -> Flags:
     """Which entries were given less opacity by hand, or blend one that was."""
     wanted = [swatch.unlimited or swatch for swatch in swatches]
     ends = {s.sources[0] for s in wanted if (s.recolored or s.shade_of) and s.color[3] < s.sources[0][3]}
+    if not ends:
+        return np.zeros(len(swatches), bool)
     return np.array([bool(ends & ({s.blend.first, s.blend.second} if s.blend else {s.sources[0]})) for s in wanted])
 
 

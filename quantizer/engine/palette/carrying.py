@@ -98,7 +98,7 @@ def _filled(held: list[Swatch], deleted: Sequence[Color], settings: Settings, fi
     pinned, best = list(dict.fromkeys(sources + gone)), held
     for _ in range(_TRIES):
         fitted = fit(_around(pinned, room, settings))
-        new = with_shades([s for s in fitted if visible(s.color) not in pinned], settings.edits.entries)
+        new = with_shades([s for s in fitted if visible(s.sources[0]) not in pinned], settings.edits.entries)
         swatches = without_soft_blends(follow_inks([*held, *fitted], held + new), settings)
         if count(best) <= count(swatches) <= k:
             best = swatches
@@ -117,7 +117,7 @@ def _thinned(before: list[Swatch], held: list[Swatch], settings: Settings, fit: 
         return _filled(held, (), settings, fit)
     offered = [visible(swatch.sources[0]) for swatch in free]
     fitted = fit(_around(pinned, room, settings).but(palette=offered, from_image=False, match="nearest"))
-    chosen = {swatch.color for swatch in fitted}
+    chosen = {swatch.sources[0] for swatch in fitted}
     # The fit leaves out what no pixel needs, though there may be room for it.
     kept = sorted(free, key=lambda swatch: visible(swatch.sources[0]) not in chosen)[:room]
     return _filled(follow_inks(before, held + kept), (), settings, fit)

@@ -25,6 +25,20 @@ class ColorTable:
     anchors: Mapping[Color, tuple[Color, ...]] = field(default_factory=dict)
     """With a fitted match: for a swatch's source, the colors of the picture that take its place in mapping."""
 
+    @property
+    def as_seen(self) -> tuple[Swatch, ...]:
+        """The swatches, with sources that are colors of the picture."""
+
+        def seen(swatch: Swatch) -> Swatch:
+            blend = swatch.blend
+            if blend:
+                first, second = ((self.anchors.get(end) or (end,))[0] for end in (blend.first, blend.second))
+                blend = replace(blend, first=first, second=second)
+            sources = tuple(color for source in swatch.sources for color in self.anchors.get(source) or (source,))
+            return replace(swatch, sources=sources, blend=blend)
+
+        return tuple(map(seen, self.swatches)) if self.anchors else self.swatches
+
 
 def build_table(histogram: Histogram, settings: Settings, job: Job) -> ColorTable:
     """`settings.k` is not "auto" here."""
@@ -70,6 +84,8 @@ def without_soft_blends(swatches: Sequence[Swatch], settings: Settings) -> list[
 
 def within_limits(table: ColorTable, settings: Settings) -> ColorTable:
     """As the format can hold it. This comes after all edits, so that the preview is the file."""
+    if settings.opacities == "full":
+        return table
 
     def limited(swatch: Swatch) -> Swatch:
         held = replace(

@@ -107,11 +107,20 @@ class Brushing(Gesture):
             self._points.append(point)
 
     def draw(self, painter: QPainter) -> None:
-        pen = _round_pen(self._paint.on_screen, self._diameter)
-        if self._diameter <= 2:
-            pen.setCapStyle(Qt.PenCapStyle.SquareCap)
-        painter.setPen(pen)
-        painter.drawPolyline([*self._points, self._points[-1] + QPointF(0.01, 0)])
+        if max(self._shown.size) > _SKETCH_SIDE:
+            self._draw_line(painter)
+            return
+        # In the result's own pixels, which a sprite shows large.
+        image = QImage(*self._shown.size, QImage.Format.Format_ARGB32_Premultiplied)
+        image.fill(0)
+        with QPainter(image) as small:
+            self._draw_line(small)
+        painter.drawImage(0, 0, image)
+
+    def _draw_line(self, painter: QPainter) -> None:
+        painter.setPen(_round_pen(self._paint.on_screen, self._diameter))
+        painter.drawPolyline(self._points)
+        painter.drawPoint(self._points[-1])
 
     def apply(self, document: Document) -> None:
         shown, paint, reach = self._shown, self._paint, self._diameter / 2

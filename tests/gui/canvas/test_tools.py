@@ -118,6 +118,18 @@ def test_one_pixel_of_a_sprite_is_painted_by_keyboard(user, key):
     assert tuple(user.result[row, column]) == RED
 
 
+def test_the_sketch_of_a_small_brush_is_the_pixel_that_it_will_paint(user):
+    user.open(sprite())
+    pane, before = user.window.views.right, user.on_screen()
+    user.select(user.codes.index("#fa0a46"))
+    user.press("P")
+    y, x = np.argwhere(~where(user.result, (250, 10, 70, 255)))[50].tolist()
+    user.qtbot.mousePress(pane, LEFT, pos=user.picture_point(x, y))
+    is_new = where(user.on_screen(), (250, 10, 70, 255)) & ~where(before, (250, 10, 70, 255))
+    assert np.unique(np.argwhere(is_new) // user.window.views.viewport.scale, axis=0).tolist() == [[y, x]]
+    user.qtbot.mouseRelease(pane, LEFT)
+
+
 def test_in_an_animation_the_tool_says_which_frames_it_touches(user):
     first, *rest = (Image.fromarray(np.roll(LOGO.pixels(), shift, axis=1)) for shift in range(3))
     first.save(user.folder / "moving.png", save_all=True, append_images=rest)

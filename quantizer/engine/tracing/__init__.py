@@ -10,11 +10,17 @@ from quantizer.base.job import Job
 from quantizer.base.settings import Swatch
 from quantizer.base.shapes import Shapes
 from quantizer.engine.tracing.borders import find_borders
+from quantizer.engine.tracing.crumbs import remove_crumbs
 from quantizer.engine.tracing.curves import fit_curves, pixel_sides
+from quantizer.engine.tracing.grid import Grid
 from quantizer.engine.tracing.inks import Inks
 from quantizer.engine.tracing.pixel_art import is_pixel_art
 from quantizer.engine.tracing.placing import place_points
 from quantizer.engine.tracing.stacking import cut_out, stack
+from quantizer.engine.tracing.subpixels import place_subpixels
+
+_MOST_FINE_STEPS = 600_000
+"""Pixels of outline. More are traced along whole pixels, since subpixels would take too long and too much memory."""
 
 
 def trace(
@@ -22,14 +28,18 @@ def trace(
 ) -> Shapes:
     """Of one frame. `smooth` asks for curves even on pixel art. May raise `TooManyShapes`."""
     inks = Inks.of(pixels, indices, swatches)
+    grid = Grid.of(inks.labels, 1)
+    borders = find_borders(grid, job.quiet())
     job.report(0.1)
-    borders = find_borders(inks.labels, job.part(0.1, 0.3))
     squares = not smooth and is_pixel_art(pixels, borders)
-    curves = (
-        pixel_sides(borders)
-        if squares
-        else fit_curves(borders, *place_points(pixels, inks, borders), job.part(0.4, 0.7))
+    if not (squares or len(borders.steps) > _MOST_FINE_STEPS or inks.are_shades(pixels)):
+        grid = place_subpixels(pixels, inks, job.part(0.1, 0.5))
+        borders = find_borders(grid, job.quiet())
+        if remove_crumbs(grid, borders, inks.labels):
+            borders = find_borders(grid, job.quiet())
+    curves = pixel_sides(borders) if squares else fit_curves(borders, place_points(grid, borders), job.part(0.6, 0.8))
+    last = job.part(0.8, 1)
+    outlines = (
+        stack(inks, grid, borders, curves, not squares, last) if stacked else cut_out(inks, borders, curves, last)
     )
-    last = job.part(0.7, 1)
-    outlines = stack(inks, borders, curves, not squares, last) if stacked else cut_out(inks, borders, curves, last)
     return Shapes(indices.shape[1], indices.shape[0], tuple(outlines), squares)

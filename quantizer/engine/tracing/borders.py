@@ -1,6 +1,6 @@
-"""The borders between inks, along the pixels' sides, and the islands that they enclose.
+"""The borders between inks, along the cells' sides, and the islands that they enclose.
 
-A border runs from one junction of three or more inks to the next, or round in a ring. Pixels of one ink that touch
+A border runs from one junction of three or more inks to the next, or round in a ring. Cells of one ink that touch
 at a corner are joined there, so a slanted hairline is one shape.
 """
 
@@ -13,6 +13,7 @@ from quantizer.base.errors import TooManyShapes
 from quantizer.base.jit import helper, kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import spans
+from quantizer.engine.tracing.grid import TILE, Cells, Grid, ink_at, place_of
 from quantizer.engine.tracing.inks import OUTSIDE
 
 MOST_SHAPES, _MOST_STEPS = 30_000, 6_000_000
@@ -21,20 +22,23 @@ _MOST_BORDERS = 3 * MOST_SHAPES + 8
 """By Euler's formula, more borders than this enclose too many islands."""
 ACROSS, DOWN = (1, 0, -1, 0), (0, 1, 0, -1)
 """The four headings, clockwise from east."""
-_STRIP_PIXELS = 1 << 20
+_CHUNK = 1024
 
 
 @dataclass(frozen=True, eq=False)
 class Borders:
     size: tuple[int, int]
+    """In pixels."""
+    zoom: int
+    """Cells along a pixel's side."""
     steps: Integers
-    """(n, 3): the x, y and heading of each pixel side."""
+    """(n, 3): the x, y and heading of each cell side."""
     firsts: Integers
     """Where each border's steps begin, and lastly where they all end."""
     inks: Integers
     """(borders, 2): on the left and on the right."""
     ends: Integers
-    """(borders, 2): the corners where each starts and stops, as y × (width + 1) + x."""
+    """(borders, 2): the corners where each starts and stops, as y × (width + 1) + x in cells."""
     is_ring: Flags
     islands: Integers
     """(borders, 2): a number for the island on each side."""
@@ -45,25 +49,27 @@ class Borders:
         return np.asarray((self.inks == OUTSIDE).any(axis=1))
 
 
-def find_borders(labels: Integers, job: Job) -> Borders:
-    height, width = labels.shape[0] - 2, labels.shape[1] - 2
-    count = np.count_nonzero(labels[1:] != labels[:-1]) + np.count_nonzero(labels[:, 1:] != labels[:, :-1])
+def find_borders(grid: Grid, job: Job) -> Borders:
+    marks = np.empty((len(grid.origins), TILE), np.int64)
+    count = _mark_steps(grid.cells, grid.origins, marks)
     if count > _MOST_STEPS:
         raise _too_many(f"over {_MOST_STEPS:,} pixels of outline")
     steps, found = np.empty((count, 3), np.int32), np.zeros((_MOST_BORDERS + 1, 6), np.int64)
-    walked, total = np.zeros((height + 1, width + 1), np.uint8), 0
+    walked, total = np.zeros(grid.leads.shape, np.uint8), 0
+    width, height = (side * grid.zoom for side in grid.size)
     for rings in (False, True):
-        for top, bottom in spans(height + 1, 1 + _STRIP_PIXELS // width):
+        for span in spans(len(grid.origins), _CHUNK):
             job.check()
-            total = _walk(labels, top, bottom, rings, walked, steps, found, total)
+            tiles = grid.origins[slice(*span)], marks[slice(*span)]
+            total = _walk(grid.cells, *tiles, width, height, rings, walked, steps, found, total)
             if total == _MOST_BORDERS:
                 raise _too_many()
-    firsts, inks, ends = found[: total + 1, 0].copy(), found[:total, 1:3], found[:total, 3:5]
+    firsts, inks, ends = found[: total + 1, 0].copy(), found[:total, 1:3].copy(), found[:total, 3:5]
     is_ring = found[:total, 5] > 0
     islands = _islands(steps, firsts, inks, ends, is_ring)
     if len(np.unique(islands[inks != OUTSIDE])) > MOST_SHAPES:
         raise _too_many()
-    return Borders((width, height), steps, firsts, inks, ends, is_ring, islands)
+    return Borders(grid.size, grid.zoom, steps, firsts, inks, ends, is_ring, islands)
 
 
 def _too_many(what: str = f"over {MOST_SHAPES:,} shapes") -> TooManyShapes:
@@ -72,64 +78,101 @@ def _too_many(what: str = f"over {MOST_SHAPES:,} shapes") -> TooManyShapes:
 
 @helper
 def beside(x: int, y: int, heading: int) -> tuple[int, int]:
-    """The row and column in the labels of the pixel to the left of a step."""
+    """The x and y of the cell to the left of a step."""
     heading &= 3
-    return y + (heading == 1 or heading == 2), x + (heading < 2)
+    return x - (heading >= 2), y - (heading == 0 or heading == 3)
 
 
 @helper
-def _is_junction(labels: Integers, x: int, y: int) -> bool:
-    a, b, c, d = labels[y, x], labels[y, x + 1], labels[y + 1, x + 1], labels[y + 1, x]
-    if (x == 0 or x == labels.shape[1] - 2) and (y == 0 or y == labels.shape[0] - 2):
+def _around(cells: Cells, x: int, y: int, heading: int) -> tuple[int, int, int, int]:
+    """The inks at a corner, clockwise from the one ahead on the left."""
+    return (
+        ink_at(cells, *beside(x, y, heading)),
+        ink_at(cells, *beside(x, y, heading + 1)),
+        ink_at(cells, *beside(x, y, heading + 2)),
+        ink_at(cells, *beside(x, y, heading + 3)),
+    )
+
+
+@helper
+def _is_junction(cells: Cells, x: int, y: int, width: int, height: int) -> bool:
+    if (x == 0 or x == width) and (y == 0 or y == height):
         return True
+    a, b, c, d = _around(cells, x, y, 0)
     return a != c and b != d and (a != b) + (b != c) + (c != d) + (d != a) > 2
 
 
 @helper
-def _turn(labels: Integers, x: int, y: int, heading: int) -> int:
+def _turn(cells: Cells, x: int, y: int, heading: int) -> int:
     """Where a border goes on from a corner that is no junction."""
-    ahead_left, ahead_right = labels[beside(x, y, heading)], labels[beside(x, y, heading + 1)]
-    right, left = labels[beside(x, y, heading + 2)], labels[beside(x, y, heading + 3)]
+    ahead_left, ahead_right, right, left = _around(cells, x, y, heading)
     joins_left, joins_right = left == ahead_right, right == ahead_left
     if joins_left and joins_right:
         # Two inks cross. The rarer one is the line, and the other its ground.
         lead = 0
-        for row in range(max(y - 1, 0), min(y + 3, labels.shape[0])):
-            for column in range(max(x - 1, 0), min(x + 3, labels.shape[1])):
-                lead += np.int8(labels[row, column] == left) - np.int8(labels[row, column] == right)  # type: ignore[assignment]
+        for row in range(y - 2, y + 2):
+            for column in range(x - 2, x + 2):
+                ink = ink_at(cells, column, row)
+                lead += 1 if ink == left else -1 if ink == right else 0
         joins_left = lead < 0 or (lead == 0 and left < right)
     return heading + (1 if joins_left else 3 if joins_right else 0) & 3
 
 
 @kernel
+def _mark_steps(cells: Cells, origins: Integers, marks: Integers) -> int:
+    """For each row of each tile, a bit for the cells whose upper or left side is on a border. Counts those sides."""
+    count = 0
+    for number in range(len(origins)):
+        tile, top, left = cells[1][number], origins[number, 0], origins[number, 1]
+        for row in range(TILE):
+            before, bits = ink_at(cells, left - 1, top + row), 0
+            for column in range(TILE):
+                ink, above = tile[row, column], tile[row - 1, column] if row else ink_at(cells, left + column, top - 1)
+                if ink != above or ink != before:
+                    count, bits = count + 1 + (ink != above and ink != before), bits | 1 << column
+                before = ink
+            marks[number, row] = bits
+    return count
+
+
+@kernel
 def _walk(
-    labels: Integers, top: int, bottom: int, rings: bool, walked: Bytes, steps: Integers, found: Integers, total: int
+    cells: Cells,
+    origins: Integers,
+    marks: Integers,
+    width: int,
+    height: int,
+    rings: bool,
+    walked: Bytes,
+    steps: Integers,
+    found: Integers,
+    total: int,
 ) -> int:
-    """Adds the borders that start in these rows: first step, two inks, two ends, and whether it is a ring."""
-    corners = walked.shape[1]
-    for start_y in range(top, bottom):
-        above, below = labels[start_y], labels[start_y + 1]
-        for start_x in range(corners):
-            if above[start_x] == above[start_x + 1] == below[start_x] == below[start_x + 1]:
+    """Adds the borders that start in these tiles: first step, two inks, two ends, and whether it is a ring."""
+    for row in range(marks.size):
+        start_y, bits = origins[row // TILE, 0] + row % TILE, marks[row // TILE, row % TILE]
+        for column in range(TILE if bits else 0):
+            if not bits >> column & 1:
                 continue
-            if not rings and not _is_junction(labels, start_x, start_y):
+            start_x = origins[row // TILE, 1] + column
+            if not rings and not _is_junction(cells, start_x, start_y, width, height):
                 continue
             for first_heading in range(1 if rings else 4):
                 x, y, heading, at = start_x, start_y, first_heading, found[total, 0]
-                left, right = labels[beside(x, y, heading)], labels[beside(x, y, heading + 1)]
-                if left == right or walked[y, x] >> heading & 1:
+                left, right = ink_at(cells, *beside(x, y, heading)), ink_at(cells, *beside(x, y, heading + 1))
+                if left == right or walked[place_of(cells, x, y)] >> heading & 1:
                     continue
-                while not walked[y, x] >> heading & 1:
+                while not walked[place_of(cells, x, y)] >> heading & 1:
                     steps[at, 0], steps[at, 1], steps[at, 2] = x, y, heading
-                    walked[y, x] |= 1 << heading
+                    walked[place_of(cells, x, y)] |= 1 << heading
                     x, y, at = x + ACROSS[heading], y + DOWN[heading], at + 1
-                    walked[y, x] |= 1 << (heading ^ 2)
-                    if _is_junction(labels, x, y):
+                    walked[place_of(cells, x, y)] |= 1 << (heading ^ 2)
+                    if _is_junction(cells, x, y, width, height):
                         break
-                    heading = _turn(labels, x, y, heading)
+                    heading = _turn(cells, x, y, heading)
                 border = found[total]
                 border[1], border[2], border[5] = left, right, rings
-                border[3], border[4] = start_y * corners + start_x, y * corners + x
+                border[3], border[4] = start_y * (width + 1) + start_x, y * (width + 1) + x
                 total += 1
                 found[total, 0] = at
                 if total == len(found) - 1:

@@ -5,16 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quantizer.base.arrays import Flags, Floats, Integers, Places
+from quantizer.base.arrays import Flags, Integers, Places
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks
 from quantizer.engine.tracing.borders import Borders
-from quantizer.engine.tracing.segments import fit_borders
+from quantizer.engine.tracing.placing import Placed
+from quantizer.engine.tracing.segments import fit_borders, new_scratch
 
 _CHUNK = 1 << 15
 _ANCHOR = 0.03
 """How firmly a junction is held to its pixel corner, against a short border's pull of 1."""
 _FARTHEST = 1.5
+_EXACT, _LEEWAY = 0.15, 0.7
+"""Of a tolerance beyond the first, in pixels, this share may be missed for free. So long, low stairs become a slope."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +30,8 @@ class Curves:
 
 
 def _corner_places(corners: Integers, borders: Borders) -> Places:
-    return corners % (borders.size[0] + 1) + 1j * (corners // (borders.size[0] + 1))
+    y, x = np.divmod(corners, borders.size[0] * borders.zoom + 1)
+    return (x + 1j * y) / borders.zoom
 
 
 def _lines(starts: Places, ends: Places) -> Places:
@@ -44,21 +48,31 @@ def pixel_sides(borders: Borders) -> Curves:
     return Curves(_lines(starts, ends), np.ones(len(starts), bool), firsts)
 
 
-def fit_curves(borders: Borders, points: Places, tolerances: Floats, is_vague: Flags, job: Job) -> Curves:
+def fit_curves(borders: Borders, placed: Placed, job: Job) -> Curves:
+    """Each border is fitted in units of its own grain."""
+    points = placed.points / np.repeat(placed.grains, np.diff(borders.firsts))
+    leeways = _LEEWAY * np.maximum(placed.tolerances - _EXACT, 0)
+    facts = (
+        borders.is_ring,
+        placed.tolerances / placed.grains,
+        leeways / placed.grains,
+        placed.is_vague,
+        placed.grains * borders.zoom,
+    )
+
     def work(span: tuple[int, int]) -> tuple[Places, Flags, Integers]:
         firsts = borders.firsts[span[0] : span[1] + 1]
         room = 2 * np.diff(firsts) + 9
-        most = room.max()
-        scratch = np.empty((2, most), complex), np.empty(most), np.empty(most, bool), np.empty((most, 2), np.int64)
         segments, is_line = np.empty((room.sum(), 4), complex), np.empty(room.sum(), bool)
         counts = np.empty(len(room), np.int64)
-        given = points, firsts, borders.is_ring[slice(*span)], tolerances[slice(*span)], is_vague[slice(*span)]
-        fit_borders(*given, *scratch, np.empty((most, 2), complex), segments, is_line, counts)
+        given = points, firsts, *(fact[slice(*span)] for fact in facts)
+        fit_borders(*given, new_scratch(room.max()), segments, is_line, counts)
         return segments[: counts.sum()].copy(), is_line[: counts.sum()].copy(), counts
 
     cuts = np.unique(np.searchsorted(borders.firsts, [*range(0, len(points), _CHUNK), len(points)]))
     parts = map_chunks(work, list(itertools.pairwise(cuts)), job)
     segments, is_line, counts = map(np.concatenate, zip(*parts, strict=True))
+    segments *= np.repeat(placed.grains, counts)[:, None]
     curves = Curves(segments, is_line, np.concatenate([[0], np.cumsum(counts)]))
     _meet_at_junctions(curves, borders)
     return curves

@@ -1,12 +1,28 @@
-"""A line, a circle or a cubic Bézier curve through a run of points, by least squares. Points are complex numbers."""
+"""A line, a circle or a cubic Bézier curve through points, by least squares. Points are complex numbers."""
 
 import cmath
+from typing import NamedTuple
 
 from quantizer.base.arrays import Floats, Places
 from quantizer.base.jit import helper
 
-_ROUNDS = 5
+Cubic = tuple[complex, complex, complex, complex]
+"""A start, two handles and an end."""
+
+_ROUNDS = 4
 """Of fitting a curve and sliding each point's place along it."""
+
+
+class Samples(NamedTuple):
+    """Points of one run of a border."""
+
+    points: Places
+    weights: Floats
+    """The length that each stands for."""
+    places: Floats
+    """How far along the run each lies, from 0 to 1."""
+    slid: Floats
+    """Scratch: the same along a curve."""
 
 
 @helper
@@ -43,36 +59,36 @@ def on_curve(start: complex, first: complex, second: complex, end: complex, t: f
 
 
 @helper
-def fit_line(points: Places) -> tuple[complex, complex]:
+def fit_line(samples: Samples, count: int) -> tuple[complex, complex]:
     """A point on it, and its direction."""
-    middle, spread = 0j, 0j
-    for point in points:
-        middle += point * (1 / len(points))
-    for point in points:
-        spread += (point - middle) * (point - middle)
+    middle, spread, total = 0j, 0j, 0.0
+    for i in range(count):
+        middle, total = middle + samples.points[i] * samples.weights[i], total + samples.weights[i]
+    middle *= 1 / total
+    for i in range(count):
+        spread += (samples.points[i] - middle) * (samples.points[i] - middle) * samples.weights[i]
     # Squaring doubled each angle, so that points on both sides of the middle agree. This halves it again.
-    way = cmath.sqrt(unit(spread))
-    return middle, way if dot(way, points[-1] - points[0]) >= 0 else -way
+    way = cmath.sqrt(unit(spread + 1e-11))
+    return middle, way if dot(way, samples.points[count - 1] - samples.points[0]) >= 0 else -way
 
 
 @helper
-def is_straight(points: Places, tolerance: float) -> bool:
-    """A slight bow is told from noise by all its middle lying on one side."""
-    middle, way = fit_line(points)
-    bow, third = 0.0, len(points) // 3
-    for i in range(len(points)):
-        miss = cross(way, points[i] - middle)
-        turns_back = min(dot(way, points[i] - points[0]), dot(way, points[-1] - points[i])) < -tolerance
-        if abs(miss) > tolerance or turns_back:
-            return False
-        bow += miss if third <= i < len(points) - third else 0.0
-    return abs(bow) <= 0.25 * tolerance * (len(points) - 2 * third)
+def line_error(samples: Samples, count: int, start: complex, way: complex, span: float, leeway: float) -> float:
+    """The squared misses beyond `leeway`, summed along the run."""
+    error = 0.0
+    for i in range(count):
+        offset = samples.points[i] - start
+        miss = abs(cross(way, offset)) + max(-dot(way, offset), dot(way, offset) - span, 0.0)
+        error += samples.weights[i] * max(miss - leeway, 0.0) ** 2
+    return error
 
 
 @helper
 def fit_circle(points: Places) -> tuple[complex, float, float]:
     """Its middle, its radius and its worst miss, for points all the way round."""
-    middle, radius, worst = fit_line(points)[0], 0.0, 0.0
+    middle, radius, worst = 0j, 0.0, 0.0
+    for point in points:
+        middle += point * (1 / len(points))
     for _ in range(_ROUNDS):
         radius, drift, worst = 0.0, 0j, 0.0
         for point in points:
@@ -85,48 +101,91 @@ def fit_circle(points: Places) -> tuple[complex, float, float]:
 
 
 @helper
-def fit_cubic(points: Places, leaving: complex, arriving: complex, places: Floats) -> tuple[complex, complex, float]:
-    """Its two handles and its worst miss. It starts and ends on the points, in the directions that are not zero."""
-    count, start, end = len(points), points[0], points[-1]
-    places[0] = 0
-    for i in range(1, count):
-        places[i] = places[i - 1] + length(points[i] - points[i - 1])
-    total = max(places[count - 1], 1e-9)
+def _slide(samples: Samples, count: int, curve: Cubic, leeway: float) -> float:
+    """Moves each point's place toward the nearest on the curve. Gives the error, as `line_error` does."""
+    start, first, second, end = curve
+    a, b, c = 3 * (first - start), 3 * (second - 2 * first + start), end - start + 3 * (first - second)
+    slowest, error = (length(first - start) + length(second - first) + length(end - second)) ** 2 / 16 + 1e-9, 0.0
     for i in range(count):
-        places[i] /= total
-    first, second, worst = start, end, 0.0
-    for _ in range(_ROUNDS):
-        # The handles lean a little toward a straight line's, which settles a run of too few points.
-        aa, ab, bb, to_first, to_second = 1e-3, 0.0, 1e-3, (end - start) * (1e-3 / 3), (start - end) * (1e-3 / 3)
-        for i in range(1, count - 1):
-            t = places[i]
+        t, offset = samples.slid[i], samples.points[i] - start
+        way = a + b * (2 * t) + c * (3 * t * t)
+        slide = dot(offset - (a + (b + c * t) * t) * t, way) / max(dot(way, way), slowest)
+        # Sliding too far on purpose: the next fit takes most of it back.
+        samples.slid[i], t = min(max(t + 1.6 * slide, 0.0), 1.0), min(max(t + slide, 0.0), 1.0)
+        error += samples.weights[i] * max(length(offset - (a + (b + c * t) * t) * t) - leeway, 0.0) ** 2
+    return error
+
+
+@helper
+def _regress(samples: Samples, count: int) -> Cubic:
+    """The cubic polynomial that is nearest to the points at their places."""
+    m0 = m1 = m2 = m3 = m4 = m5 = m6 = 0.0
+    p0 = p1 = p2 = p3 = 0j
+    for i in range(count):
+        t, w0, point = samples.slid[i] - 0.5, samples.weights[i], samples.points[i]
+        w1, w2, w3 = w0 * t, w0 * t * t, w0 * t * t * t
+        m0, m1, m2, m3, m4, m5, m6 = (
+            m0 + w0,
+            m1 + w1,
+            m2 + w2,
+            m3 + w3,
+            m4 + w3 * t,
+            m5 + w3 * t * t,
+            m6 + w3 * t * t * t,
+        )
+        p0, p1, p2, p3 = p0 + point * w0, p1 + point * w1, p2 + point * w2, p3 + point * w3
+    # Gaussian elimination. The small terms lean toward a straight line, which settles a run of too few points.
+    l1, l2, l3 = m1 / m0, m2 / m0, m3 / m0
+    d1 = m2 - l1 * m1 + 1e-9 * m0
+    k2, k3 = (m3 - l2 * m1) / d1, (m4 - l3 * m1) / d1
+    d2 = m4 - l2 * m2 - k2 * k2 * d1 + 1e-6 * m0
+    j3 = (m5 - l3 * m2 - k3 * k2 * d1) / d2
+    d3 = m6 - l3 * m3 - k3 * k3 * d1 - j3 * j3 * d2 + 1e-6 * m0
+    p1 -= p0 * l1
+    p2 -= p0 * l2 + p1 * k2
+    c3 = (p3 - p0 * l3 - p1 * k3 - p2 * j3) * (1 / d3)
+    c2 = p2 * (1 / d2) - c3 * j3
+    c1 = p1 * (1 / d1) - c2 * k2 - c3 * k3
+    c0 = p0 * (1 / m0) - c1 * l1 - c2 * l2 - c3 * l3
+    start, end = c0 - c1 * 0.5 + c2 * 0.25 - c3 * 0.125, c0 + c1 * 0.5 + c2 * 0.25 + c3 * 0.125
+    return start, start + (c1 - c2 + c3 * 0.75) * (1 / 3), end - (c1 + c2 + c3 * 0.75) * (1 / 3), end
+
+
+@helper
+def fit_cubic(samples: Samples, count: int, leeway: float, enough: float) -> tuple[Cubic, float]:
+    """With its error. It gives up early if that will not get below `enough`."""
+    for i in range(count):
+        samples.slid[i] = samples.places[i]
+    for done in range(1, _ROUNDS + 1):
+        curve = _regress(samples, count)
+        error = _slide(samples, count, curve, leeway)
+        if error > enough * 4 ** (_ROUNDS - done):
+            break
+    return curve, error
+
+
+@helper
+def fit_handles(samples: Samples, count: int, given: Cubic, span: float) -> tuple[Cubic, float]:
+    """Keeps the ends and the handles' directions, and fits their lengths for a run that is `span` long."""
+    start, end = given[0], given[3]
+    leaving, arriving = unit(given[1] - start), unit(end - given[2])
+    for i in range(count):
+        samples.slid[i] = samples.places[i]
+    for _ in range(2 * _ROUNDS):
+        aa, ab, bb = 1e-4 * span, 0.0, 1e-4 * span
+        out, back = aa * span / 3, bb * span / 3
+        for i in range(count):
+            t, weight = samples.slid[i], samples.weights[i]
             a, b = 3 * t * (1 - t) ** 2, 3 * t * t * (1 - t)
-            rest = points[i] - on_curve(start, start, end, end, t)
-            aa, ab, bb = aa + a * a, ab + a * b, bb + b * b
-            to_first, to_second = to_first + rest * a, to_second + rest * b
-        if leaving != 0:
-            ab *= -dot(leaving, arriving)
-            out, back = dot(to_first, leaving), -dot(to_second, arriving)
-            out, back = (out * bb - back * ab) / (aa * bb - ab * ab), (back * aa - out * ab) / (aa * bb - ab * ab)
-            first = start + leaving * min(max(out, total / 12), total)
-            second = end - arriving * min(max(back, total / 12), total)
-        else:
-            first = start + (to_first * bb - to_second * ab) * (1 / (aa * bb - ab * ab))
-            second = end + (to_second * aa - to_first * ab) * (1 / (aa * bb - ab * ab))
-        worst = 0.0
-        for i in range(1, count - 1):
-            t = places[i]
-            way = (
-                (first - start) * (3 * (1 - t) ** 2)
-                + (second - first) * (6 * t * (1 - t))
-                + (end - second) * (3 * t * t)
-            )
-            slide = dot(points[i] - on_curve(start, first, second, end, t), way) / max(
-                dot(way, way), total * total / 16
-            )
-            miss = points[i] - on_curve(start, first, second, end, min(max(t + slide, 0.0), 1.0))
-            # Sliding too far on purpose: the next fit takes most of it back.
-            places[i] = min(max(t + 1.6 * slide, 0.0), 1.0)
-            worst = max(worst, dot(miss, miss))
-    # A curve that turns by more than a half circle may fit, but with a kink or a loop.
-    return first, second, worst**0.5 if length(first - start) + length(end - second) < 1.2 * total + 1e-6 else total
+            rest = (samples.points[i] - on_curve(start, start, end, end, t)) * weight
+            aa, ab, bb = aa + a * a * weight, ab - a * b * weight * dot(leaving, arriving), bb + b * b * weight
+            out, back = out + a * dot(rest, leaving), back - b * dot(rest, arriving)
+        out, back = (out * bb - back * ab) / (aa * bb - ab * ab), (back * aa - out * ab) / (aa * bb - ab * ab)
+        curve = (
+            start,
+            start + leaving * min(max(out, span / 12), span),
+            end - arriving * min(max(back, span / 12), span),
+            end,
+        )
+        error = _slide(samples, count, curve, 0.0)
+    return curve, error

@@ -8,6 +8,8 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Floats, Integers
 from quantizer.base.parallel import spans
 from quantizer.base.settings import Swatch, visible
+from quantizer.clustering.points import pairwise_distances
+from quantizer.engine.color.packing import some_pixels, unpack
 
 OUTSIDE = 256
 """The label beyond the picture's sides."""
@@ -16,6 +18,8 @@ AXES = np.array(
 )
 """From premultiplied levels, in which edges mix, to luma, chroma and alpha. Chroma counts less: JPEG blurs it."""
 _STRIP_PIXELS = 1 << 20
+_SHADED, _SAMPLE = 0.22, 2000
+"""The mean ratio of a pixel's distances to its two nearest inks, above which a picture is shaded, not flat."""
 
 
 def on_axes(colors: Bytes) -> Floats:
@@ -70,3 +74,9 @@ class Inks:
         alphas = np.zeros(OUTSIDE + 1, np.int64)
         alphas[: len(swatches)] = [swatch.color[3] for swatch in swatches]
         return Inks(labels, alphas, sources, np.searchsorted(owners, np.arange(OUTSIDE + 1)))
+
+    def are_shades(self, pixels: Bytes) -> bool:
+        """Whether they stand for ranges of color, as in a photo."""
+        sources = np.unique(self.sources, axis=0)
+        distances = np.sort(pairwise_distances(on_axes(unpack(some_pixels(pixels, _SAMPLE))), sources), axis=1)
+        return len(sources) > 1 and bool(np.sqrt(distances[:, 0] / distances[:, 1]).mean() > _SHADED)

@@ -1,194 +1,219 @@
-"""One border as few lines and curves: lines where it is straight, and the longest curves that fit in between."""
+"""One border as lines and curves. Each has a price, as has missing the points, and the cheapest chain is taken.
+
+Lengths are in units of the border's grain.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
 
 from quantizer.base.arrays import Flags, Floats, Integers, Places
 from quantizer.base.jit import helper, kernel
-from quantizer.engine.tracing.corners import respace, restore_corners, smooth, turn_at
 from quantizer.engine.tracing.fitting import (
+    Cubic,
+    Samples,
     cross,
     crossing,
     dot,
     fit_circle,
     fit_cubic,
+    fit_handles,
     fit_line,
-    is_straight,
     length,
+    line_error,
     unit,
 )
+from quantizer.engine.tracing.resampling import find_cuts, respace, smooth, turn_ring
 
 _SPACING = 0.7
-_SHORTEST_LINE = 12
-"""In points, for a line that does not run from corner to corner."""
+_LEVEL_PRICE, _LINE_PRICE, _CURVE_PRICE = 1.2, 2.0, 3.2
+"""Of a level or upright line, any other line, and a curve: about as their bytes."""
+_KINK_PRICE, _FACET_PRICE = 3.0, 300.0
+"""Of a joint that is not smooth, and of a line's error over its length cubed, which tells how much it cuts a bend."""
+_WORTH = 0.8
+"""The error that costs 1, in squared tolerances."""
+_SPAN, _HOPELESS = 5, 8.0
+"""A segment is tried across this many cuts, unless a shorter one has already cost this much too much."""
+_FEW_SAMPLES, _MOST_SAMPLES, _STRIDE = 4, 48, 4
+"""Between two cuts. While cuts are being chosen, a stride of points adds one sample."""
+_ROUNDED, _LONGEST_TIP = 0.42, 1.7
+"""The length at a run's ends that a corner has rounded off, and how far beyond the points a corner may be put."""
+_CORNER, _SHARP_CORNER = 0.85, 0.6
+"""Cosines of a joint's turn: below the first it may be a corner, and below the second it is one."""
 _VAGUE_PASSES = 20
 """Of smoothing. More gives more flowing outlines, and rounder eyes."""
-_LEAST_ALIGNED = 0.4
-"""The cosine of the sharpest joint that is made smooth."""
 _QUARTER_HANDLE = 4 / 3 * (2**0.5 - 1)
 _CIRCLE_SLACK = 1.5
 """Times the tolerance. A ring that is so nearly round was most likely drawn round."""
-_SMOOTHING_SLACK = 2.5
-"""Times the tolerance that a curve may miss by, for the sake of smooth joints."""
+
+
+class Style(NamedTuple):
+    """How one border is fitted."""
+
+    worth: float
+    """The error that costs 1."""
+    leeway: float
+    """A miss that costs nothing."""
+    is_vague: bool
+
+
+class Scratch(NamedTuple):
+    points: Places
+    cuts: Integers
+    costs: Floats
+    previous: Integers
+    samples: Samples
+
+
+def new_scratch(most: int) -> Scratch:
+    """For borders of up to this many points."""
+    samples = Samples(np.empty(_SPAN * _MOST_SAMPLES, complex), *np.empty((3, _SPAN * _MOST_SAMPLES)))
+    return Scratch(
+        np.empty((2, most), complex), np.empty(most, np.int64), np.empty(most), np.empty(most, np.int64), samples
+    )
 
 
 @helper
-def _fits(points: Places, as_line: bool, tolerance: float, places: Floats) -> bool:
-    if as_line:
-        return is_straight(points, tolerance)
-    # A curve bends toward noise where a line cannot, so it is allowed less of it.
-    return fit_cubic(points, 0j, 0j, places)[2] <= min(tolerance, 0.04 + 0.65 * tolerance)
+def _sample(points: Places, cuts: Integers, stride: int, samples: Samples) -> int:
+    """A few points between each two cuts, and one more for each `stride`.
 
-
-@helper
-def _reach(points: Places, start: int, limit: int, as_line: bool, tolerance: float, places: Floats) -> int:
-    """The farthest point toward `limit`, on either side, that one line or curve reaches from `start`."""
-    most, sign = abs(limit - start), 1 if limit > start else -1
-    good, bad = min(1, most), most + 1
-    while bad - good > 1:
-        span = min(2 * good + 6, most) if bad > most else (good + bad) // 2
-        first = min(start, start + sign * span)
-        good, bad = (span, bad) if _fits(points[first : first + span + 1], as_line, tolerance, places) else (good, span)
-    return start + sign * good
-
-
-@helper
-def _line_end(points: Places, end: int, inner: int, limit: int, middle: complex, way: complex, tolerance: float) -> int:
-    """A straight run goes on to a `limit` just ahead. Otherwise it gives back what belongs to the curve beyond."""
-    if abs(limit - end) <= 2 and abs(cross(way, points[limit] - middle)) < 0.2 + tolerance:
-        return limit
-    inward = 1 if inner > end else -1
-    for at in range(end, inner, inward):
-        if abs(cross(way, points[at] - middle)) <= tolerance / 4:
-            return at if at == end else at + inward
-    return inner
-
-
-@helper
-def _next_line(points: Places, first: int, last: int, tolerance: float, places: Floats) -> tuple[int, int]:
-    """The first straight run that is not just part of a gentle curve; failing that, the empty one at `last`."""
-    # A few points between two corners are all bent a little by them.
-    if is_straight(points[first : last + 1], tolerance * (2 if last - first < _SHORTEST_LINE else 1)):
-        return first, last
-    start = first
-    while start < last:
-        stop = _reach(points, start, last, True, tolerance, places)
-        if stop - start >= _SHORTEST_LINE // 2:
-            start = _reach(points, stop, first, True, tolerance, places)
-            more = (stop - start) // 2
-            around = points[max(start - more, first) : min(stop + more, last) + 1]
-            if stop - start >= _SHORTEST_LINE and not _fits(around, False, tolerance, places):
-                quarter = (stop - start) // 4
-                middle, way = fit_line(points[start + quarter : stop - quarter + 1])
-                return (
-                    _line_end(points, start, start + quarter, first, middle, way, tolerance),
-                    _line_end(points, stop, stop - quarter, last, middle, way, tolerance),
-                )
-        start = stop
-    return last, last
-
-
-@helper
-def _divide(
-    points: Places, first: int, last: int, tolerance: float, is_vague: bool, places: Floats, plan: Integers, count: int
-) -> int:
-    """Adds to `plan` the segments between two corners: where each starts, and whether it is a line."""
-    while first < last:
-        start, stop = (last, last) if is_vague else _next_line(points, first, last, tolerance, places)
-        while first < start:
-            plan[count, 0], plan[count, 1], count = first, False, count + 1
-            reached = _reach(points, first, start, False, tolerance, places)
-            # Two even curves join more smoothly than a long one and a stub.
-            middle = (first + start) // 2
-            if (
-                reached < start
-                and reached > middle > first
-                and _fits(points[middle : start + 1], False, tolerance, places)
-            ):
-                reached = middle
-            first = reached
-        if stop > start:
-            plan[count, 0], plan[count, 1], count = start, True, count + 1
-        first = stop
+    The run's very ends are left out: pixels round corners off.
+    """
+    first, last, count = cuts[0], cuts[-1], 0
+    trim = min(_ROUNDED / _SPACING, (last - first) / 5)
+    for n in range(len(cuts) - 1):
+        start, stop = max(cuts[n], first + trim), min(cuts[n + 1], last - trim)
+        gaps = cuts[n + 1] - cuts[n]
+        parts = min(max(gaps, _FEW_SAMPLES if len(cuts) == 2 else 1), _FEW_SAMPLES + gaps // stride, _MOST_SAMPLES)
+        for part in range(parts if stop > start else 0):
+            at = start + (stop - start) * (part + 0.5) / parts
+            samples.points[count] = points[int(at)] + (points[int(at) + 1] - points[int(at)]) * (at - int(at))
+            samples.weights[count] = (stop - start) / parts * _SPACING
+            samples.places[count], count = (at - first) / (last - first), count + 1
     return count
 
 
 @helper
-def _straighten(points: Places, tolerance: float) -> tuple[complex, complex]:
-    """The line through them, level or upright if they all but say so."""
-    trim = min(len(points) // 5, 3)
-    middle, way = fit_line(points[trim : len(points) - trim])
-    span = length(points[-1] - points[0])
-    if abs(way.imag) * span < min(tolerance, span / 30):
-        return middle, complex(1 if way.real > 0 else -1, 0)
-    if abs(way.real) * span < min(tolerance, span / 30):
-        return middle, complex(0, 1 if way.imag > 0 else -1)
-    return middle, way
+def _cheapest(
+    points: Places, cuts: Integers, stride: int, style: Style, enough: float, samples: Samples
+) -> tuple[float, Cubic, bool]:
+    """The cost of one segment for the whole run, the segment, and whether it is a line."""
+    count, span = _sample(points, cuts, stride, samples), (cuts[-1] - cuts[0]) * _SPACING
+    middle, slant = fit_line(samples, count)
+    level = unit(complex(slant.real, 0)) if abs(slant.real) >= abs(slant.imag) else unit(complex(0, slant.imag))
+    best, segment = np.inf, (0j, 0j, 0j, 0j)
+    for way, price in ((level, _LEVEL_PRICE), (slant, _LINE_PRICE)):
+        start, end = (
+            middle + way * dot(way, points[cuts[0]] - middle),
+            middle + way * dot(way, points[cuts[-1]] - middle),
+        )
+        error = line_error(samples, count, start, way, dot(way, end - start), style.leeway)
+        cost = price + error * (1 / style.worth + _FACET_PRICE / span**3) + _CURVE_PRICE * style.is_vague
+        if cost < best:
+            best, segment = cost, (start, (2 * start + end) * (1 / 3), (start + 2 * end) * (1 / 3), end)
+    if min(best, enough) > _CURVE_PRICE:
+        curve, error = fit_cubic(samples, count, style.leeway, (min(best, enough) - _CURVE_PRICE) * style.worth)
+        for miss in (length(curve[0] - points[cuts[0]]), length(curve[3] - points[cuts[-1]])):
+            error += max(miss - _ROUNDED, 0.0) ** 2
+        # Long handles make a kink or a loop.
+        if (
+            _CURVE_PRICE + error / style.worth < best
+            and length(curve[1] - curve[0]) + length(curve[3] - curve[2]) < 1.2 * span
+        ):
+            return _CURVE_PRICE + error / style.worth, curve, False
+    return best, segment, True
 
 
 @helper
-def _join(points: Places, plan: Integers, is_ring: bool, tolerance: float, lines: Places) -> None:
-    """Moves each joint onto the lines that end there. `lines` gets a point and a direction for each."""
-    count = len(plan) - 1
-    for n in range(count):
-        if plan[n, 1]:
-            lines[n, 0], lines[n, 1] = _straighten(points[plan[n, 0] : plan[n + 1, 0] + 1], tolerance)
-    for n in range(count + 1):
-        before, after = (n - 1) % count, n % count
-        ends_line, starts_line = plan[before, 1] and (n > 0 or is_ring), plan[after, 1] and (n < count or is_ring)
-        joint = points[plan[n, 0]]
-        if ends_line or starts_line:
-            middle, way = lines[before if ends_line else after, 0], lines[before if ends_line else after, 1]
-            joint = middle + way * dot(way, joint - middle)
-        if ends_line and starts_line:
-            corner = crossing(lines[before, 0], lines[before, 1], lines[after, 0], lines[after, 1])
-            if length(corner - joint) < 1.5:
-                joint = corner
-        points[plan[n, 0]] = joint
+def _choose_cuts(points: Places, count: int, style: Style, scratch: Scratch) -> tuple[int, bool]:
+    """Keeps the cuts of the cheapest chain whose segments pass over only a few.
+
+    Gives their number, and whether longer segments might be cheaper still.
+    """
+    cuts, costs, previous = scratch.cuts, scratch.costs, scratch.previous
+    costs[0] = 0
+    for last in range(1, count):
+        costs[last], previous[last] = np.inf, last - 1
+        for first in range(last - 1, max(last - _SPAN, 0) - 1, -1):
+            enough = costs[last] - costs[first]
+            cost = _cheapest(points, cuts[first : last + 1], _STRIDE, style, enough, scratch.samples)[0]
+            if cost < enough:
+                costs[last], previous[last] = costs[first] + cost, first
+            elif cost > enough + _HOPELESS:
+                break
+    at, kept, longest = count - 1, 0, 0
+    while at:
+        costs[at], longest = -1, max(longest, at - previous[at])
+        at = previous[at]
+    for n in range(1, count):
+        if costs[n] < 0:
+            kept += 1
+            cuts[kept] = cuts[n]
+    return kept + 1, 2 * longest > _SPAN
 
 
 @helper
-def _shape(
-    points: Places,
-    is_corner: Flags,
-    plan: Integers,
-    is_ring: bool,
-    tolerance: float,
-    places: Floats,
-    ways: Places,
-    segments: Places,
+def _joint(before: Places, after: Places, before_is_line: bool, after_is_line: bool, near: complex) -> complex:
+    """Where two segments meet: where they cross if that is a corner, and on the line if only one is a line."""
+    arriving, leaving = unit(before[3] - before[2]), unit(after[1] - after[0])
+    corner = crossing(before[3], arriving, after[0], leaving)
+    reach = min(_LONGEST_TIP, length(before[3] - before[0]) / 2, length(after[3] - after[0]) / 2)
+    if length(corner - near) < reach and (dot(arriving, leaving) < _CORNER or (before_is_line and after_is_line)):
+        return corner
+    if before_is_line != after_is_line:
+        return before[3] if before_is_line else after[0]
+    share = length(after[3] - after[0]) / (length(after[3] - after[0]) + length(before[3] - before[0]) + 1e-9)
+    return before[3] + (after[0] - before[3]) * share
+
+
+@helper
+def _refit(points: Places, cuts: Integers, given: Cubic, samples: Samples) -> tuple[Cubic, float]:
+    count = _sample(points, cuts, 1, samples)
+    return fit_handles(samples, count, given, (cuts[1] - cuts[0]) * _SPACING)
+
+
+@helper
+def _join(
+    points: Places, cuts: Integers, is_ring: bool, style: Style, scratch: Scratch, segments: Places, is_line: Flags
 ) -> None:
-    """Fits each curve freely, then again with the directions that it shares with its neighbors."""
-    count = len(plan) - 1
+    """Makes the segments meet, and smoothly where that costs little."""
+    count, errors = len(cuts) - 1, scratch.costs
     for n in range(count):
-        run = points[plan[n, 0] : plan[n + 1, 0] + 1]
-        first, second = (run[0] * 2 + run[-1]) / 3, (run[0] + run[-1] * 2) / 3
-        if not plan[n, 1]:
-            first, second, _ = fit_cubic(run, 0j, 0j, places)
-        segments[n, 0], segments[n, 1], segments[n, 2], segments[n, 3] = run[0], first, second, run[-1]
-        ways[n, 0], ways[n, 1] = unit(first - run[0]), unit(run[-1] - second)
+        _, curve, is_line[n] = _cheapest(points, cuts[n : n + 2], 1, style, np.inf, scratch.samples)
+        segments[n, 0], segments[n, 1], segments[n, 2], segments[n, 3] = curve
+    joints = scratch.points[1]
     for n in range(0 if is_ring else 1, count):
-        before = (n - 1) % count
-        arriving, leaving = ways[before, 1], ways[n, 0]
-        if not is_corner[plan[n, 0]] and dot(arriving, leaving) > _LEAST_ALIGNED:
-            ways[before, 1] = ways[n, 0] = (
-                arriving if plan[before, 1] else leaving if plan[n, 1] else unit(arriving + leaving)
-            )
+        m = (n - 1) % count
+        joints[n] = _joint(segments[m], segments[n], is_line[m], is_line[n], points[cuts[n]])
+    for n in range(0 if is_ring else 1, count):
+        before, after = segments[(n - 1) % count], segments[n]
+        before[2], before[3] = before[2] + joints[n] - before[3], joints[n]
+        after[1], after[0] = after[1] + joints[n] - after[0], joints[n]
     for n in range(count):
-        if not plan[n, 1]:
-            first, second, miss = fit_cubic(points[plan[n, 0] : plan[n + 1, 0] + 1], ways[n, 0], ways[n, 1], places)
-            if miss <= _SMOOTHING_SLACK * tolerance:
-                segments[n, 1], segments[n, 2] = first, second
-
-
-@helper
-def _open_ring(points: Places, is_corner: Flags, spare: Places, marks: Floats) -> None:
-    """Turns a ring to start at a corner, or where it bends most: not in the middle of a line."""
-    count, start, most = len(points) - 1, 0, -1.0
-    for i in range(count):
-        spare[i], marks[i] = points[i], is_corner[i]
-        bend = abs(turn_at(points[:count], i, 3)) + 10 * is_corner[i]
-        if bend > most:
-            start, most = i, bend
-    for i in range(count + 1):
-        points[i], is_corner[i] = spare[(start + i) % count], marks[(start + i) % count] > 0
+        one = segments[n]
+        if is_line[n]:
+            one[1], one[2] = (2 * one[0] + one[3]) * (1 / 3), (one[0] + 2 * one[3]) * (1 / 3)
+        else:
+            curve, errors[n] = _refit(points, cuts[n : n + 2], (one[0], one[1], one[2], one[3]), scratch.samples)
+            one[1], one[2] = curve[1], curve[2]
+    for n in range(0 if is_ring and count > 1 else 1, count):
+        m = (n - 1) % count
+        before, after = segments[m], segments[n]
+        arriving, leaving = before[3] - before[2], after[1] - after[0]
+        if (is_line[m] and is_line[n]) or dot(unit(arriving), unit(leaving)) < _SHARP_CORNER:
+            continue
+        way = arriving if is_line[m] else leaving if is_line[n] else arriving + leaving
+        one, other = (before[0], before[1], before[3] - way, before[3]), (after[0], after[0] + way, after[2], after[3])
+        error, other_error, added = 0.0, 0.0, 0.0
+        if not is_line[m]:
+            one, error = _refit(points, cuts[m : m + 2], one, scratch.samples)
+            added += error - errors[m]
+        if not is_line[n]:
+            other, other_error = _refit(points, cuts[n : n + 2], other, scratch.samples)
+            added += other_error - errors[n]
+        if added < _KINK_PRICE * style.worth * (4 if style.is_vague else 1):
+            before[1], before[2], after[1], after[2] = one[1], one[2], other[1], other[2]
+            errors[m], errors[n] = error, other_error
 
 
 @helper
@@ -210,44 +235,39 @@ def fit_borders(
     firsts: Integers,
     is_ring: Flags,
     tolerances: Floats,
+    leeways: Floats,
     is_vague: Flags,
-    scratch: Places,
-    places: Floats,
-    is_corner: Flags,
-    plan: Integers,
-    ways: Places,
+    densities: Floats,
+    scratch: Scratch,
     segments: Places,
     is_line: Flags,
     counts: Integers,
 ) -> None:
-    """A border that ends at junctions stops short of them, as a third ink taints the shares there."""
+    """A border that ends at junctions stops short of them, as a third ink taints the shares there.
+
+    `densities` are each border's points for one unit of length.
+    """
     total = 0
     for border in range(len(counts)):
         raw, ring = placed[firsts[border] : firsts[border + 1]], is_ring[border]
-        trim = 0 if ring or len(raw) < 5 else 1
+        trim = 0 if ring else min(round(densities[border]), len(raw) // 5)
         # Or a speck or a sliver would collapse into a line.
-        tolerance = min(tolerances[border], 0.06 + 0.015 * len(raw))
-        spacing = max(_SPACING, 1.3 * tolerance)
-        points = scratch[0, : respace(raw[trim : len(raw) - trim], ring, spacing, scratch[0, : 2 * len(raw) + 9])]
-        last = len(points) - 1
-        if ring and _as_circle(points[:last], tolerance, segments[total:]):
+        tolerance = min(tolerances[border], 0.06 + 0.015 * len(raw) / densities[border])
+        style = Style(_WORTH * tolerance**2, min(leeways[border], tolerance), is_vague[border])
+        spaced, spare = scratch.points[0, : 2 * len(raw) + 9], scratch.points[1]
+        points = spaced[: respace(raw[trim : len(raw) - trim], ring, _SPACING, spaced)]
+        if ring and _as_circle(points[:-1], tolerance, segments[total:]):
             is_line[total : total + 4] = False
             counts[border], total = 4, total + 4
             continue
-        is_corner[: last + 1] = False
-        if not is_vague[border]:
-            restore_corners(points[: len(points) - ring], ring, tolerance, is_corner)
-        passes = min(_VAGUE_PASSES, last * last // 100) if is_vague[border] else min(int(10 * tolerance), 5)
-        if ring:
-            _open_ring(points, is_corner, scratch[1], places)
-        count, first = 0, 0
-        for i in range(1, last + 1):
-            if i == last or is_corner[i]:
-                smooth(points[first : i + 1], ring and not is_corner[0], passes, scratch[1])
-                count, first = _divide(points, first, i, tolerance, is_vague[border], places, plan, count), i
-        plan[count, 0] = last
-        _join(points, plan[: count + 1], ring, tolerance, ways)
-        _shape(points, is_corner, plan[: count + 1], ring, tolerance, places, ways, segments[total:])
-        for n in range(count):
-            is_line[total + n] = plan[n, 1]
-        counts[border], total = count, total + count
+        if style.is_vague:
+            smooth(points, ring, min(_VAGUE_PASSES, len(points) ** 2 // 100), spare)
+        count = find_cuts(points, 0.6 * tolerance, scratch.cuts)
+        for is_turned in range(1 + ring):
+            if is_turned:
+                turn_ring(points, scratch.cuts[:count], spare, scratch.previous)
+            goes_on = True
+            while goes_on:
+                count, goes_on = _choose_cuts(points, count, style, scratch)
+        _join(points, scratch.cuts[:count], ring, style, scratch, segments[total:], is_line[total:])
+        counts[border], total = count - 1, total + count - 1

@@ -10,6 +10,7 @@ from quantizer.base.job import Job
 from quantizer.base.shapes import CURVE, LINE, MOVE, Outline
 from quantizer.engine.tracing.borders import Borders, groups
 from quantizer.engine.tracing.curves import Curves
+from quantizer.engine.tracing.grid import Grid
 from quantizer.engine.tracing.inks import OUTSIDE, Inks
 from quantizer.engine.tracing.trapping import trapped
 
@@ -21,7 +22,7 @@ def cut_out(inks: Inks, borders: Borders, curves: Curves, job: Job) -> Iterator[
             yield _outline(ink, borders.inks == ink, borders, curves)
 
 
-def stack(inks: Inks, borders: Borders, curves: Curves, traps: bool, job: Job) -> Iterator[Outline]:
+def stack(inks: Inks, grid: Grid, borders: Borders, curves: Curves, traps: bool, job: Job) -> Iterator[Outline]:
     """An ink runs on whole under later ones that only it surrounds. With `traps`, it runs a little way under others."""
     order = _bottom_up(inks, borders)
     covers = inks.alphas == 255
@@ -35,7 +36,7 @@ def stack(inks: Inks, borders: Borders, curves: Curves, traps: bool, job: Job) -
         hidden = covering.any(axis=1) & ~borders.is_frame & traps
 
         def hide(segments: Places, is_loop: bool, ink: int = ink) -> Places:
-            return trapped(segments, is_loop, inks.labels, ink, covers)
+            return trapped(segments, is_loop, grid, ink, covers)
 
         yield _outline(ink, inside, borders, curves, (hidden, hide))
 

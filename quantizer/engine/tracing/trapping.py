@@ -8,9 +8,10 @@ import math
 
 import numpy as np
 
-from quantizer.base.arrays import Flags, Floats, Integers, Places
+from quantizer.base.arrays import Flags, Floats, Places
 from quantizer.base.jit import helper, kernel
 from quantizer.engine.tracing.fitting import dot, length, on_curve, unit
+from quantizer.engine.tracing.grid import Cells, Grid, ink_at
 
 _LEAST_ROOM, _DEEPEST, _DEEPEST_SHARE = 0.3, 5.0, 1 / 400
 """Pixels, and a share of the picture's longer side. An outline keeps between a third of its room and all of it."""
@@ -19,29 +20,32 @@ _STEEPEST = 1.0
 """How fast the room may grow along an outline, so that it swerves round what it must not cover."""
 
 
-def trapped(segments: Places, is_loop: bool, labels: Integers, ink: int, covers: Flags) -> Places:
+def trapped(segments: Places, is_loop: bool, grid: Grid, ink: int, covers: Flags) -> Places:
     """The corners that stand in for `segments`, which have `ink` on their left and covering inks on their right."""
     most = int(abs(np.diff(segments)).sum()) + 2 * len(segments) + 2
-    points, deepest = np.empty((2, most), complex), max(_DEEPEST, _DEEPEST_SHARE * max(labels.shape))
-    return points[0, : _trap(segments, is_loop, labels, ink, covers, deepest, points, np.empty(most))]
+    points, deepest = np.empty((2, most), complex), max(_DEEPEST, _DEEPEST_SHARE * max(grid.size))
+    corners = points[0, : _trap(segments, is_loop, grid.cells, grid.zoom, ink, covers, deepest, points, np.empty(most))]
+    # Rounder numbers are shorter in a file.
+    corners[1:-1] = corners[1:-1].round(1)
+    return corners
 
 
 @helper
-def _label_at(labels: Integers, x: float, y: float) -> int:
-    return labels[min(max(int(y + 1), 0), labels.shape[0] - 1), min(max(int(x + 1), 0), labels.shape[1] - 1)]
+def _ink_under(cells: Cells, zoom: int, x: float, y: float) -> int:
+    return ink_at(cells, math.floor(x * zoom), math.floor(y * zoom))
 
 
 @helper
-def _room(start: complex, way: complex, labels: Integers, ink: int, covers: Flags, deepest: float) -> float:
+def _room(start: complex, way: complex, cells: Cells, zoom: int, ink: int, covers: Flags, deepest: float) -> float:
     """How far the covering inks go on, keeping half a pixel from any that must stay in sight."""
     depth, is_under = 0.0, False
     while depth < deepest:
         place = start + way * (depth + _STRIDE)
-        is_covered = covers[_label_at(labels, place.real, place.imag)]
+        is_covered = covers[_ink_under(cells, zoom, place.real, place.imag)]
         if not is_covered and (is_under or depth > deepest / 3):
             break
         for across, down in ((-0.5, -0.5), (0.5, -0.5), (-0.5, 0.5), (0.5, 0.5)):
-            label = _label_at(labels, place.real + across, place.imag + down)
+            label = _ink_under(cells, zoom, place.real + across, place.imag + down)
             if label != ink and not covers[label]:
                 return max(depth, _LEAST_ROOM)
         depth, is_under = depth + _STRIDE, is_under or is_covered
@@ -63,7 +67,8 @@ def _passes_near(points: Places, rooms: Floats) -> bool:
 def _trap(
     segments: Places,
     is_loop: bool,
-    labels: Integers,
+    cells: Cells,
+    zoom: int,
     ink: int,
     covers: Flags,
     deepest: float,
@@ -81,7 +86,7 @@ def _trap(
     for i in range(count + 1):
         before, after = points[i - 1 if i else count - 1], points[i + 1 if i < count else 1]
         outward[i] = unit(unit(points[i] - before) + unit(after - points[i])) * 1j
-        rooms[i] = _room(points[i], outward[i], labels, ink, covers, deepest) if is_loop or 0 < i < count else 0
+        rooms[i] = _room(points[i], outward[i], cells, zoom, ink, covers, deepest) if is_loop or 0 < i < count else 0
     for _ in range(2):
         for i in range(1, count + 1):
             rooms[i] = min(rooms[i], rooms[i - 1] + _STEEPEST * length(points[i] - points[i - 1]))

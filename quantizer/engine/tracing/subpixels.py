@@ -1,0 +1,142 @@
+"""Where in a pixel each ink lies, told from its shares in the pixels around.
+
+A small neural network does that. It has learned from drawn and worn lettering, lines and shapes
+(scripts/train_subpixels.py), so it keeps strokes whole and corners sharp, and it is unsure where the picture is.
+"""
+
+import functools
+import math
+
+import numpy as np
+
+from quantizer.base.arrays import Bytes, Floats, Integers, read_only
+from quantizer.base.jit import helper, kernel
+from quantizer.base.jit.vectors import WIDTH, load, multiply_add, store
+from quantizer.base.job import Job
+from quantizer.base.locations import resource
+from quantizer.base.parallel import map_chunks, spans
+from quantizer.engine.tracing.grid import TILE, Grid
+from quantizer.engine.tracing.inks import OUTSIDE, Inks
+from quantizer.engine.tracing.shares import Patch, find_shares, new_patch
+
+REACH, ZOOM = 4, 4
+"""The network sees this many pixels to each side, and cuts a pixel's side into this many cells."""
+_WINDOW, _SIDE = 2 * REACH + 1, TILE // ZOOM
+_CHUNK = 128
+_WIDEST_EDGE = 5.2
+"""Pixels. The network has learned no softer edges, and on those a pixel more or less does not show."""
+_TRACE = 0.12
+"""An ink with no larger share in or beside a pixel is not looked for there."""
+
+
+@functools.cache
+def _layers() -> tuple[Floats, ...]:
+    """Weights by input and output, with the biases as the last row."""
+    with np.load(resource("subpixels.npz")) as layers:
+        return tuple(np.ascontiguousarray(layer, np.float32) for layer in layers.values())
+
+
+def place_subpixels(pixels: Bytes, inks: Inks, job: Job) -> Grid:
+    grid, layers = Grid.of(inks.labels, ZOOM), _layers()
+    picture = read_only(pixels), inks.labels, inks.sources, inks.first_sources
+
+    def work(span: tuple[int, int]) -> None:
+        tiles = (part[slice(*span)] for part in (grid.origins, grid.cells[1], grid.leads, grid.wear))
+        widest = max(map(len, layers))
+        scratch = np.empty((2, widest), np.float32), np.empty(widest, np.int64), np.empty((2, ZOOM * ZOOM))
+        _place(*picture, *tiles, layers, new_patch(_SIDE + 2 * REACH), *scratch)
+
+    map_chunks(work, spans(len(grid.origins), _CHUNK), job)
+    return grid
+
+
+@helper
+def _apply(layer: Floats, inputs: Floats, outputs: Floats, active: Integers) -> None:
+    """Inputs below zero count as zero. That is most of them, so they are left out first."""
+    count, (last, width) = 0, (layer.shape[0] - 1, layer.shape[1])
+    for i in range(last):
+        active[count] = i
+        count += inputs[i] > 0
+    for start in range(0, width, 2 * WIDTH):
+        # Two sums at a time hide the wait for each other.
+        other_start = min(start + WIDTH, width - WIDTH)
+        some, others = load(layer, last * width + start), load(layer, last * width + other_start)
+        for i in active[:count]:
+            some = multiply_add(load(layer, i * width + start), inputs[i], some)
+            others = multiply_add(load(layer, i * width + other_start), inputs[i], others)
+        store(outputs, start, some)
+        store(outputs, other_start, others)
+
+
+@helper
+def _chances(window: Floats, layers: tuple[Floats, ...], values: Floats, active: Integers) -> None:
+    """That the ink covers each cell of the window's middle pixel. The network is asked about the rarer side."""
+    total = 0.0
+    for y in range(_WINDOW):
+        for x in range(_WINDOW):
+            total += window[y, x]
+    flip = np.float32(2 * total > _WINDOW**2)
+    for y in range(_WINDOW):
+        for x in range(_WINDOW):
+            values[0, y * _WINDOW + x] = abs(flip - window[y, x])
+    for number in range(len(layers)):
+        _apply(layers[number], values[number % 2], values[1 - number % 2], active)
+    chances = values[len(layers) % 2, : ZOOM * ZOOM]
+    for cell in range(len(chances)):
+        chances[cell] = abs(flip - 1 / (1 + math.exp(-chances[cell])))
+
+
+@helper
+def _is_around(shares: Floats, y: int, x: int) -> bool:
+    beside = max(shares[y - 1, x], shares[y + 1, x], shares[y, x - 1], shares[y, x + 1])
+    return max(shares[y, x], beside - 0.5) > _TRACE
+
+
+@kernel
+def _place(
+    pixels: Bytes,
+    labels: Integers,
+    sources: Floats,
+    first_sources: Integers,
+    origins: Integers,
+    tiles: Integers,
+    leads: Bytes,
+    wear: Floats,
+    layers: tuple[Floats, ...],
+    patch: Patch,
+    values: Floats,
+    active: Integers,
+    best: Floats,
+) -> None:
+    for tile in range(len(tiles)):
+        top, left = origins[tile, 0] // ZOOM - REACH, origins[tile, 1] // ZOOM - REACH
+        present, wear[tile, 0], wear[tile, 1] = find_shares(pixels, labels, sources, first_sources, top, left, patch)
+        if present == 1 or wear[tile, 0] > _WIDEST_EDGE:
+            continue
+        for y in range(_SIDE):
+            for x in range(_SIDE):
+                cells = tiles[tile, y * ZOOM : (y + 1) * ZOOM, x * ZOOM : (x + 1) * ZOOM]
+                rivals, count = patch.nearby[:, 0], 0
+                for ink in patch.inks[:present]:
+                    if _is_around(patch.shares[ink], y + REACH, x + REACH):
+                        rivals[count], count = ink, count + 1
+                if count < 2 or cells[0, 0] == OUTSIDE:
+                    continue
+                best[:], chances = 0, values[len(layers) % 2]
+                for number in range(count):
+                    # Of two inks, the second is wherever the first is not.
+                    is_rest = count == 2 and number == 1
+                    if not is_rest:
+                        window = patch.shares[rivals[count - 1 - number], y : y + _WINDOW, x : x + _WINDOW]
+                        _chances(window, layers, values, active)
+                    for cell in range(ZOOM * ZOOM):
+                        chance = 1 - chances[cell] if is_rest else chances[cell]
+                        if chance > best[0, cell]:
+                            cells[cell // ZOOM, cell % ZOOM] = rivals[count - 1 - number]
+                        best[0, cell], best[1, cell] = (
+                            max(chance, best[0, cell]),
+                            max(min(chance, best[0, cell]), best[1, cell]),
+                        )
+                for cell in range(ZOOM * ZOOM):
+                    lead = (best[0, cell] - best[1, cell]) / (best[0, cell] + best[1, cell] + 1e-9)
+                    leads[tile, y * ZOOM + cell // ZOOM, x * ZOOM + cell % ZOOM] = round(255 * lead)

@@ -5,7 +5,7 @@ import struct
 from quantizer.base.colors import Color
 from quantizer.files.palettes.binary import Cursor, pack_adobe_name
 from quantizer.files.palettes.contents import Contents
-from quantizer.files.palettes.conversion import from_cmyk, from_gray, from_lab, from_rgb, hsb_to_rgb
+from quantizer.files.palettes.conversion import from_cmyk, from_lab, from_rgb, hsb_to_rgb
 from quantizer.files.palettes.palette import Palette, collect
 from quantizer.files.palettes.problems import PaletteProblem, damaged
 
@@ -81,7 +81,7 @@ def _color(space: int, values: bytes, shifted: bool) -> Color:
         return from_lab(*(word / 100 for word in struct.unpack(">Hhh2x", values)))
     if space == _GRAY:
         # The value is the share of black ink, as on Photoshop's K slider.
-        return from_gray(1 - words[0] / 10_000)
+        return from_rgb(*[1 - words[0] / 10_000] * 3)
     if space in _INK_BOOKS:
         raise PaletteProblem(
             f"names {_INK_BOOKS[space]} inks without giving their colors. Export it from Photoshop as ASE."

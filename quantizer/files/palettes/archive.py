@@ -26,15 +26,7 @@ def unpack(data: bytes, required: str) -> dict[str, bytes]:
                     raise damaged("it is compressed in a way that palettes never are")
                 with archive.open(info) as member:
                     members[info.filename.rpartition("/")[2].lower()] = member.read(info.file_size + 1)
-    except (
-        zipfile.BadZipFile,
-        zlib.error,
-        EOFError,
-        OSError,
-        OverflowError,
-        RuntimeError,
-        ValueError,
-    ) as error:
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, OverflowError, RuntimeError, ValueError) as error:
         raise damaged("it cannot be unpacked") from error
     if required not in members:
         raise damaged(f"{required} is missing from it")

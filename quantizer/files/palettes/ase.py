@@ -5,9 +5,9 @@ from collections.abc import Iterator
 
 from quantizer.files.palettes.binary import Cursor, pack_adobe_name
 from quantizer.files.palettes.contents import Contents
-from quantizer.files.palettes.conversion import from_cmyk, from_gray, from_lab, from_rgb
+from quantizer.files.palettes.conversion import from_cmyk, from_lab, from_rgb
 from quantizer.files.palettes.palette import Entry, Palette, collect
-from quantizer.files.palettes.problems import MAX_COLORS, damaged, too_many_colors
+from quantizer.files.palettes.problems import damaged
 
 _SIGNATURE = b"ASEF"
 _COLOR, _GROUP_START, _GROUP_END = b"\x00\x01", b"\xc0\x01", b"\xc0\x02"
@@ -28,8 +28,6 @@ def read(source: Contents) -> Palette:
         if kind == _COLOR:
             swatches.append(body)
             groups.add(group)
-            if len(swatches) > MAX_COLORS:
-                raise too_many_colors()
         else:
             group = Cursor(body).adobe_name(">H") if kind == _GROUP_START and body else ""
     # The format has no title, but one group around everything serves as one.
@@ -42,11 +40,7 @@ def write(palette: Palette) -> bytes:
         values = struct.pack(">4s3fH", b"RGB ", *(channel / 255 for channel in color[:3]), _PROCESS_COLOR)
         blocks.append(_block(_COLOR, pack_adobe_name(name, ">H") + values))
     if palette.title:
-        blocks = [
-            _block(_GROUP_START, pack_adobe_name(palette.title, ">H")),
-            *blocks,
-            _block(_GROUP_END, b""),
-        ]
+        blocks = [_block(_GROUP_START, pack_adobe_name(palette.title, ">H")), *blocks, _block(_GROUP_END, b"")]
     return _SIGNATURE + struct.pack(">HHI", 1, 0, len(blocks)) + b"".join(blocks)
 
 
@@ -77,7 +71,7 @@ def _entry(body: bytes) -> Entry:
         case b"CMYK":
             return from_cmyk(*cursor.unpack(">4f")), name
         case b"GRAY":
-            return from_gray(*cursor.unpack(">f")), name
+            return from_rgb(*cursor.unpack(">f") * 3), name
         case b"LAB ":
             lightness, a, b = cursor.unpack(">3f")
             # Adobe stores lightness as a fraction; a few other programs store the percentage.

@@ -14,8 +14,7 @@ BUILT_IN_PALETTES: dict[str, Palette] = {
     "black-and-white": _from_hex("Black and white", "000000 ffffff"),
     "grays": Palette(tuple((level, level, level, 255) for level in range(0, 256, 17)), title="Grays"),
     "web-safe": Palette(
-        tuple((red, green, blue, 255) for red, green, blue in product(range(0, 256, 51), repeat=3)),
-        title="Web-safe",
+        tuple((red, green, blue, 255) for red, green, blue in product(range(0, 256, 51), repeat=3)), title="Web-safe"
     ),
     "game-boy": _from_hex("Game Boy", "0f380f 306230 8bac0f 9bbc0f"),
     # These two are in the machines' own index order.

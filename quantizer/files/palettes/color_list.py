@@ -5,26 +5,18 @@ from dataclasses import dataclass, field
 from itertools import islice
 
 from quantizer.base.colors import to_hex
+from quantizer.files.palettes.channels import MODELS, Written, fourth_is_alpha, from_number_rows
 from quantizer.files.palettes.contents import Contents
-from quantizer.files.palettes.lines import as_title, is_date, resembles_code
-from quantizer.files.palettes.list_words import IS_FUNCTION, Line, check_not_only_a_link, lines_of
-from quantizer.files.palettes.notations import (
-    BARE_HEX,
-    MARKED_HEX,
-    MODELS,
-    Written,
-    fourth_is_alpha,
-    from_number_rows,
-    most_exact,
-    parse_bare_hex,
-    parse_color,
-)
+from quantizer.files.palettes.lines import DATE, as_title, resembles_code
+from quantizer.files.palettes.list_words import IS_FUNCTION, LINK, Line, lines_of
+from quantizer.files.palettes.notations import BARE_HEX, MARKED_HEX, most_exact, parse_bare_hex, parse_color
 from quantizer.files.palettes.palette import Palette, collect
 from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, Skipped, not_a_color, quoted, too_many_colors
 
 _TITLE_COMMENT = re.compile(r"^[;#] ?Palette Name:(.*)", re.I | re.M)
 _PAINT_NET_COMMENT = re.compile(r"^[ \t]*;[ \t]*paint\.net", re.I | re.M)
 _CHANNEL = re.compile(r"-?[0-9]{1,3}(?:\.[0-9]{1,20})?[%°]?")
+_NUMBER_CELLS = re.compile(r'(?:[,;\t|][ "]*+[0-9.]++[ "]*+){3}[,;\t|]')
 _SPOT_COLOR = re.compile(r"(?:pantone|pms|ral|ncs|hks)\b", re.I)
 _PROSE = re.compile(r"[^\W\d]{2}\W++(?:[0-9]++\W++)?[^\W\d]{2}")
 _NAME_LABEL = re.compile(r"^(?:colou?r|name|colou?r name) ?: ?", re.I)
@@ -100,8 +92,10 @@ def _take_names(swatches: list[_Swatch], below: list[Line], skipped: Skipped) ->
     is_guide = any(len(swatch.forms) > 1 or swatch.line.labeled for swatch in swatches)
     # In a plain list, one odd line is more likely a color gone wrong than a name.
     if odd := below if not swatches else inner if len(inner) == 1 and not gaps[0] and not is_guide else []:
-        check_not_only_a_link(odd[0])
-        raise not_a_color(odd[0].text, odd[0].number)
+        number, text = odd[0][:2]
+        if LINK.fullmatch(text):
+            raise PaletteProblem("This link has no colors in it. Open it, and copy or download the palette.", number)
+        raise not_a_color(text, number)
     names_follow = all(gaps[1:]) and not gaps[0]
     for place, swatch in enumerate(swatches):
         gap = gaps[place + names_follow]
@@ -128,7 +122,7 @@ class _ListReader:
             for line in lines
             for word in line.words
         )
-        rows = {line.number: row for line in lines if (row := _decimal_row(line.words))}
+        rows = {line.number: row for line in lines if (row := _decimal_row(line))}
         above = [line for line in lines if line.number < min(rows, default=0)]
         model = _model_named(above)
         # Below "CMYK 0 100 100 0", bare numbers need not be RGB.
@@ -144,9 +138,7 @@ class _ListReader:
             numbers = [row[0] for row in rows.values()]
             for line in lines[len(above) :]:
                 if line.number not in rows and not line.labeled and _model_named([line]) not in ("", model or "rgb"):
-                    raise PaletteProblem(
-                        "The color model changes here. Put each model in a list of its own.", line.number
-                    )
+                    raise PaletteProblem("The color model changes here. Give each model its own list.", line.number)
             model = model or _unnamed_model(numbers, [line for line in lines if line.number in rows], above)
             self._colors = dict(zip(rows, from_number_rows(model, numbers), strict=True))
 
@@ -202,17 +194,14 @@ def _named_in_turn(line: Line, colors: dict[int, Written]) -> list[_Swatch]:
     names = [" ".join(line.words[start:end]) for start, end in zip(starts, colors, strict=False)]
     if odd := [name for name in names[1:] if name and not all(names)] + line.words[starts[-1] :]:
         raise not_a_color(odd[0], line.number)
-    return [
-        _Swatch([color], name if all(names) else "", line) for name, color in zip(names, colors.values(), strict=True)
-    ]
+    names = names if all(names) else [""] * len(names)
+    return [_Swatch([color], name, line) for name, color in zip(names, colors.values(), strict=True)]
 
 
 def _model_named(lines: list[Line]) -> str:
     """The model that a title such as "Inks (CMYK)" gives to the bare numbers below. "Lab" alone may be a place."""
-    named = (
-        MODELS.get(word.lower(), "") for line in lines for word in line.words if word != "Lab" or len(line.words) == 1
-    )
-    return next(filter(None, named), "")
+    words = (word for line in lines for word in line.words if word != "Lab" or len(line.words) == 1)
+    return next(filter(None, (MODELS.get(word.lower()) for word in words)), "")
 
 
 def _unnamed_model(rows: list[list[str]], lines: list[Line], above: list[Line]) -> str:
@@ -242,7 +231,7 @@ def _is_broken_code(word: str) -> bool:
 
 def _could_be_a_word(code: str) -> bool:
     """Such as "Decade", "bed", "500" or a date, which count as colors only in the company of colors."""
-    return (len(code) == 3 and code[0] != "#") or (code.isalpha() and code.istitle()) or is_date(code)
+    return (len(code) == 3 and code[0] != "#") or (code.isalpha() and code.istitle()) or bool(DATE.fullmatch(code))
 
 
 def _reads_as_name(code: str) -> bool:
@@ -250,20 +239,17 @@ def _reads_as_name(code: str) -> bool:
     return (code.isdecimal() and len(set(code)) > 1) or (code.isalpha() and code.istitle())
 
 
-def _decimal_row(words: list[str]) -> tuple[list[str], str] | None:
+def _decimal_row(line: Line) -> tuple[list[str], str] | None:
     """Three or four numbers with perhaps a name before or after them: the numbers, and the name."""
+    words = line.words
     if any(parse_color(word) or (len(word) >= 6 and resembles_code(word) and "." not in word) for word in words):
         return None
-    is_number = [bool(_CHANNEL.fullmatch(word)) for word in words]
-    if all(is_number):
-        return (words, "") if len(words) in (3, 4) else None
-    if len(words) > 3 and all(is_number[:3]):
-        count = 4 if is_number[3] else 3
-        return words[:count], " ".join(words[count:])
-    for count in (3, 4):
-        if len(words) > count and all(is_number[-count:]) and not is_number[-count - 1]:
-            return words[-count:], " ".join(words[:-count])
-    return None
+    kinds = "".join("n" if _CHANNEL.fullmatch(word) else "w" for word in words)
+    # Numbers between words are a color only in a row of cells, not in a sentence.
+    among = _NUMBER_CELLS.search(line.text) and re.search("(?<=w)nnn(?=w)", kinds)
+    if not (run := re.search("^n{3,4}(?=$|.*w)|(?<=w)n{3,4}$", kinds) or among):
+        return None
+    return words[run.start() : run.end()], " ".join(words[: run.start()] or words[run.end() :])
 
 
 def _puts_alpha_first(source: Contents, lines: list[Line]) -> bool:

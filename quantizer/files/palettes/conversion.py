@@ -19,10 +19,6 @@ def from_rgb(red: float, green: float, blue: float, alpha: float = 1.0) -> Color
     return _byte(red), _byte(green), _byte(blue), _byte(alpha)
 
 
-def from_gray(lightness: float) -> Color:
-    return from_rgb(lightness, lightness, lightness)
-
-
 def hsb_to_rgb(hue: float, saturation: float, brightness: float) -> tuple[float, float, float]:
     return colorsys.hsv_to_rgb(_finite(hue) % 1, unit(saturation), unit(brightness))
 

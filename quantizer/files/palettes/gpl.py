@@ -3,16 +3,8 @@
 import re
 
 from quantizer.files.palettes.contents import Contents
-from quantizer.files.palettes.lines import (
-    DECIMAL_EXAMPLE,
-    as_title,
-    content_lines,
-    decimal_color,
-    has_header,
-    is_header,
-    one_line,
-)
-from quantizer.files.palettes.palette import Entry, Palette, collect
+from quantizer.files.palettes.lines import RGB_EXAMPLE, as_title, content_lines, decimal_color, has_header, is_header
+from quantizer.files.palettes.palette import Entry, Palette, collect, one_line
 from quantizer.files.palettes.problems import MAX_COLORS, not_a_color, too_many_colors
 
 _HEADER = "gimp palette"
@@ -38,8 +30,8 @@ def read(source: Contents) -> Palette:
             fields[field[1].lower()] = field[2]
         elif not is_header(line, _HEADER):
             if entries or title or index > 1:
-                raise not_a_color(line, number, DECIMAL_EXAMPLE + " 255" * (channels == 4))
-            title = as_title(line, number, DECIMAL_EXAMPLE)
+                raise not_a_color(line, number, RGB_EXAMPLE + " 255" * (channels == 4))
+            title = as_title(line, number, RGB_EXAMPLE)
     return collect(entries, fields.get("name", title))
 
 

@@ -4,7 +4,7 @@ import functools
 import re
 from collections.abc import Sequence
 
-from quantizer.files.palettes.notations import MODELS
+from quantizer.files.palettes.channels import MODELS
 
 _CHANNELS = {
     "rgb": ("r red rot rouge rojo rosso", "g green grün vert verde", "b blue blau bleu azul blu"),
@@ -16,8 +16,6 @@ _CHANNELS = {
 _HEX_WORDS = {"hex", "hexcode", "hexadecimal", "hexa", "html", "hexcolor", "hexvalue", "rrggbb"}
 _ALPHA_FIRST_WORDS = {"argb", "aarrggbb"}
 _FILLERS = {"color", "colour", "value", "values", "code", "channel", "cie", "deg", "percent"}
-_CONTAINERS = {"color", "colors", "colour", "colours", "palette", "palettes", "swatches", "theme", "extend", "tokens"}
-_CONTAINERS |= {"global", "default", "module.exports", "config", "variables", "valuesbymode"}
 
 
 @functools.lru_cache(maxsize=1024)
@@ -53,7 +51,8 @@ def channel_places(headings: Sequence[str]) -> dict[str, list[int]]:
         places = [[at for at, rest in enumerate(own) if _names(rest, channel)] for channel in channels]
         if all(places):
             # B stands in three models and L in two. The second channel is less in doubt, and its neighbors are meant.
-            middle = places[1][0] if model != "lab" else min(places[1], key=lambda at: _distance(at - 1, places[0]))
+            seconds = places[1] if model == "lab" else places[1][:1]
+            middle = min((abs(at - 1 - first), at) for at in seconds for first in places[0])[1]
             found[model] = [min(choices, key=lambda at: (abs(at - middle), -at)) for choices in places]
     taken = {at for places_of_model in found.values() for at in places_of_model}
     alpha = [at for at in alpha_places(headings) if at not in taken]
@@ -71,20 +70,3 @@ def lacks_a_channel(keys: Sequence[str]) -> bool:
 
 def _names(words: Sequence[str], channel: str) -> bool:
     return len(words) == 1 and words[0] in channel.split()
-
-
-def _distance(place: int, others: list[int]) -> int:
-    return min(abs(place - other) for other in others)
-
-
-def is_container(key: str) -> bool:
-    return key.lower() in _CONTAINERS
-
-
-class OwnName(str):
-    """A key that is a color's name, even if it reads like a container's."""
-
-
-def name_from_path(path: Sequence[str]) -> str:
-    """The path theme.colors.brand.100 gives "brand 100". Keys that any palette might lie under say nothing."""
-    return " ".join(key for key in path if key and (isinstance(key, OwnName) or not is_container(key)))

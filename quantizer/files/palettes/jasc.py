@@ -3,22 +3,9 @@
 from collections.abc import Iterator
 
 from quantizer.files.palettes.contents import Contents
-from quantizer.files.palettes.lines import (
-    DECIMAL_EXAMPLE,
-    content_lines,
-    decimal_color,
-    has_header,
-    is_header,
-)
+from quantizer.files.palettes.lines import RGB_EXAMPLE, content_lines, decimal_color, has_header, is_header
 from quantizer.files.palettes.palette import Entry, Palette, collect
-from quantizer.files.palettes.problems import (
-    MAX_COLORS,
-    PaletteProblem,
-    damaged,
-    not_a_color,
-    quoted,
-    too_many_colors,
-)
+from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, damaged, not_a_color, quoted, too_many_colors
 
 _HEADER = "jasc-pal"
 
@@ -68,5 +55,5 @@ def _entry(line: str, number: int) -> Entry:
     # Aseprite adds alpha as a fourth number.
     entry = decimal_color(line, number, 4) or decimal_color(line, number)
     if not entry or entry[1][:1].isdigit():
-        raise not_a_color(line, number, DECIMAL_EXAMPLE)
+        raise not_a_color(line, number, RGB_EXAMPLE)
     return entry[0], entry[1].lstrip("#;/ \t")

@@ -1,9 +1,7 @@
 """Krita palettes: a zip archive of XML swatches on a grid, with the ICC profiles that they name."""
 
-from __future__ import annotations
-
 import re
-from typing import TYPE_CHECKING
+from xml.etree.ElementTree import Element
 
 from quantizer.base.colors import Color
 from quantizer.files.palettes import archive
@@ -11,9 +9,6 @@ from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.conversion import Profile, from_cmyk, from_lab, from_rgb, from_space
 from quantizer.files.palettes.palette import Palette, collect
 from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, damaged, too_many_colors
-
-if TYPE_CHECKING:
-    from xml.etree.ElementTree import Element
 
 _MEMBER = "colorset.xml"
 _CHANNELS = {"sRGB": "rgb", "RGB": "rgb", "Gray": "g", "CMYK": "cmyk", "Lab": "Lab", "XYZ": "xyz"}

@@ -8,7 +8,7 @@ from quantizer.base.colors import Color
 from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.problems import PaletteProblem, not_a_color, quoted
 
-DECIMAL_EXAMPLE = "224 122 95"
+RGB_EXAMPLE = "224 122 95"
 
 _COMMENT_STARTS = ("#", ";", "//")
 _GAP = r"(?:\s*+[,;]\s*+|\s++)"
@@ -16,7 +16,7 @@ _NUMBER = r'"?([0-9]{1,9})"?'
 _NUMBERS = {count: re.compile(_GAP.join([_NUMBER] * count) + f"(?:{_GAP}|$)") for count in (3, 4)}
 _HEX_DIGITS = frozenset("0123456789abcdefABCDEF")
 _NUMERIC = re.compile(r'"?[-+.]?[0-9][0-9.%]*"?')
-_DATE = re.compile(r"20[0-9]{2}[01][0-9][0-3][0-9]")
+DATE = re.compile(r"20[0-9]{2}[01][0-9][0-3][0-9]")
 _ONLY_SEPARATORS = re.compile(r"[\s,;]*")
 
 
@@ -62,20 +62,11 @@ def resembles_code(word: str) -> bool:
     return len(set(strays)) == 1 and len(strays) <= 2 and (digits > 0 or len(set(word)) <= 3)
 
 
-def is_date(word: str) -> bool:
-    return bool(_DATE.fullmatch(word))
-
-
 def as_title(line: str, number: int, example: str) -> str:
     """Take a line above the colors for a title, unless it looks like a color gone wrong."""
     words = re.split(r"[\s,;]+", line)
     numbers = sum(bool(_NUMERIC.fullmatch(word)) for word in words)
-    has_code = any(resembles_code(word) and not is_date(word) for word in words)
+    has_code = any(resembles_code(word) and not DATE.fullmatch(word) for word in words)
     if numbers >= min(2, len(words)) or has_code:
         raise not_a_color(line, number, example)
     return line.strip('",; \t')
-
-
-def one_line(text: str) -> str:
-    """Users' text, made unable to end the line that it is written on."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]", " ", text).strip()

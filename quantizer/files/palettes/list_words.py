@@ -6,10 +6,11 @@ from itertools import islice
 from typing import NamedTuple
 from urllib.parse import unquote
 
+from quantizer.files.palettes.channels import MODELS, from_numbers, split_numbers
 from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.lines import resembles_code
-from quantizer.files.palettes.notations import FUNCTION, MARKED_HEX, MODELS, from_numbers, split_numbers
-from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, too_many_colors
+from quantizer.files.palettes.notations import FUNCTION, MARKED_HEX
+from quantizer.files.palettes.problems import MAX_COLORS, too_many_colors
 
 IS_FUNCTION = re.compile(FUNCTION, re.I)
 
@@ -22,7 +23,7 @@ _WRAPPING = "'‘’`().-–—•·*/"
 _COMMENT_LINE = re.compile(r";|//|#(?![^\W_])|/\*.*\*/$|sep=.$")
 _TRAILING_COMMENT = re.compile(r"\s(?://|/\*|#\s|;(?!\s*#?[0-9a-f]{3,8}\s*(?:;|$)))", re.I)
 _JOINT = re.compile(r"(?<=[0-9a-f]{6})[-/+_](?=#?[0-9a-f]{6})", re.I)
-_LINK = re.compile(r"(?:https?://|\bwww\.|^)(?:[a-z0-9-]++\.)++[a-z]{2,}/(\S*+)", re.I)
+LINK = re.compile(r"(?:https?://|\bwww\.|^)(?:[a-z0-9-]++\.)++[a-z]{2,}/(\S*+)", re.I)
 _NUMBER = r"-?[0-9]{1,3}(?:\.[0-9]++)?(?: ?[%°])?(?![0-9])"
 _AFTER_MODEL = re.compile(
     rf"\b({'|'.join(MODELS)})(?:[\s:=]++\(?)({_NUMBER}(?:(?:[\s,;/|]++|-){_NUMBER}){{2,4}})\)?(?!\w)", re.I
@@ -62,7 +63,7 @@ def lines_of(source: Contents) -> Iterator[Line]:
         if _COMMENT_LINE.match(line):
             continue
         line = _TRAILING_COMMENT.split(line, maxsplit=1)[0]
-        if link := _LINK.search(line):
+        if link := LINK.search(line):
             line = _codes_in_link(link) or line
         plain = _without_labels(line)
         found = (_unwrapped(match[0]) for match in _WORD.finditer(_JOINT.sub(" ", plain)))
@@ -72,11 +73,6 @@ def lines_of(source: Contents) -> Iterator[Line]:
             raise too_many_colors()
         if words and not _is_unspaced_comment(words):
             yield Line(number, line, words, plain != line)
-
-
-def check_not_only_a_link(line: Line) -> None:
-    if _LINK.fullmatch(line.text):
-        raise PaletteProblem("This link has no colors in it. Open it, and copy or download the palette.", line.number)
 
 
 def _with_parts_joined(source: Contents) -> Iterator[tuple[int, str]]:

@@ -1,5 +1,6 @@
 """The palette that every format reads into and writes from."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import islice, repeat
@@ -39,3 +40,8 @@ def collect(entries: Iterable[Entry], title: str = "", skipped: Skipped | None =
     names = tuple(name for _, name in taken)
     notes = skipped.notes if skipped else ()
     return Palette(tuple(color for color, _ in taken), names if any(names) else (), title, notes)
+
+
+def one_line(text: str) -> str:
+    """Users' text, made unable to end the line that it is written on."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]", " ", text).strip()

@@ -1,8 +1,7 @@
 """Any picture with few enough colors, taken as a palette."""
 
-from __future__ import annotations
-
 import io
+import math
 import re
 from typing import TYPE_CHECKING
 
@@ -14,13 +13,11 @@ from quantizer.files.palettes.problems import MAX_BYTES, PaletteProblem
 from quantizer.files.palettes.sheet_png import PALETTE_KEY
 
 if TYPE_CHECKING:
-    import numpy as np
-    from numpy.typing import NDArray
+    from quantizer.base.arrays import Bytes
 
 _MOST_COLORS = 256
 _SIGNATURE = re.compile(
-    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|BM.{4}\0{4}|II[*+]\0|MM\0[*+]|RIFF.{4}WEBP|8BPS|\0...ftyp",
-    re.DOTALL,
+    rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|BM.{4}\0{4}|II[*+]\0|MM\0[*+]|RIFF.{4}WEBP|8BPS|\0...ftyp", re.DOTALL
 )
 _WITHOUT_SIGNATURE = (".tga", ".ico")
 # Small enough that a photo is refused at its first chunk.
@@ -39,9 +36,10 @@ def read(source: Contents) -> Palette:
     else:
         picture = decode_picture(source.data, source.path.name if source.path else "The picture")
     table, sheet = _color_table_and_sheet(source.data)
-    if sheet and _shows(picture.pixels, sheet):
+    # An editor may repaint a sheet and keep its record.
+    if sheet and {c for c in sheet.colors if c[3] == 255} <= {*_distinct_colors(picture.pixels, math.inf)}:
         return sheet
-    colors = _distinct_colors(picture.frames)
+    colors = _distinct_colors(picture.frames, _MOST_COLORS)
     pixels = picture.pixels
     # A strip of swatches shows its order; a tool that optimized the file may have shuffled its table.
     if table and not ((pixels == pixels[:1]).all() or (pixels == pixels[:, :1]).all()):
@@ -49,40 +47,22 @@ def read(source: Contents) -> Palette:
     return Palette(tuple(colors))
 
 
-def _distinct_colors(frames: NDArray[np.uint8]) -> list[Color]:
+def _distinct_colors(pixels: "Bytes", most: float) -> list[Color]:
     """In reading order. All fully transparent pixels are one color."""
     import numpy as np
 
-    pixels = frames.reshape(-1, frames.shape[-1])
+    rows = pixels.reshape(-1, pixels.shape[-1])
     found: dict[int, None] = {}
-    for start in range(0, len(pixels), _CHUNK_PIXELS):
-        codes = _packed(pixels[start : start + _CHUNK_PIXELS])
-        _, first_places = np.unique(codes, return_index=True)
-        found.update(dict.fromkeys(codes[np.sort(first_places)].tolist()))
-        if len(found) > _MOST_COLORS:
+    for chunk in np.split(rows, range(_CHUNK_PIXELS, len(rows), _CHUNK_PIXELS)):
+        rgba = np.pad(chunk, ((0, 0), (0, 4 - chunk.shape[1])), constant_values=255)
+        codes = np.where(rgba[:, 3], rgba.view(">u4").ravel(), 0)
+        found.update(dict.fromkeys(codes[np.sort(np.unique(codes, return_index=True)[1])].tolist()))
+        if len(found) > most:
             raise PaletteProblem(
-                f"has more than {_MOST_COLORS} colors, too many for a picture to serve as a palette. "
+                f"has more than {most} colors, too many for a picture to serve as a palette. "
                 "Reduce it first, and save its palette."
             )
     return [(code >> 24, code >> 16 & 255, code >> 8 & 255, code & 255) for code in found]
-
-
-def _packed(pixels: NDArray[np.uint8]) -> NDArray[np.uint32]:
-    """(n, 3 or 4) channels to n numbers 0xrrggbbaa."""
-    import numpy as np
-
-    rgba = np.full((len(pixels), 4), 255, np.uint8)
-    rgba[:, : pixels.shape[1]] = pixels
-    rgba[rgba[:, 3] == 0] = 0
-    return rgba.view(">u4").ravel().astype(np.uint32)
-
-
-def _shows(pixels: NDArray[np.uint8], palette: Palette) -> bool:
-    """Whether a sheet still has its recorded colors: an editor may repaint it and keep the record."""
-    import numpy as np
-
-    opaque = [int.from_bytes(bytes(color)) for color in palette.colors if color[3] == 255]
-    return bool(np.isin(opaque, np.unique(_packed(pixels.reshape(-1, pixels.shape[-1])))).all())
 
 
 def _color_table_and_sheet(data: bytes) -> tuple[list[Color], Palette | None]:

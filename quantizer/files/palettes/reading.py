@@ -20,20 +20,17 @@ _MARKUP = re.compile(r"\s*<[?!a-z]", re.IGNORECASE)
 def read_palette(path: str | os.PathLike[str]) -> Palette:
     """Read a palette file, or a picture of few colors. Raises FileError."""
     path = Path(path)
-    return _read(Contents(_load(path), path), path.name)
+    with open_file(path, "palette") as file:
+        try:
+            data = file.read(MAX_BYTES + 1)
+        except OSError as error:
+            raise read_failure(path.name, error) from error
+    return _read(Contents(data, path), path.name)
 
 
 def parse_palette_text(text: str, name: str = "The pasted text") -> Palette:
     """Read pasted hex codes, or the content of any text palette. Raises FileError."""
     return _read(Contents(text[: MAX_BYTES + 1].encode(errors="replace")), name)
-
-
-def _load(path: Path) -> bytes:
-    with open_file(path, "palette") as file:
-        try:
-            return file.read(MAX_BYTES + 1)
-        except OSError as error:
-            raise read_failure(path.name, error) from error
 
 
 def _read(source: Contents, name: str) -> Palette:

@@ -5,8 +5,7 @@ import unicodedata
 from dataclasses import dataclass
 
 from quantizer.base.colors import Color, to_hex
-from quantizer.files.palettes.lines import one_line
-from quantizer.files.palettes.palette import Palette
+from quantizer.files.palettes.palette import Palette, one_line
 
 SWATCH_WIDTH, SWATCH_HEIGHT = 128, 80
 CHECK_SIZE = 8

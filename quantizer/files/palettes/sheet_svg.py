@@ -2,31 +2,20 @@
 
 from html import escape
 
-from quantizer.files.palettes.lines import one_line
-from quantizer.files.palettes.palette import Palette
-from quantizer.files.palettes.sheet import (
-    CHECK_GRAY,
-    CHECK_SIZE,
-    INK,
-    OUTLINE,
-    SWATCH_HEIGHT,
-    SWATCH_WIDTH,
-    lay_out,
-)
+from quantizer.files.palettes.palette import Palette, one_line
+from quantizer.files.palettes.sheet import CHECK_GRAY, CHECK_SIZE, INK, OUTLINE, SWATCH_HEIGHT, SWATCH_WIDTH, lay_out
 
 
 def write(palette: Palette) -> bytes:
     sheet = lay_out(palette)
     size = f'width="{sheet.width}" height="{sheet.height}"'
+    check = f'width="{CHECK_SIZE}" height="{CHECK_SIZE}" fill="{CHECK_GRAY}"'
     lines = [
         '<?xml version="1.0" encoding="UTF-8"?>',
         f'<svg xmlns="http://www.w3.org/2000/svg" {size} viewBox="0 0 {sheet.width} {sheet.height}">',
         f"<title>{_text(palette.title or 'Palette')}</title>",
         f'<defs><pattern id="checks" width="{2 * CHECK_SIZE}" height="{2 * CHECK_SIZE}" patternUnits="userSpaceOnUse">',
-        *(
-            f'<rect x="{at}" y="{at}" width="{CHECK_SIZE}" height="{CHECK_SIZE}" fill="{CHECK_GRAY}"/>'
-            for at in (0, CHECK_SIZE)
-        ),
+        *(f'<rect x="{at}" y="{at}" {check}/>' for at in (0, CHECK_SIZE)),
         "</pattern></defs>",
         f'<rect {size} fill="#ffffff"/>',
     ]

@@ -1,49 +1,42 @@
-"""Style sheets, scripts and resource files. Colors are picked out of the text; nothing is run or fetched."""
+"""Style sheets and scripts. Colors are picked out of the text, and literals go to the tree reader. Nothing is run."""
 
-import html
 import re
 from collections.abc import Iterator
 
 from quantizer.base.colors import Color
-from quantizer.files.palettes import css, json_palette
+from quantizer.files.palettes import css, json_palette, markup
+from quantizer.files.palettes.channels import Written, from_numbers, split_numbers
 from quantizer.files.palettes.contents import Contents
-from quantizer.files.palettes.headings import channel_places, name_from_path, notation_of
-from quantizer.files.palettes.notations import (
-    FUNCTION,
-    Written,
-    from_numbers,
-    most_exact,
-    parse_bare_hex,
-    parse_color,
-    parse_name,
-    split_numbers,
-)
+from quantizer.files.palettes.headings import notation_of
+from quantizer.files.palettes.json_palette import STRING, literal_at
+from quantizer.files.palettes.names import OwnName, is_wording, name_from_path, takes_color_names
+from quantizer.files.palettes.notations import FUNCTION, most_exact, parse_bare_hex, parse_color, parse_name
 from quantizer.files.palettes.palette import Palette, collect
 from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, Skipped, too_many_colors
+from quantizer.files.palettes.tree import read_tree
 
-_STRING = r"""(?<!\\)"(?:[^"\\\n]|\\.)*+"|(?<![\w\\])'(?:[^'\\\n]|\\.)*+'|`[^`\n]*+`"""
-_KEY = rf"(?:{_STRING}|(?<![\w.$@#-])[$@]?[\w.-]++)"
+_KEY = rf"(?:{STRING}|(?<![\w.$@#-])[$@]?[\w.-]++)"
 _SIGNS = re.compile(
     r"^[ \t]*+(?:(?:--|[$@])\w[\w-]*+[ \t]*+:|module\.exports|(?:export|const|let|var|val|static) [\w ]++[:={])"
-    rf"|\{{\s*+(?:/\*|{_KEY}\s*+:)|:root\b|-gradient\(|<(?:[\w-]++:)?(?:color|resources)\b",
+    rf"|\{{\s*+(?:/\*|{_KEY}\s*+:)|:root\b|-gradient\(",
     re.M | re.I,
 )
-_DRAWING_OR_PAGE = re.compile(r"<(?:svg|html|!doctype)\b", re.I)
-_COMMENT = re.compile(rf"({_STRING}|url\([^()\n]*+\))|/\*.*?(?:\*/|\Z)|<!--.*?(?:-->|\Z)|//[^\n]*+", re.S | re.I)
+_XML = re.compile(r"\A\s*+<\?xml|<(?:[\w-]++:)?(?:colou?rs?|resources|palette|swatch(?:es)?)\b", re.I)
+_DRAWING_OR_PAGE = re.compile(r"\s*+(?=<).*?<(?:svg|html|!doctype)\b", re.I | re.S)
+_COMMENT = re.compile(rf"({STRING}|url\([^()\n]*+\))|/\*.*?(?:\*/|\Z)|<!--.*?(?:-->|\Z)|//[^\n]*+", re.S | re.I)
 _TOKEN = re.compile(
-    r"<(?P<tag>[\w:.-]++)(?P<attributes>[^<>]*+)>(?P<text>[^<>]*+(?=</))?"
-    rf"|(?P<key>{_KEY})[ \t]*+(?::[ \t]*+[A-Z]\w*+[ \t]*+(?==))?(?P<sign>[:=])[ \t]*+"
-    rf"|(?P<string>{_STRING})|(?P<open>[{{(\[])|(?P<close>[}})\]])"
+    rf"(?P<key>{_KEY})[ \t]*+(?::[ \t]*+[A-Z][\w<>\[\], ]{{0,80}}+(?==))?(?P<sign>[:=])[ \t]*+"
+    rf"|(?P<string>{STRING})|(?P<open>[{{(\[])|(?P<close>[}})\]])"
     rf"|(?P<stray>#[0-9a-fA-F]{{3,8}}\b(?=[ \t]*+(?:[;)]|$)))",
     re.M,
 )
 _VALUE_PART = re.compile(
-    rf"{_STRING}|url\([^()\n]*+\)|[#@$]\{{[^{{}}\n]*+\}}|(?P<open>\()|(?P<close>\))"
+    rf"{STRING}|url\([^()\n]*+\)|[#@$]\{{[^{{}}\n]*+\}}|(?P<open>\()|(?P<close>\))"
     rf"|(?P<end>[;{{}}\]]|\n(?=[ \t]*+{_KEY}[ \t]*+:))|(?P<pause>,(?=\s*+{_KEY}\s*+[:=])|(?<![,:\s])[ \t]*+\n)"
 )
-_PIECE = re.compile(rf"{_STRING}|(?P<function>[\w.-]++)\(|[#$@]?[\w-]++")
+_PIECE = re.compile(rf"{STRING}|(?P<function>[\w.-]++)\(|[#$@]?[\w-]++")
 _BRACKET = re.compile("[()]")
-_ATTRIBUTE = re.compile(r"""(?<![\w-])([\w-]++)\s*+=\s*+(["'])(.*?)\2""")
+_BEFORE_A_LITERAL = re.compile(r"(?:^|[=(\[,:]|\bdefault|\breturn)\s*$")
 _SHOWS_ITS_ARGUMENTS = re.compile(r".*gradient|light-dark|drop-shadow|var", re.I)
 _DERIVES_A_COLOR = re.compile(
     rf"{FUNCTION}|(?!url)[\w.-]++\((?:.*[ ,])?#\w"
@@ -51,20 +44,26 @@ _DERIVES_A_COLOR = re.compile(
     re.I,
 )
 _WRAPPED_CODE = re.compile(r"(?:const )?[\w.]*colou?r\(\s*(?:\w+:\s*)?([^()]*)\)", re.I)
-_ALIAS = re.compile(r"var\(\s*--([\w-]+)\s*\)|[$@](?:color/)?([\w-]+)|@android:color/\w+")
-_TAKES_COLOR_NAMES = re.compile(r"color|background|border|outline|shadow|fill|stroke", re.I)
+_ALIAS = re.compile(r"var\(\s*--([\w-]+)\s*\)|[$@]([\w-]+)")
+_CHANNELS = re.compile(r"""\[\s*+[0-9.]|\b(?:[gsm]|green)["']?\s*+:\s*+[0-9.]""", re.I)
+_HEX_KEY = re.compile(r"""\bhex["']?\s*+:""", re.I)
+_DEEPEST_LITERAL = 6
 _NOTATION_SUFFIX = re.compile(r"[-_](?:rgb|hsl|hex)a?$", re.I)
 
 
 def recognizes(source: Contents) -> bool:
-    is_markup = source.text.lstrip().startswith("<") and _DRAWING_OR_PAGE.search(source.text)
-    return source.is_text and not is_markup and not json_palette.recognizes(source) and bool(_SIGNS.search(source.text))
+    if not source.is_text or _DRAWING_OR_PAGE.match(source.text) or json_palette.recognizes(source):
+        return False
+    return bool(_SIGNS.search(source.text) or _XML.search(source.text))
 
 
 def read(source: Contents) -> Palette:
     scanner = _Scanner(source.text)
-    scanner.scan()
-    entries = [(most_exact(forms).color, name) for name, forms in scanner.defined]
+    if _XML.search(source.text) and not _SIGNS.search(source.text):
+        entries = read_tree(markup.records(source.text), scanner.skipped, "").entries
+    else:
+        scanner.scan()
+        entries = [(most_exact(forms).color, name) for name, forms in scanner.defined]
     named = {color for color, _ in entries}
     entries += [(color, "") for color in scanner.in_use if color not in named]
     if not entries and not scanner.skipped.notes:
@@ -86,7 +85,7 @@ class _Scanner:
         self._keys: set[str] = set()
         self._aliases: list[tuple[str, str, int]] = []
         self._taken_as_rgb = set(re.findall(r"rgba?\(\s*+var\(--([\w-]++)", self._text))
-        self._has_codes = bool(re.search(rf"#[0-9a-f]{{3}}|{FUNCTION}\s*+[0-9]", self._text, re.I))
+        self._has_codes = bool(re.search(rf"#[0-9a-f]{{3}}|0x[0-9a-f]{{6}}|{FUNCTION}\s*+[0-9]", self._text, re.I))
         self._line, self._counted, self._definitions = 1, 0, 0
 
     def scan(self) -> None:
@@ -95,19 +94,20 @@ class _Scanner:
         while token := _TOKEN.search(self._text, place):
             self._line += self._text.count("\n", self._counted, token.start())
             self._counted, place = token.start(), token.end()
-            if token["tag"]:
-                self._element(token)
-            elif token["key"] and self._text.startswith(("{", "(", "["), place):
-                path.append(_plain(token["key"]))
-                place += 1
+            key = _plain(token["key"] or "")
+            if token["open"] or (token["key"] and self._text.startswith(("{", "(", "["), place)):
+                place -= bool(token["open"])
+                if end := len(path) < _DEEPEST_LITERAL and self._literal([*path, key], place):
+                    place = end
+                else:
+                    path.append(key)
+                    place += 1
             elif token["key"]:
                 end = self._value_end(place)
                 # Before a brace it was a selector, as in "a:hover {".
                 if not self._text.startswith("{", end):
                     self._binding(token, path[-8:], " ".join(self._text[place:end].split()), end)
                 place = end
-            elif token["open"]:
-                path.append("")
             elif token["close"]:
                 del path[-1:]
             elif token["stray"]:
@@ -119,6 +119,25 @@ class _Scanner:
         for target, text, line in self._aliases:
             if target not in self._keys:
                 self.skipped.add(text, line, "points to a color that is not in the file")
+
+    def _literal(self, path: list[str], start: int) -> int:
+        """Where it ends, or 0. Arrays and records need the tree reader; a plain map of codes is like Sass's."""
+        is_value = _BEFORE_A_LITERAL.search(self._text[max(start - 200, 0) : start])
+        value, end = literal_at(self._text, start) if is_value else (None, start)
+        text, is_placed = self._text[start:end], takes_color_names(*path)
+        has_codes, is_bare = (
+            re.search("#[0-9a-f]{6}", text, re.I),
+            not re.search(r"[#'\"]|\b[bkl]\w*+:|rgb", text, re.I),
+        )
+        is_data = isinstance(value, list) or (value and (_HEX_KEY if has_codes else _CHANNELS).search(text))
+        if not is_data or (is_bare and self._has_codes and not is_placed):
+            return 0
+        expected = "color" if has_codes or takes_color_names(path[-1]) else ""
+        tree = {path[-1]: value} if isinstance(value, dict) else value
+        for color, name in read_tree(tree, self.skipped, expected).entries:
+            name = name_from_path([*path[:-1], OwnName(name)]) if isinstance(tree, dict) else name
+            self._define(name, Written(color, "hex"), name or str(color))
+        return end
 
     def _value_end(self, start: int) -> int:
         depth = 0
@@ -132,12 +151,13 @@ class _Scanner:
         key = _plain(token["key"])
         self._keys.add(key)
         value = re.sub(r"(?: ?! ?\w+| as const|,)+$", "", value[:4096])
-        is_quoted = bool(re.fullmatch(_STRING, value))
+        is_quoted = bool(re.fullmatch(STRING, value))
         value = value[1:-1] if is_quoted else value
         is_variable = token["key"].startswith(("--", "$", "@"))
         if not (is_variable or is_quoted or token["sign"] == "=" or any(path)):
-            self._use(key, value, takes_names=bool(_TAKES_COLOR_NAMES.search(key)))
-        elif written := self._whole_color(key, value, is_variable, is_quoted):
+            # In YAML, "color: Coral" may stand beside the code.
+            self._use(key, value, takes_names=bool(path or not value.istitle() or not self._has_codes))
+        elif written := self._whole_color([*path, key], value, is_variable, is_quoted):
             own_name = css.name_after(token["key"], self._original, end)
             if own_name is not None:
                 self._define(own_name, written, key)
@@ -148,14 +168,15 @@ class _Scanner:
             else:
                 self.in_use[written.color] = None
         elif alias := _ALIAS.fullmatch(value):
-            if _TAKES_COLOR_NAMES.search(key + value):
+            if takes_color_names(key + value):
                 self._aliases.append((alias[1] or alias[2], f"{key}: {value}", self._line))
         elif re.fullmatch(r"colors\.[\w.\[\]'\"]+", value) or (is_variable and len(split_numbers(value)) == 3):
             self._skip(f"{key}: {value}", "cannot be worked out")
         else:
-            self._use(key, value, takes_names=bool(_TAKES_COLOR_NAMES.search(key)) and not is_quoted)
+            self._use(key, value, takes_names=not is_quoted)
 
-    def _whole_color(self, key: str, value: str, is_variable: bool, is_quoted: bool) -> Written | None:
+    def _whole_color(self, keys: list[str], value: str, is_variable: bool, is_quoted: bool) -> Written | None:
+        key = keys[-1]
         if written := parse_color(value):
             return written
         if wrapped := _WRAPPED_CODE.fullmatch(value):
@@ -172,8 +193,10 @@ class _Scanner:
         is_rgb = key in self._taken_as_rgb or re.search("rgb|color", key, re.I) or not self._has_codes
         if is_rgb and len(numbers) == 3 and all(map(str.isdecimal, numbers)):
             return from_numbers("rgb", numbers)
-        is_wording = re.search("font|family|weight|name", key, re.I) or (is_quoted and value == "transparent")
-        return None if is_wording else parse_name(value)
+        # In quotes, "Coral" is a word unless its place says that it is a color. Keywords are in lower case.
+        is_placed = takes_color_names(*keys[-2:]) or (not is_wording(*keys[-2:]) and (value.islower() or not is_quoted))
+        is_placed |= value.islower() and not is_quoted and not re.search("font|family|weight|name", key, re.I)
+        return parse_name(value) if is_placed and not (is_quoted and value == "transparent") else None
 
     def _define(self, name: str, written: Written, key: str) -> None:
         """A key that comes again with the same color, in whichever notation, is the same entry."""
@@ -188,7 +211,7 @@ class _Scanner:
 
     def _use(self, key: str, value: str, takes_names: bool) -> None:
         for piece in _pieces(value):
-            written = parse_color(piece) or (parse_name(piece) if takes_names else None)
+            written = parse_color(piece) or (parse_name(piece) if takes_names and takes_color_names(key) else None)
             if written:
                 # "transparent" in an ordinary rule means no color at all.
                 if written.color[3] or not piece.isalpha():
@@ -198,36 +221,12 @@ class _Scanner:
             elif _DERIVES_A_COLOR.match(piece):
                 self._skip(f"{key}: {piece}", "cannot be worked out")
 
-    def _element(self, token: re.Match[str]) -> None:
-        """<color name="a">#1f4e5f</color>, or the same with the color in attributes."""
-        fields = {key.lower(): html.unescape(value) for key, _, value in _ATTRIBUTE.findall(token["attributes"])}
-        name, text = fields.get("name", fields.get("key", "")), (token["text"] or "").strip()
-        self._keys.add(name)
-        is_color = "color" in token["tag"].lower()
-        value = text or next((fields[key] for key in ("hex", "color", "value", "rgb") if key in fields), "")
-        if value.startswith("#") and len(value) in (5, 9) and "hex" not in fields:
-            # Android and XAML put alpha first.
-            width = len(value) // 4
-            value = f"#{value[1 + width :]}{value[1 : 1 + width]}"
-        written = parse_color(value) or (parse_bare_hex(value) or parse_name(value) if is_color else None)
-        values = list(fields.values())
-        for model, places in channel_places(list(fields)).items():
-            written = written or from_numbers(model, [values[at] for at in places])
-        if written and name:
-            self._define(name, written, name)
-        elif written:
-            self.in_use[written.color] = None
-        elif is_color and (alias := _ALIAS.fullmatch(value)):
-            self._aliases.append((alias[2], f"{name}: {value}", self._line))
-        elif is_color and (name or value):
-            self._skip(f"{name}: {value}", "cannot be worked out")
-
     def _skip(self, text: str, reason: str) -> None:
         self.skipped.add(text, self._line, reason)
 
 
 def _plain(key: str) -> str:
-    return key[1:-1] if key[0] in "\"'`" else key.removeprefix("--").lstrip("$@")
+    return key[1:-1] if key.startswith(tuple("\"'`")) else key.removeprefix("--").lstrip("$@")
 
 
 def _pieces(value: str) -> Iterator[str]:

@@ -7,17 +7,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice, zip_longest
 
+from quantizer.files.palettes.channels import NUMBER, Written, from_number_rows, split_numbers
 from quantizer.files.palettes.contents import Contents
 from quantizer.files.palettes.headings import alpha_places, channel_places, heading_words, notation_of, with_alpha_last
-from quantizer.files.palettes.notations import (
-    NUMBER,
-    Written,
-    from_number_rows,
-    most_exact,
-    parse_bare_hex,
-    parse_color,
-    split_numbers,
-)
+from quantizer.files.palettes.notations import most_exact, parse_bare_hex, parse_color
 from quantizer.files.palettes.palette import Entry, Palette, collect
 from quantizer.files.palettes.problems import MAX_COLORS, PaletteProblem, Skipped, not_a_color, quoted, too_many_colors
 
@@ -96,15 +89,13 @@ class _Table:
         colors = [parse_color(cell) for cell in cells]
         filled = [cell for cell in cells if cell.lower() not in _NOTHING]
         codes = [cell for cell in filled if _is_full_code(cell)]
-        holds_codes = 2 * len(codes) > len(filled) and (
-            self._words[at] != ("code",) or not all(map(str.isdecimal, codes))
-        )
+        are_numbers = self._words[at] == ("code",) and all(map(str.isdecimal, codes))
+        holds_codes = 2 * len(codes) > len(filled) and not are_numbers
         if notation not in ("", "hex"):
             from_numbers = from_number_rows(notation, [split_numbers(cell) for cell in cells])
             colors = [color or other for color, other in zip(colors, from_numbers, strict=True)]
-        if notation in ("hex", "rgb") or (
-            holds_codes and self._words[at] in [("color",), ("colour",), ("value",), ("code",)]
-        ):
+        is_plain = self._words[at] in [("color",), ("colour",), ("value",), ("code",)]
+        if notation in ("hex", "rgb") or (holds_codes and is_plain):
             alpha_first = len(codes) > 0 and all(code.lower().removeprefix("0x")[:2] == "ff" for code in codes)
             alpha_first &= not all(code.lower().endswith("ff") for code in codes)
             colors = [
@@ -133,9 +124,8 @@ class _Table:
         free = [at for at in range(len(self._headings)) if at not in taken]
         free = [at for at in free if not any(map(parse_color, self._column(at))) or at not in self._passed_over]
         texts = [at for at in free if not all(NUMBER.fullmatch(cell) for cell in self._column(at) if cell)]
-        named = [
-            at for word in _NAME_WORDS for at in free if word in self._words[at] and (at in texts or word == "name")
-        ]
+        headed = ((word, at) for word in _NAME_WORDS for at in free if word in self._words[at])
+        named = [at for word, at in headed if at in texts or word == "name"]
         listed = [at for at in free if _CATALOG_WORDS.intersection(self._words[at]) and at not in named[:1]]
         others = [at for at in texts if at not in listed and not _REMARK_WORDS.intersection(self._words[at])]
         # Under a heading that says nothing, names are what differs from row to row.
@@ -168,9 +158,12 @@ class _Table:
                 continue
             best = most_exact(form for form, _ in forms)
             if any(cells[len(self._headings) :]) and best.notation != "hex":
-                raise PaletteProblem(
-                    f"{quoted(', '.join(filter(None, cells)))} has more cells than the header.", number
-                )
+                row_text = quoted(", ".join(filter(None, cells)))
+                raise PaletteProblem(f"{row_text} has more cells than the header.", number)
+            codes = [form.color[:3] for form, _ in forms if form.notation == "hex"]
+            for form, places in forms:
+                if codes and form.notation == "rgb" and form.color[:3] not in codes:
+                    skipped.add(" ".join(cells[at] for at in places), number, "disagrees with the row's hex code")
             for fault in faults:
                 skipped.add(fault, number, "is not a color")
             # Columns of one notation, such as Light and Dark, hold different colors.
@@ -194,7 +187,9 @@ def _lost_zeros(code: str) -> bool:
 
 
 def _find(source: Contents, most_rows: int) -> _Table | None:
-    lines = list(islice((line for line in _lines(source) if not _RULE_OR_COMMENT.match(line[1])), most_rows))
+    # Lines keep the blanks at their start, since a tab there is an empty cell.
+    numbered = enumerate(source.text.split("\n"), 1)
+    lines = list(islice((line for line in numbered if not _RULE_OR_COMMENT.match(line[1])), most_rows))
     if len(lines) == 2 * MAX_COLORS:
         raise too_many_colors()
     # A header that names its notation is believed before a line that only stands over colors.
@@ -207,11 +202,6 @@ def _find(source: Contents, most_rows: int) -> _Table | None:
             if re.search("#[0-9a-f]{6}", lines[above][1], re.I):
                 break
     return None
-
-
-def _lines(source: Contents) -> Iterator[tuple[int, str]]:
-    """With the blanks at their start, since a tab there is an empty cell."""
-    return ((number, line) for number, line in enumerate(source.text.split("\n"), 1) if line.strip())
 
 
 def _table_from(lines: list[tuple[int, str]], separator: str, title: str, labeled: bool) -> _Table | None:

@@ -8,9 +8,10 @@ import random
 import pytest
 
 from quantizer.base.errors import FileError
-from quantizer.files.palettes import PALETTE_SUFFIXES, parse_palette_text
+from quantizer.files.palettes import PALETTE_SUFFIXES, parse_palette_text, read_palette
 from quantizer.files.palettes.conversion import from_cmyk
 from tests.files.palettes.samples import codes
+from tests.support import CASES
 
 NAMES = ("Deep sea", "Bed", "Café noir", "Red", "Straw")
 
@@ -298,3 +299,103 @@ def test_a_color_that_lacks_a_channel_is_noted():
     palette = parse_palette_text('[{"name": "a", "r": 31, "g": 78, "b": 95}, {"name": "b", "r": 46, "g": 156}]')
     assert palette.colors == ((31, 78, 95, 255),)
     assert "lacks a channel" in " ".join(palette.notes)
+
+
+FIVE = "1f4e5f 2e9c8a e8c15c f29d55 d9573b"
+
+
+@pytest.mark.parametrize(
+    ("name", "names"),
+    [
+        ("threads-arrays.js", "Deep sea,Teal,Straw,Coral,Brick"),
+        ("threads-channels.js", "Deep sea,Teal,Straw,Coral,Brick"),
+        ("named.xml", "Deep sea,Teal,Straw,Coral,Brick"),
+        ("labels.scss", "shade-1,shade-2,shade-3,shade-4,shade-5"),
+        ("beads.csv", "H01 Deep sea,H02 Teal,H03 Straw,H04 Coral,H05 Brick"),
+    ],
+)
+def test_entries_that_are_named_like_colors_keep_their_own(name, names):
+    palette = read_palette(CASES / "palettes" / name)
+    assert (codes(palette), ",".join(palette.names), palette.notes) == (FIVE, names, ())
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '[{"desc": "Coral", "swatch": "#f29d55"}]',
+        '[{"name": "Coral", "group": "Red", "color": "#f29d55"}]',
+        '[{"color": "Coral", "hsb": [27.5, 64.9, 94.9]}]',
+        '[["Coral", "#f29d55"]]',
+        '[["Coral", 242, 157, 85]]',
+        '{"#f29d55": "Coral"}',
+        '{"colors": {"Coral": "#f29d55"}, "labels": ["Teal", "Tan"], "names": {"a": "Teal"}}',
+        "const threads: Array<Thread> = [{ id: next(1), 'desc': `Coral`, rgb: [242, 157, 85], }] as const",
+        "export default [{ name: 'Coral', r: .949, g: .616, b: .333 }]",
+        "const labels = { a: 'Teal' }, colors = { Coral: 0xf29d55 }",
+        "const x = { ...rest, threads: [{ description: 'Cora\\u006c', R: 242, G: 157, B: 85 }] }",
+        "const Coral = '#f29d55'\nconst shown = 'Teal'",
+        "$Coral: #f29d55;\n$names: (a: Teal);\n$color-name: teal;",
+        '<colors><color r="242" g="157" b="85">Coral</color></colors>',
+        "<palette><entry><name>Coral</name><r>242</r><g>157</g><b>85</b></entry></palette>",
+        "<?xml version='1.0'?><list><thread><name>Coral</name><color>F29D55</color></thread></list>",
+        '<resources><string name="a">Teal</string><style><item name="Coral">#f29d55</item></style></resources>',
+        '<Color x:Key="Coral">#FFF29D55</Color>',
+        '<ooo:color-table><draw:color draw:name="Coral" draw:color="#f29d55"/></ooo:color-table>',
+        "Coral;242;157;85;midi",
+        '[{"code": "351", "name": "Coral", "hex": "#f29d55"}]',
+        "const dmc = [{ code: 'DMC 351', name: 'Coral', rgb: [242, 157, 85], dark: false }]",
+        "const dmc = [\n// Reds\n{ number: 351, color: 'Coral', rgb: [242, 157, 85] }]",
+        "const colors = { Coral: { code: '3705', color: 'Teal', hex: '#f29d55' } }",
+    ],
+)
+def test_a_name_is_no_color_where_a_better_one_is_given(text):
+    palette = parse_palette_text(text)
+    assert (codes(palette), palette.notes) == ("f29d55", ())
+    assert palette.names[0].startswith("Coral")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        '["Coral"]',
+        '[{"name": "Accent", "color": "Coral"}]',
+        '{"label-color": "coral"}',
+        "const colors = { accent: 'coral', size: 4 }",
+        "const accent = 'coral'",
+        "$accent: Coral;",
+        "a { color: Coral }",
+        '<color name="accent">Coral</color>',
+        '<color name="accent" value="Coral"/>',
+    ],
+)
+def test_a_name_is_a_color_where_its_place_says_so(text):
+    assert codes(parse_palette_text(text)) == "ff7f50"
+
+
+@pytest.mark.parametrize(
+    "color", ["[1, null, 3]", '{"rgb": [1, null, 3]}', '{"r": 1, "g": null, "b": null}', '{"h": null, "s": 1, "l": 2}']
+)
+def test_a_null_channel_is_noted(color):
+    palette = parse_palette_text(f"[[31, 78, 95], {color}]" if color[0] == "[" else f'["#1f4e5f", {color}]')
+    assert codes(palette) == "1f4e5f"
+    assert len(palette.notes) == 1 and "lacks a channel" in palette.notes[0]
+
+
+@pytest.mark.parametrize("header", ["Hex;R;G;B", "Hex;RGB"])
+def test_a_row_whose_hex_and_rgb_disagree_is_noted(header):
+    rows = ["#1f4e5f;31;78;95", "#2e9c8a;46;156;183"]
+    palette = parse_palette_text(
+        "\n".join([header, *(row[:8] + row[8:].replace(";", ";" if "G;" in header else " ") for row in rows)])
+    )
+    assert codes(palette) == "1f4e5f 2e9c8a"
+    assert palette.notes == ('Skipped "46 156 183" on line 3: it disagrees with the row\'s hex code.',)
+
+
+def test_numbers_in_a_sentence_are_no_color():
+    assert codes(parse_palette_text("Sea\nHEX #1f4e5f\nUse it at sizes 10, 20, 30 and up.")) == "1f4e5f"
+
+
+def test_numbers_in_quotes_and_names_with_digits_are_read():
+    assert codes(parse_palette_text('[["31", "78", "95"], ["46", "156", "138"]]')) == "1f4e5f 2e9c8a"
+    assert parse_palette_text('<color hex="1f4e5f">Sea 50</color>').names == ("Sea 50",)
+    assert codes(parse_palette_text("H1,Sea,31.0,78.0,95.0,midi")) == "1f4e5f"

@@ -14,7 +14,7 @@ from quantizer.engine.analysis.distinct_colors import DistinctColors, find_disti
 from quantizer.engine.analysis.flat_art.artwork import Artwork
 from quantizer.engine.analysis.sampling import color_of_key, draw_pixels
 from quantizer.engine.color.packing import OPAQUE
-from quantizer.engine.color.spaces import PERCEPTUAL, RGB, Space, mahalanobis
+from quantizer.engine.color.spaces import RGB, Space, mahalanobis, with_chroma
 
 _SAMPLE_SIZES = {"fast": 100_000, "best": 1_000_000}
 """Larger samples barely change a photo's palette."""
@@ -23,6 +23,10 @@ _FLAT_ART = 0.15
 """The share of flat fills that photos seldom reach."""
 _SMALLEST_FILL = 0.0002
 """The share of the picture below which a flat patch is taken for chance."""
+_VIVID_CHROMA = 1.2
+"""At full strength, Vivid counts a change of hue this much more. More leaves too few tones."""
+_CENTRAL = 0.6
+"""At full strength, Vivid gives this much of the weight by nearness to the middle. More starves the background."""
 _CELL_MASKS = (0xF0F0F0F0, 0xF8F8F8F8, 0xFCFCFCFC, 0xFEFEFEFE, 0xFFFFFFFF)
 """Cells of 4 to 8 bits a channel."""
 
@@ -60,17 +64,29 @@ class Histogram:
     shares: Floats
     flat_shares: Floats
     """The part of `shares` that lies in flat fills."""
+    central: Floats
+    """Weights by nearness to the middle of the picture, where the subject is likely to be."""
     distinct: DistinctColors
     space_name: str
     artwork: Artwork | None = None
     """The inks to seat, if it is flat art."""
     is_rough: bool = False
+    vivid: float = 0.0
+
+    def made_vivid(self, vivid: float) -> "Histogram":
+        """With more weight on the subject, and in the perceptual space on hue. Art that is all inks is left alone."""
+        if vivid == self.vivid or not len(self.colors) or (self.artwork and self.artwork.is_all_inks):
+            return self
+        central = self.central * np.float32(self.weights.sum(dtype=np.float64) / self.central.sum(dtype=np.float64))
+        return replace(
+            self, weights=self.weights + np.float32(_CENTRAL * vivid) * (central - self.weights), vivid=vivid
+        )
 
     @functools.cached_property
     def space(self) -> Space:
         if self.space_name == "mahalanobis":
             return mahalanobis(self.colors, self.shares)
-        return RGB if self.space_name == "rgb" else PERCEPTUAL
+        return RGB if self.space_name == "rgb" else with_chroma(1 + _VIVID_CHROMA * self.vivid)
 
     @functools.cached_property
     def points(self) -> Points:
@@ -100,9 +116,12 @@ class Histogram:
         picks = np.searchsorted(running, (np.arange(_ROUGH_SAMPLE) + 0.5) / _ROUGH_SAMPLE * running[-1])
         picks, counts = np.unique(picks, return_counts=True)
         scale = (counts * running[-1] / _ROUGH_SAMPLE / self.shares[picks]).astype(np.float32)
-        weights, shares, flats = (each[picks] * scale for each in (self.weights, self.shares, self.flat_shares))
+        weights, shares, flats, central = (
+            each[picks] * scale for each in (self.weights, self.shares, self.flat_shares, self.central)
+        )
+        colors = self.colors[picks]
         return replace(
-            self, colors=self.colors[picks], weights=weights, shares=shares, flat_shares=flats, is_rough=True
+            self, colors=colors, weights=weights, shares=shares, flat_shares=flats, central=central, is_rough=True
         )
 
     def cell_count(self, bits: int) -> int:
@@ -133,21 +152,22 @@ def _sort_by_color(draws: Integers, ordered: Integers, starts: Integers) -> None
 
 @kernel
 def _tally(draws: Integers, colors: Packed, totals: Floats) -> int:
-    """Merge sorted draws of the same color. `totals` gets rows of weights, shares and flat shares."""
+    """Merge sorted draws of the same color. `totals` gets rows of weights, shares, flat shares and central weights."""
     distinct = 0
-    weight = count = flat_count = 0.0
+    weight = count = flat_count = central = 0.0
     share = 1 / len(draws)
     for i in range(len(draws)):
         key, tail = np.int64(draws[i] >> np.uint64(32)), np.uint32(draws[i])
-        weight += float(np.uint32(tail >> 1 << 1).view(np.float32))
+        weight += float(np.uint32(tail >> 16 << 16).view(np.float32))
+        central += float(np.uint32(tail >> 1 << 17).view(np.float32))
         count += 1
         flat_count += tail & 1
         colors[distinct] = color_of_key(key)
         totals[0, distinct], totals[1, distinct] = weight * share, count * share
-        totals[2, distinct] = flat_count * share
+        totals[2, distinct], totals[3, distinct] = flat_count * share, central * share
         # No branch: whether the color changes is a coin toss.
         same = np.int64(draws[min(i + 1, len(draws) - 1)] >> np.uint64(32)) == key
-        weight, count, flat_count = weight * same, count * same, flat_count * same
+        weight, count, flat_count, central = weight * same, count * same, flat_count * same, central * same
         distinct += not same
     return distinct + 1
 
@@ -208,11 +228,11 @@ def histogram_from_draws(draws: Integers, distinct: DistinctColors, settings: Se
         # The sample missed every visible pixel, so the distinct colors stand in for it.
         colors = distinct.colors[distinct.colors > 0]
         even = np.full(len(colors), 1 / max(len(colors), 1), np.float32)
-        return Histogram(colors, even, even, np.zeros_like(even), distinct, settings.space)
-    colors, totals = np.empty(len(draws), np.uint32), np.empty((3, len(draws)), np.float32)
+        return Histogram(colors, even, even, np.zeros_like(even), even, distinct, settings.space)
+    colors, totals = np.empty(len(draws), np.uint32), np.empty((4, len(draws)), np.float32)
     count = _tally(draws, colors, totals)
-    weights, shares, flat_shares = totals[:, :count]
-    return Histogram(colors[:count], weights, shares, flat_shares, distinct, settings.space)
+    weights, shares, flat_shares, central = totals[:, :count]
+    return Histogram(colors[:count], weights, shares, flat_shares, central, distinct, settings.space)
 
 
 def histogram_of(frames: Bytes, settings: Settings, job: Job) -> Histogram:

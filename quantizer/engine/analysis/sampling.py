@@ -1,7 +1,8 @@
 """Drawing pixels from a picture, each with a weight for how much its error would show.
 
-A draw is one 64-bit number: the color's bits, interleaved, above a float32 weight whose last bit says that the
-pixel lies in a flat fill. Sorting draws puts like colors side by side.
+A draw is one 64-bit number: the color's bits, interleaved, above two weights of 16 bits, each the upper half of a
+float32. The first is by texture, and the second by nearness to the middle. The last bit says that the pixel lies in a
+flat fill. Sorting draws puts like colors side by side.
 """
 
 import numpy as np
@@ -21,6 +22,8 @@ _BUSY, _FALLOFF = 8, 0.62
 _WIDE = 5
 """Pixels. Differences this far to each side count as texture too: banding shows only in wide, smooth areas."""
 _WEIGHT_BY_TEXTURE = ((1 + np.arange(256) / _BUSY) ** -_FALLOFF).astype(np.float32)
+_MIDDLE = 0.22
+"""This far from the middle, as a part of the picture's sides, a pixel is half as likely to be the subject."""
 _EMPHASIS_SHARE, _LEAST_EMPHASIS, _MOST_EMPHASIS = 4.0, 8.0, 200.0
 """The painted part counts four times as much as all the rest, within these limits for one pixel."""
 
@@ -103,11 +106,13 @@ def _draw(
         for along in (max(x - _WIDE, 0), min(x + _WIDE, width - 1)):
             texture += abs(_gray(pixel_at(data, channels, at - x + along)) - _gray(color))
         flat = differences == 0 and not on_gradient(data, channels, width, height, x, y, color)
-        weight = by_texture[min(texture // 12, 255)]
+        row, emphasis = y if height == frame_height else y % frame_height, np.float32(1)
         if mask.size:
-            row = y % frame_height * mask.shape[0] // frame_height
-            weight *= by_mask[mask[row, x * mask.shape[1] // width]]
-        tail = np.float32(weight).view(np.uint32) >> 1 << 1 | flat
+            emphasis = by_mask[mask[row * mask.shape[0] // frame_height, x * mask.shape[1] // width]]
+        across, down_by = x * (1 / width) - 0.5, row * (1 / frame_height) - 0.5
+        central = np.float32(emphasis / (1 + (across * across + down_by * down_by) * (1 / _MIDDLE**2)))
+        weight = np.float32(emphasis * by_texture[min(texture // 12, 255)])
+        tail = weight.view(np.uint32) >> 16 << 16 | central.view(np.uint32) >> 17 << 1 | flat
         draws[number] = _interleave(color) << np.uint64(32) | np.uint64(tail)
 
 

@@ -151,6 +151,13 @@ RGB = Space(np.eye(3), np.zeros(3), 255.0)
 """Distance here is just what the WCSS sums."""
 
 
+@functools.lru_cache(8)
+def with_chroma(factor: float) -> Space:
+    """The perceptual space, with a and b stretched."""
+    axes = PERCEPTUAL.axes * [[1], [factor], [factor]]
+    return PERCEPTUAL if factor == 1 else Space(axes, PERCEPTUAL.shift, _ALPHA_WEIGHT, _TO_CONES)
+
+
 def mahalanobis(colors: Packed, counts: Floats) -> Space:
     """RGB, stretched until these colors spread alike in all directions."""
     if not len(colors):

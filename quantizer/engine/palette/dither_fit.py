@@ -33,7 +33,7 @@ _MOST_ROUNDS, _FEWEST_ROUNDS, _WORK = 12, 3, 60_000
 """Rounds end when this many cells have been weighed: a large palette has many cells, and not far to move."""
 _STRIDE, _SLOWING, _MOMENTUM = 1.5, 0.9, 0.4
 """The dither adapts to every move, so a plain step falls short. Longer ones swing, hence the slowing."""
-_HUES = 4e-4
+_HUES = 2.5e-4
 """The hues' weights against the picture's whole weight. More keeps small hues vivid, with more grain elsewhere."""
 _MOSTLY_FILLS = 0.25
 """An entry with this share of its pixels in undithered fills stays, since nothing would make up for a move."""
@@ -54,7 +54,7 @@ def fit_to_dither(table: ColorTable, histogram: Histogram, settings: Settings, j
     if not settings.dithers or settings.space == "rgb" or trace is None:
         return table
     before = pack(swatch.sources[0] for swatch in table.swatches)
-    free = np.isin(before, trace.free) & ~np.isin(before, _in_blends(table)) & ~_serves_fills(before, histogram)
+    free = np.isin(before, trace.free) & ~np.isin(before, in_blends(table)) & ~_serves_fills(before, histogram)
     if not free.any():
         return table
 
@@ -93,7 +93,7 @@ def fit_to_dither(table: ColorTable, histogram: Histogram, settings: Settings, j
     return replace(table, swatches=in_order(swatches, settings), trace=trace)
 
 
-def _in_blends(table: ColorTable) -> Packed:
+def in_blends(table: ColorTable) -> Packed:
     """The blends, and the inks that they follow."""
     return pack(
         color
@@ -165,4 +165,4 @@ def _ending_at(trace: Trace, before: Packed, after: Packed) -> Trace:
     last[pairwise_distances(trace.space.positions(before[moved]), last).argmin(axis=1)] = trace.space.positions(
         after[moved]
     )
-    return replace(trace, path=(*trace.path, last))
+    return replace(trace, path=(*trace.path, last), free=after[np.isin(before, trace.free)])

@@ -8,13 +8,35 @@ from quantizer.base.job import Job
 from quantizer.base.settings import Settings, Swatch
 from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.color.packing import as_colors, pack, unpack
-from quantizer.engine.palette.dither_fit import fit_to_dither
+from quantizer.engine.color.search import Targets
+from quantizer.engine.palette.dither_fit import fit_to_dither, in_blends
 from quantizer.engine.palette.reseeding import reseeded
+from quantizer.engine.palette.swapping import without_clashes
 from quantizer.engine.palette.table import ColorTable, in_order
+from quantizer.engine.palette.vivid import shown_vividly
 
 
 def finish_table(table: ColorTable, histogram: Histogram, settings: Settings, job: Job) -> ColorTable:
-    return fit_to_dither(_without_idle_blends(table, histogram, settings), histogram, settings, job)
+    if (histogram := histogram.made_vivid(settings.vivid)).space is not table.space:
+        table = replace(table, space=histogram.space)
+    table = fit_to_dither(_without_idle_blends(table, histogram, settings), histogram, settings, job)
+    return _with_vivid_colors(table, histogram, settings)
+
+
+def _with_vivid_colors(table: ColorTable, histogram: Histogram, settings: Settings) -> ColorTable:
+    if not (histogram.vivid and table.trace) or settings.palette is not None:
+        return table
+    sources = pack(swatch.sources[0] for swatch in table.swatches)
+    free = np.isin(sources, table.trace.free) & ~np.isin(sources, in_blends(table))
+    shown = shown_vividly(sources, free, histogram)
+    if settings.from_image:
+        shown = np.where(free, histogram.colors[Targets.of(histogram.colors, table.space).nearest(shown)], shown)
+    colors = as_colors(unpack(without_clashes(shown, sources)))
+    swatches = [
+        replace(s, color=color) if is_free else s
+        for s, color, is_free in zip(table.swatches, colors, free, strict=True)
+    ]
+    return replace(table, swatches=in_order(swatches, settings))
 
 
 def _without_idle_blends(table: ColorTable, histogram: Histogram, settings: Settings) -> ColorTable:

@@ -22,6 +22,7 @@ from quantizer.engine.palette.offering import offered_colors, onto_offered
 from quantizer.engine.palette.reseeding import reseeded
 from quantizer.engine.palette.seats import seat_inks
 from quantizer.engine.palette.swapping import Freedom, swap_search
+from quantizer.engine.palette.vivid import for_subject
 from quantizer.engine.palette.weighing import color_cells, special_cells
 
 _FAST_PACE = Pace(max_iter=24, tolerance=3e-4, stride=1.7)
@@ -100,7 +101,9 @@ def fit_colors(histogram: Histogram, settings: Settings, k: int, job: Job, small
 def _fit_around(
     fixed: Packed, histogram: Histogram, settings: Settings, k: int, job: Job, smaller: Trace | None
 ) -> Fitted:
+    histogram = histogram.made_vivid(settings.vivid)
     space, (fine, bins) = histogram.space, _bins(histogram, settings, k)
+    bins = for_subject(bins, histogram.vivid)
     runs = _k_means(bins, space.positions(fixed), settings, k, smaller, job.part(0, 0.3))
     winner = min(range(len(runs)), key=lambda trial: runs[trial].error)
     run = runs[winner]

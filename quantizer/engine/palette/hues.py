@@ -10,18 +10,19 @@ import numpy as np
 from quantizer.base.arrays import Floats
 from quantizer.base.settings import Settings
 from quantizer.engine.analysis.histogram import Bins, Histogram
+from quantizer.engine.color.spaces import PERCEPTUAL
 
 _FAMILIES = 24
 """In each ring of chroma: by hue, or for the dull ring by lightness. Each overlaps its two neighbors."""
 
 # One figure for each ring: dull, tinted, vivid, brilliant. The dull ring keeps a gray from turning vivid.
 _RING_STARTS = (0.037, 0.085, 0.2)
-_WORTH = np.array([[10], [0.6], [1], [2]])
+_WORTH = np.array([[18], [0.6], [1.8], [6]])
 _SMALLEST = np.array([[0.004], [0.009], [0.0015], [0.0015]])
 """A family with this share of the picture has half its weight. Less would spend entries on specks."""
 _LARGEST = np.array([[0.01], [0.015], [1], [1]])
 """And so has one with this share: a large dull area is served by its pixels' own weight."""
-_TOLERANCE, _TOLERANCE_OF_CHROMA = np.array([0.06, 0.036, 0, 0]), np.array([0, 0, 0.17, 0.22])
+_TOLERANCE, _TOLERANCE_OF_CHROMA = np.array([0.06, 0.036, 0, 0]), np.array([0, 0, 0.25, 0.28])
 """A residual that costs nothing, so that a lost hue comes before the polishing of one that is kept."""
 
 _ROOM_FOR_TINTS = 16
@@ -34,7 +35,7 @@ _EDGE, _INSIDE = 0.5, 0.8
 """Weights by texture. In flat art a color at or below the first is an edge's, and has no weight."""
 
 
-def _keeps_hues(histogram: Histogram, settings: Settings) -> bool:
+def keeps_hues(histogram: Histogram, settings: Settings) -> bool:
     """Art that is all inks has a fixed entry for each hue, and what is left are edge colors.
 
     Painted emphasis says outright what matters, and hues would take back the shades that it asks for.
@@ -48,9 +49,10 @@ def hue_weights(bins: Bins, k: int, histogram: Histogram, settings: Settings) ->
 
     A hue that is lost altogether costs about 1.
     """
-    if not _keeps_hues(histogram, settings):
+    if not keeps_hues(histogram, settings):
         return np.zeros_like(bins.shares), np.zeros_like(bins.shares)
-    lightness, a, b, _ = bins.points.coordinates.astype(np.float64)
+    stretch = histogram.space.axes[1, 0] / PERCEPTUAL.axes[1, 0]
+    lightness, a, b = bins.points.coordinates[:3] / np.array([[1], [stretch], [stretch]])
     chroma = np.sqrt(a * a + b * b) + 1e-9
     vividness = chroma + _TEAL_GAIN * np.maximum(-a - np.abs(b) / 2, 0)
     rings = np.searchsorted(_RING_STARTS, vividness)
@@ -67,7 +69,7 @@ def hue_weights(bins: Bins, k: int, histogram: Histogram, settings: Settings) ->
     worth[1] *= min(1, k / _ROOM_FOR_TINTS) ** 2
     per_residual = np.where(rings == 1, vividness / chroma, 1) / np.maximum(chroma, _LEAST_CHROMA)
     weights = worth.ravel()[families] * shares * per_residual**2
-    return weights, _TOLERANCE[rings] + _TOLERANCE_OF_CHROMA[rings] * chroma
+    return weights / stretch**2, stretch * (_TOLERANCE[rings] + _TOLERANCE_OF_CHROMA[rings] * chroma)
 
 
 def _with_neighbors(by_family: Floats) -> Floats:

@@ -10,12 +10,17 @@ from quantizer.engine.analysis.histogram import Bins, Histogram
 from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.palette.accents import ACCENT_WEIGHT
 from quantizer.engine.palette.cost import cells_of
-from quantizer.engine.palette.hues import hue_weights
+from quantizer.engine.palette.hues import hue_weights, keeps_hues
+from quantizer.engine.palette.vivid import skin_likeness
 
 _GLARING = 16
 """Times the picture's mean error. A color that is so far off counts double: one bad patch spoils a picture."""
-_HUES_AT_K = {8: 0.018, 16: 0.008, 32: 0.005, 64: 0.0015}
+_HUES_AT_K = {4: 0.004, 8: 0.008, 16: 0.007, 32: 0.005, 64: 0.0015}
 """The hues' weights, times the root of the error. More keeps fainter hues, with coarser shading."""
+_VIVID_HUES = 6.0
+"""Vivid at full strength adds this many times as much."""
+_SKIN_HUE = 2.0
+"""A change in the hue of skin counts this many times more: a gray or a red face is seen at once."""
 _FILL = 5.0
 """A fill that is not exact costs as much as this many times its area at the picture's mean error."""
 _FLAT_ART_FILL = 15.0
@@ -29,12 +34,15 @@ def color_cells(bins: Bins, error: float, k: int, histogram: Histogram, settings
     weights, total = bins.points.weights, bins.points.weights.sum(dtype=np.float64)
     if not histogram.is_flat_art:
         # Calm areas count for more here than in K-means, or skies would lose their shades and band.
-        weights = weights * np.sqrt(weights / bins.shares)
+        weights = weights * (np.sqrt(weights / bins.shares) * (1 - histogram.vivid) + histogram.vivid)
         weights *= total / weights.sum(dtype=np.float64)
     by_hue, tolerances = hue_weights(bins, k, histogram, settings)
     hues *= np.interp(k, list(_HUES_AT_K), list(_HUES_AT_K.values())) * np.sqrt(error * total)
+    by_hue *= hues * (1 + _VIVID_HUES * histogram.vivid)
+    if keeps_hues(histogram, settings):
+        by_hue += _SKIN_HUE * (1 + histogram.vivid) * weights * skin_likeness(bins.colors)
     glare = total / (_GLARING * error + 1e-12)
-    return cells_of(Points(bins.points.coordinates, weights), bins.opaque, hues * by_hue, tolerances, glare=glare)
+    return cells_of(Points(bins.points.coordinates, weights), bins.opaque, by_hue, tolerances, glare=glare)
 
 
 def special_cells(bins: Bins, run: Run, accents: Packed, histogram: Histogram, settings: Settings) -> Floats:

@@ -10,6 +10,7 @@ from quantizer.base.settings import Settings, Swatch
 from quantizer.engine.color.packing import pack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import PERCEPTUAL
+from quantizer.engine.mapping.regions import simplifying
 from quantizer.engine.mapping.regions.simplifying import simplify
 from quantizer.engine.pipeline import Pipeline
 from tests.pictures import case, rgba, shown, texture, wcss
@@ -150,3 +151,17 @@ def test_an_island_goes_to_the_neighbor_that_suits_it_and_a_diagonal_line_is_one
 def test_bad_values_are_named(options):
     with pytest.raises(ValueError, match=next(iter(options))):
         quantize(grainy(), **options)
+
+
+def test_a_border_through_a_mottled_gradient_is_smooth(monkeypatch):
+    mottling = np.hstack([texture(60, 60, spread=6, seed=seed)[..., 0] for seed in range(20)]).reshape(60, 4, 300)
+    levels = np.linspace(-60, 60, 300) + mottling.swapaxes(0, 1).reshape(240, 300)
+    pixels = levels.astype(np.uint8)[..., None].repeat(3, axis=2)
+
+    def wiggle():
+        indices = quantize(pixels, 2, simplify=0.6).indices
+        return (indices[1:] != indices[:-1]).sum()
+
+    smooth = wiggle()
+    monkeypatch.setattr(simplifying, "with_calm_borders", lambda pixels, given, *_: given)
+    assert smooth < 0.7 * wiggle()

@@ -45,8 +45,15 @@ def test_the_balloon_keeps_most_of_its_stripes_hues_and_the_gray_reflection_stay
         np.median([balloon(sample, seed=seed, keep_accents=keep) for seed in range(5)], axis=0)
         for keep in (True, False)
     )
-    assert kept[0] < min(0.55, 0.8 * plain[0])
+    assert kept[0] < min(0.45, 0.6 * plain[0])
     assert kept[1] < 0.06
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_with_vivid_the_balloon_keeps_all_its_stripes(sample, seed):
+    stripes, reflection = balloon(sample, seed=seed, vivid=0.7)
+    assert stripes < 0.3
+    assert reflection < 0.06
 
 
 @pytest.mark.parametrize(
@@ -62,6 +69,9 @@ def test_a_shaded_subject_that_fades_into_its_ground_keeps_its_hue(ground, subje
     core = cover[..., 0] == 1
     kept, plain = (drift(pixels[core], shown(quantize(pixels, 8, keep_accents=keep))[core]) for keep in (True, False))
     assert kept < 0.8 * plain
+    vivid = Pipeline(pixels[None]).run(Settings(k=8, vivid=0.7), Job())
+    means = np.array([swatch.sources[0] for swatch in vivid.table.swatches], np.uint8)
+    assert drift(pixels[core], means[vivid.indices[0][core]]) < min(0.4, 0.6 * plain)
 
 
 def test_a_gray_picture_stays_gray():

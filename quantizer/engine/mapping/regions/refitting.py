@@ -34,7 +34,8 @@ def refitted(table: ColorTable, frames: Bytes, before: Bytes, after: Bytes, sett
     def means(labels: Bytes) -> Floats:
         return np.column_stack([sums(labels, axis) for axis in coordinates]) / np.maximum(sums(labels), 1)[:, None]
 
-    moved = table.space.colors(table.space.positions(sources) + means(new) - means(old)) | np.uint32(OPAQUE)
+    shown = pack(swatch.color for swatch in table.swatches)
+    moved = table.space.colors(table.space.positions(shown) + means(new) - means(old)) | np.uint32(OPAQUE)
     is_fill = sums(old, colors == sources[old]) >= _FILL_SHARE * sums(old)
     free = (sources >= OPAQUE) & ~is_fill & (sums(new) > 0)
     swatches = tuple(

@@ -7,7 +7,7 @@ that are already nearby are tried, so neither time nor memory depends on K.
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats, Integers, Packed, read_only
+from quantizer.base.arrays import Bytes, Flags, Floats, Integers, Packed, read_only
 from quantizer.base.jit import helper, kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
@@ -15,7 +15,9 @@ from quantizer.base.settings import Mask, Settings
 from quantizer.clustering.points import pairwise_distances
 from quantizer.engine.color.packing import pack_run
 from quantizer.engine.color.search import Targets
+from quantizer.engine.mapping.regions.calm_borders import with_calm_borders
 from quantizer.engine.mapping.regions.islands import dissolve_islands, opacity
+from quantizer.engine.palette.vivid import skin_likeness
 
 _WINDOW = np.array(
     [
@@ -44,6 +46,10 @@ _COARSEST_SIDE = 100
 _SPECK_SHARE, _SPECK_PRICE = 1e-4, 3.5
 """The window undercharges an island smaller than itself, so those up to this share of the picture, times `simplify`,
 are judged whole. A higher price clears more specks, and in the end the glint in an eye."""
+_SPARED_SKIN = 0.6
+"""Vivid takes this much off the price in skin, where a small shape is an eye or a mouth."""
+_SMOOTHED = 8
+"""Times the price, where a calm border has been moved. With less it creeps back."""
 _SWEEPS = 4
 _STRIP_PIXELS, _FEWEST_ROWS, _OVERLAP = 1 << 18, 96, 10
 """Strips are settled apart. They overlap by more rows than a border is apt to move, so no seam shows."""
@@ -55,16 +61,28 @@ def simplify(pixels: Bytes, given: Bytes, targets: Targets, settings: Settings, 
         job.check()
         levels.append(_halved(*levels[-1], targets))
     price = np.interp(settings.simplify, list(_PRICES), list(_PRICES.values())) * _typical_step(targets) / _PRICED_SIDE
-    labels = None
+    by_entry = 1 - _SPARED_SKIN * settings.vivid * skin_likeness(targets.colors)
+    labels = with_calm_borders(*levels[-1], targets, settings.simplify)
+    smoothed = labels != levels[-1][1]
     for depth, (colors, own) in reversed(list(enumerate(levels))):
-        start = own if labels is None else labels.repeat(2, 0).repeat(2, 1)[: own.shape[0], : own.shape[1]]
-        vote = price * own.size**0.5 / _ALL_VOTES
+        if labels.shape != own.shape:
+            labels, smoothed = (
+                each.repeat(2, 0).repeat(2, 1)[: len(own), : own.shape[1]] for each in (labels, smoothed)
+            )
+        votes = (price * own.size**0.5 / _ALL_VOTES * by_entry).astype(np.float32)
         # On a coarser copy, a band one pixel wide is a real region.
         is_fine = not depth or own.size > _PRICED_SIDE**2 / 2
         labels = _settled(
-            colors, own, start, targets, vote, is_fine, settings.importance, job.quiet() if depth else job.part(0, 0.8)
+            colors,
+            own,
+            labels,
+            smoothed,
+            targets,
+            votes,
+            is_fine,
+            settings.importance,
+            job.quiet() if depth else job.part(0, 0.8),
         )
-    assert labels is not None
     speck = round(_SPECK_SHARE * settings.simplify * given.size)
     speck_price = _SPECK_PRICE * price * given.size**0.5
     dissolve_islands(pixels, labels, targets, speck, job.part(0.8, 1), speck_price, settings.importance)
@@ -123,7 +141,15 @@ def _halve(pixels: Bytes, given: Bytes, palette: Bytes, means: Bytes, chosen: By
 
 
 def _settled(
-    pixels: Bytes, given: Bytes, start: Bytes, targets: Targets, vote: float, is_fine: bool, mask: Mask | None, job: Job
+    pixels: Bytes,
+    given: Bytes,
+    start: Bytes,
+    smoothed: Flags,
+    targets: Targets,
+    votes: Floats,
+    is_fine: bool,
+    mask: Mask | None,
+    job: Job,
 ) -> Bytes:
     height, width = given.shape
     settled = np.empty_like(given)
@@ -134,7 +160,8 @@ def _settled(
         packed = np.empty((bottom - top) * width, np.uint32)
         _pack(pixels.reshape(-1), pixels.shape[2], top * width, packed)
         colors = targets.space.coordinates(packed)
-        prices = np.full((bottom - top, width), vote, np.float32)
+        prices = votes.take(start[top:bottom])
+        prices[smoothed[top:bottom]] *= _SMOOTHED
         if mask:
             rows, columns = mask.levels.shape
             painted = mask.levels[np.arange(top, bottom) * rows // height][:, np.arange(width) * columns // width]

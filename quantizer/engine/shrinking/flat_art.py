@@ -24,8 +24,8 @@ _FAINTEST_STROKE, _FAINTEST_DOT = 0.09, 0.04
 """Contrast, where black on white is 1: times the root of a stroke's width, and times a dot's area, in cells."""
 _SPECK = 0.3
 """Cells. A dark dot that is wider holds its cell as a stroke does: it may be a pupil."""
-_OUTLINE = 2.0
-"""What a stroke between two inks counts, against a stroke within one."""
+_OUTLINE, _SILHOUETTE = 2.0, 6.0
+"""What a stroke counts between two inks, and between an ink and the ground, against a stroke within one ink."""
 _FILL_RANK = 0.25
 """What the claims of an ink with no strokes count, against those of an ink that has nothing else."""
 
@@ -53,7 +53,7 @@ def _contrasts(inks: Bytes, light: Floats) -> Floats:
 
 
 def _ranks(ink_map: Bytes, count: int, longest: float) -> Floats:
-    """Higher for an ink that lies mostly in strokes. It tells a line from the gap between two lines."""
+    """Higher for an ink that lies mostly in strokes. It tells a line from a gap, and is lowest for the ground."""
     in_strokes, in_all = np.zeros(count), np.ones(count)
     some = ink_map[:: math.ceil(len(ink_map) / 8)]
     for frames in (some, some.swapaxes(1, 2)):
@@ -62,7 +62,10 @@ def _ranks(ink_map: Bytes, count: int, longest: float) -> Floats:
         lengths, owners = np.diff(starts, append=lines.size), lines.reshape(-1)[starts]
         in_strokes += np.bincount(owners, lengths * (lengths <= longest), count)
         in_all += np.bincount(owners, lengths, count)
-    return _FILL_RANK + (1 - _FILL_RANK) * in_strokes / in_all
+    ranks = _FILL_RANK + (1 - _FILL_RANK) * in_strokes / in_all
+    rims = some[:, (0, -1)], some[:, :, (0, -1)]
+    ranks[sum(np.bincount(rim.reshape(-1), minlength=count) for rim in rims).argmax()] = 0.99 * _FILL_RANK
+    return ranks
 
 
 def _shrink_frame(frame: Bytes, contrasts: Floats, lights: Floats, ranks: Floats, clear: int, cells: Bytes) -> None:
@@ -189,7 +192,7 @@ def _scan(
     offsets: Floats,
 ) -> None:
     """Along the middle of each row of cells. `offsets` tells how far a thin stroke passes from its cell's center."""
-    size, last = frame.shape[1] / cells.shape[1], frame.shape[1] - 1
+    size, last, ground = frame.shape[1] / cells.shape[1], frame.shape[1] - 1, ranks.argmin()
     for row in range(len(cells)):
         y = (2 * row + 1) * len(frame) // (2 * len(cells))
         start = 0
@@ -223,7 +226,9 @@ def _scan(
             if strength < _FAINTEST_STROKE or (may_wait and _is_alone(frame, y, int(middle), size)):
                 continue
             column = int(middle / size)
-            claim = strength * ranks[ink] * (1 if before == after else _OUTLINE)
+            claim = strength * ranks[ink]
+            if before != after and ink != ground:
+                claim *= _SILHOUETTE if ground in (before, after) else _OUTLINE
             if claim > claims[row, column]:
                 claims[row, column], claimants[row, column] = claim, ink
                 offsets[row, column] = (abs(middle / size - column - 0.5) + 0.01) * (width <= _THIN)

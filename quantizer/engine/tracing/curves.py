@@ -16,8 +16,6 @@ _CHUNK = 1 << 15
 _ANCHOR = 0.03
 """How firmly a junction is held to its pixel corner, against a short border's pull of 1."""
 _FARTHEST = 1.5
-_EXACT, _LEEWAY = 0.15, 0.7
-"""Of a tolerance beyond the first, in pixels, this share may be missed for free. So long, low stairs become a slope."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,11 +49,10 @@ def pixel_sides(borders: Borders) -> Curves:
 def fit_curves(borders: Borders, placed: Placed, job: Job) -> Curves:
     """Each border is fitted in units of its own grain."""
     points = placed.points / np.repeat(placed.grains, np.diff(borders.firsts))
-    leeways = _LEEWAY * np.maximum(placed.tolerances - _EXACT, 0)
     facts = (
         borders.is_ring,
         placed.tolerances / placed.grains,
-        leeways / placed.grains,
+        placed.leeways / placed.grains,
         placed.is_vague,
         placed.grains * borders.zoom,
     )
@@ -73,9 +70,21 @@ def fit_curves(borders: Borders, placed: Placed, job: Job) -> Curves:
     parts = map_chunks(work, list(itertools.pairwise(cuts)), job)
     segments, is_line, counts = map(np.concatenate, zip(*parts, strict=True))
     segments *= np.repeat(placed.grains, counts)[:, None]
-    curves = Curves(segments, is_line, np.concatenate([[0], np.cumsum(counts)]))
+    curves = _capped(Curves(segments, is_line, np.concatenate([[0], np.cumsum(counts)])), borders.is_ring)
     _meet_at_junctions(curves, borders)
     return curves
+
+
+def _capped(curves: Curves, is_ring: Flags) -> Curves:
+    """With a line across each gap that fitting has left at a stroke's end."""
+    following = np.arange(1, len(curves.segments) + 1)
+    following[curves.firsts[1:] - 1] = np.where(is_ring, curves.firsts[:-1], -1)
+    ends, starts = curves.segments[:, 3], curves.segments[following, 0]
+    gaps = np.flatnonzero((following >= 0) & (abs(starts - ends) > 1e-6))
+    segments = np.insert(curves.segments, gaps + 1, _lines(ends[gaps], starts[gaps]), axis=0)
+    return Curves(
+        segments, np.insert(curves.is_line, gaps + 1, True), curves.firsts + np.searchsorted(gaps, curves.firsts)
+    )
 
 
 def _meet_at_junctions(curves: Curves, borders: Borders) -> None:

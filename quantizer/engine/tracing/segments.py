@@ -154,12 +154,17 @@ def _choose_cuts(points: Places, count: int, style: Style, scratch: Scratch) -> 
 
 @helper
 def _joint(before: Places, after: Places, before_is_line: bool, after_is_line: bool, near: complex) -> complex:
-    """Where two segments meet: where they cross if that is a corner, and on the line if only one is a line."""
+    """Where two segments meet: where they cross if that is a corner, and on the line if only one is a line.
+
+    Not a number if they are the two sides of a stroke: meeting would taper it.
+    """
     arriving, leaving = unit(before[3] - before[2]), unit(after[1] - after[0])
     corner = crossing(before[3], arriving, after[0], leaving)
     reach = min(_LONGEST_TIP, length(before[3] - before[0]) / 2, length(after[3] - after[0]) / 2)
     if length(corner - near) < reach and (dot(arriving, leaving) < _CORNER or (before_is_line and after_is_line)):
         return corner
+    if dot(arriving, leaving) < -_CORNER:
+        return complex(np.nan, 0)
     if before_is_line != after_is_line:
         return before[3] if before_is_line else after[0]
     share = length(after[3] - after[0]) / (length(after[3] - after[0]) + length(before[3] - before[0]) + 1e-9)
@@ -186,6 +191,8 @@ def _join(
         m = (n - 1) % count
         joints[n] = _joint(segments[m], segments[n], is_line[m], is_line[n], points[cuts[n]])
     for n in range(0 if is_ring else 1, count):
+        if np.isnan(joints[n].real):
+            continue
         before, after = segments[(n - 1) % count], segments[n]
         before[2], before[3] = before[2] + joints[n] - before[3], joints[n]
         after[1], after[0] = after[1] + joints[n] - after[0], joints[n]

@@ -22,8 +22,10 @@ _FAINT = 0.75
 """A stroke whose strongest pixel holds less of its ink is strengthened to this share, so that it stays whole."""
 _UNSEEN, _LEAST_OWN = 0.12, 0.4
 """Below the first share, the picture does not show a pixel's own ink. Above it, the pixel gets at least the second."""
-_NOISY = 0.04
-"""At this noise, an ink counts only half in pixels that do not touch it."""
+_PLAIN = 0.07
+"""A pixel plainly shows an ink that is this much nearer to it than its own."""
+_NOISY, _PAINT_NOISE = 0.04, 0.25
+"""At the first noise, an ink counts half in pixels that share no side with it. A painted edge counts as the second."""
 _PRICE, _THIRD_PRICE = 2.0**2, 7.0**2
 """Squared levels that an ink must explain to enter a mix: for each squared pixel of its distance, and as a third."""
 
@@ -96,10 +98,29 @@ def _read(pixels: Bytes, labels: Integers, top: int, left: int, patch: Patch) ->
 
 
 @helper
+def _paint_over(patch: Patch, inks: Integers, sources: Floats, first_sources: Integers) -> int:
+    """Pixels that plainly show another ink were painted over, and get their own ink's color. Gives their number."""
+    count = 0
+    for y in range(len(patch.labels)):
+        for x in range(len(patch.labels)):
+            own, color, to_own, to_other = patch.labels[y, x], patch.colors[y, x], np.inf, np.inf
+            for ink in inks:
+                for source in range(first_sources[ink], first_sources[ink + 1]):
+                    gap = _gap(sources[source], color)
+                    to_own, to_other = (min(gap, to_own), to_other) if ink == own else (to_own, min(gap, to_other))
+            if to_other < _PLAIN**2 * to_own:
+                count += 1
+                for axis in range(4):
+                    color[axis] = sources[first_sources[own], axis]
+    return count
+
+
+@helper
 def _list_nearby(patch: Patch, y: int, x: int) -> int:
-    own, count = patch.labels[y + NEAR, x + NEAR], 0
-    for down in range(-NEAR, NEAR + 1):
-        for across in range(-NEAR, NEAR + 1):
+    """The other inks that touch the pixel, or failing any, those that are near."""
+    own, count, reach = patch.labels[y + NEAR, x + NEAR], 0, 1 if patch.distances[y, x] <= 2 else NEAR
+    for down in range(-reach, reach + 1):
+        for across in range(-reach, reach + 1):
             ink = patch.labels[y + NEAR + down, x + NEAR + across]
             if ink != own:
                 at, distance = 0, down * down + across * across
@@ -135,7 +156,8 @@ def _find_color(patch: Patch, ink: int, sources: Floats, ground: Floats) -> None
     is_as_given = nearest < (1 - _FAINT) ** 2 * contrast or strength < _UNSEEN
     for axis in range(4):
         stroke = ground[axis] + (core[axis] - ground[axis]) / min(max(strength, _FAINT), 1.0)
-        given[axis], seen[axis] = source[axis], (seen[axis] + (source[axis] if is_as_given else stroke)) / (inside + 1)
+        seen[axis] = (seen[axis] + (source[axis] if is_as_given else stroke)) / (inside + 1)
+        given[axis] = source[axis] if inside else seen[axis]
 
 
 @helper
@@ -245,6 +267,7 @@ def find_shares(
     for at in range(1, count):
         while at and patch.counts[inks[at]] > patch.counts[inks[at - 1]]:
             inks[at], inks[at - 1], at = inks[at - 1], inks[at], at - 1
+    painted = _paint_over(patch, inks, sources, first_sources)
     for ink in inks:
         ground = sources[first_sources[inks[1]]] if ink == inks[0] else patch.palette[inks[0], 1]
         _find_color(patch, ink, sources[first_sources[ink] : first_sources[ink + 1]], ground)
@@ -252,7 +275,7 @@ def find_shares(
             for x in range(side):
                 patch.shares[ink, y, x] = patch.labels[y + NEAR, x + NEAR] == ink
     rim, widths, noise = _unmix_ring(patch, 1, 1, 1.0)
-    noise /= max(rim, 1)
-    widths += _unmix_ring(patch, 2, 2, 1.0)[1] + _unmix_ring(patch, 3, _FAR, 1 / (1 + (noise / _NOISY) ** 2))[1]
+    noise = max(noise / max(rim, 1), _PAINT_NOISE * min(painted / side, 1))
+    widths += _unmix_ring(patch, 2, _FAR, 1 / (1 + (noise / _NOISY) ** 2))[1]
     # A ramp that is w wide leaves w / 8 of the other ink on each side.
     return count, 8 * widths / max(rim, 1), noise

@@ -32,12 +32,16 @@ def trace(
     borders = find_borders(grid, job.quiet())
     job.report(0.1)
     squares = not smooth and is_pixel_art(pixels, borders)
-    if not (squares or len(borders.steps) > _MOST_FINE_STEPS or inks.are_shades(pixels)):
+    is_shaded = inks.are_shades(pixels)
+    if not (squares or is_shaded or len(borders.steps) > _MOST_FINE_STEPS):
         grid = place_subpixels(pixels, inks, job.part(0.1, 0.5))
         borders = find_borders(grid, job.quiet())
         if remove_crumbs(grid, borders, inks.labels):
             borders = find_borders(grid, job.quiet())
-    curves = pixel_sides(borders) if squares else fit_curves(borders, place_points(grid, borders), job.part(0.6, 0.8))
+    if squares:
+        curves = pixel_sides(borders)
+    else:
+        curves = fit_curves(borders, place_points(grid, borders, is_shaded), job.part(0.6, 0.8))
     last = job.part(0.8, 1)
     outlines = (
         stack(inks, grid, borders, curves, not squares, last) if stacked else cut_out(inks, borders, curves, last)

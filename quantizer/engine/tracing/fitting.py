@@ -1,10 +1,10 @@
 """A line, a circle or a cubic Bézier curve through points, by least squares. Points are complex numbers."""
 
-import cmath
+import math
 from typing import NamedTuple
 
 from quantizer.base.arrays import Floats, Places
-from quantizer.base.jit import helper
+from quantizer.base.jit import helper, inlined
 
 Cubic = tuple[complex, complex, complex, complex]
 """A start, two handles and an end."""
@@ -37,7 +37,7 @@ def cross(a: complex, b: complex) -> float:
 
 @helper
 def length(way: complex) -> float:
-    return dot(way, way) ** 0.5
+    return math.sqrt(dot(way, way))
 
 
 @helper
@@ -58,7 +58,7 @@ def on_curve(start: complex, first: complex, second: complex, end: complex, t: f
     return start * (s * s * s) + first * (3 * s * s * t) + second * (3 * s * t * t) + end * (t * t * t)
 
 
-@helper
+@inlined
 def fit_line(samples: Samples, count: int) -> tuple[complex, complex]:
     """A point on it, and its direction."""
     middle, spread, total = 0j, 0j, 0.0
@@ -68,11 +68,11 @@ def fit_line(samples: Samples, count: int) -> tuple[complex, complex]:
     for i in range(count):
         spread += (samples.points[i] - middle) * (samples.points[i] - middle) * samples.weights[i]
     # Squaring doubled each angle, so that points on both sides of the middle agree. This halves it again.
-    way = cmath.sqrt(unit(spread + 1e-11))
+    way = unit(spread + length(spread)) if spread.real > -0.999999 * length(spread) else 1j
     return middle, way if dot(way, samples.points[count - 1] - samples.points[0]) >= 0 else -way
 
 
-@helper
+@inlined
 def line_error(samples: Samples, count: int, start: complex, way: complex, span: float, leeway: float) -> float:
     """The squared misses beyond `leeway`, summed along the run."""
     error = 0.0
@@ -100,7 +100,7 @@ def fit_circle(points: Places) -> tuple[complex, float, float]:
     return middle, radius, worst
 
 
-@helper
+@inlined
 def _slide(samples: Samples, count: int, curve: Cubic, leeway: float) -> float:
     """Moves each point's place toward the nearest on the curve. Gives the error, as `line_error` does."""
     start, first, second, end = curve
@@ -116,7 +116,7 @@ def _slide(samples: Samples, count: int, curve: Cubic, leeway: float) -> float:
     return error
 
 
-@helper
+@inlined
 def _regress(samples: Samples, count: int) -> Cubic:
     """The cubic polynomial that is nearest to the points at their places."""
     m0 = m1 = m2 = m3 = m4 = m5 = m6 = 0.0

@@ -43,7 +43,7 @@ class Placed:
     """Whether it runs through shading, not along an edge, so that its corners and lines are accidents."""
 
 
-def place_points(grid: Grid, borders: Borders) -> Placed:
+def place_points(grid: Grid, borders: Borders, is_shaded: bool) -> Placed:
     points, means = np.empty(len(borders.steps), np.complex128), np.zeros((3, len(borders.inks)))
     _place(grid.cells, grid.leads, grid.wear, borders.steps, borders.firsts, borders.is_frame, points, means)
     points /= grid.zoom
@@ -53,7 +53,7 @@ def place_points(grid: Grid, borders: Borders) -> Placed:
     tolerances = np.minimum(tolerances + _PER_BLUR * np.maximum(blurs - _SHARP, 0), np.maximum(_LOOSE, _TIGHT * blurs))
     tolerances[blurs < _HARD] = _STAIRS
     grains = np.maximum(np.minimum(0.15 + 2 * tolerances, 1), 0.7 * (blurs - 1.5))
-    is_vague = ~borders.is_frame & ((grid.zoom == 1) | (noise > _SHADING_NOISE) | (blurs > _RAMP))
+    is_vague = ~borders.is_frame & (is_shaded | (noise > _SHADING_NOISE) | (blurs > _RAMP))
     scale = (1 + max(1, (grid.size[0] * grid.size[1]) ** 0.5 / _LOOSE_SIDE)) / 2
     tolerances[is_vague], grains[is_vague] = _VAGUE * scale, scale
     # The two sides of a stroke are fitted apart, and must not meet.

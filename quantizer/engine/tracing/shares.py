@@ -9,14 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Integers
-from quantizer.base.jit import helper
+from quantizer.base.jit import helper, inlined
+from quantizer.base.jit.vectors import WIDTH, load, repeated, smaller, store, where
 from quantizer.engine.tracing.inks import AXES, OUTSIDE
 
 Color = tuple[float, float, float, float]
 """On `AXES`."""
 
+SIDE = WIDTH
+"""Of a patch, in pixels: a row is one vector."""
 NEAR = 2
 """Pixels. An ink can only be in a pixel that is this near to one of its own."""
+_WIDE = SIDE + 2 * NEAR
 _FAR = 2 * NEAR**2 + 1
 _FAINT = 0.75
 """A stroke whose strongest pixel holds less of its ink is strengthened to this share, so that it stays whole."""
@@ -42,36 +46,35 @@ class Patch(NamedTuple):
     """(inks, 2, 4): each ink as it should be, and as it looks here."""
     nearby: Integers
     """The other inks around one pixel, each with its squared distance."""
-    distances: Integers
+    distances: Floats
     """Squared, to the nearest pixel of another ink. 0 in an interior."""
     shares: Floats
 
 
-def new_patch(side: int) -> Patch:
-    wide = side + 2 * NEAR
+def new_patch() -> Patch:
     return Patch(
-        np.empty((wide, wide), np.int64),
-        np.empty((wide, wide, 4)),
+        np.empty((_WIDE, _WIDE), np.uint32),
+        np.empty((_WIDE, _WIDE, 4)),
         np.empty(OUTSIDE, np.int64),
         np.empty(OUTSIDE, np.int64),
         np.empty((OUTSIDE, 2, 4)),
         np.empty(((2 * NEAR + 1) ** 2, 2), np.int64),
-        np.empty((side, side), np.int64),
-        np.empty((OUTSIDE, side, side), np.float32),
+        np.empty((SIDE, SIDE), np.float32),
+        np.empty((OUTSIDE, SIDE, SIDE), np.float32),
     )
 
 
-@helper
+@inlined
 def _way(start: Floats, end: Floats) -> Color:
     return end[0] - start[0], end[1] - start[1], end[2] - start[2], end[3] - start[3]
 
 
-@helper
+@inlined
 def _dot(a: Color, b: Color) -> float:
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2] + a[3] * b[3]
 
 
-@helper
+@inlined
 def _gap(start: Floats, end: Floats) -> float:
     """Squared."""
     return _dot(_way(start, end), _way(start, end))
@@ -81,9 +84,9 @@ def _gap(start: Floats, end: Floats) -> float:
 def _read(pixels: Bytes, labels: Integers, top: int, left: int, patch: Patch) -> int:
     """Gives the number of inks. Beyond its sides, the picture goes on as it ends."""
     patch.counts[:], count = 0, 0
-    for y in range(len(patch.labels)):
+    for y in range(_WIDE):
         row = min(max(top + y - NEAR, 0), pixels.shape[0] - 1)
-        for x in range(len(patch.labels)):
+        for x in range(_WIDE):
             column = min(max(left + x - NEAR, 0), pixels.shape[1] - 1)
             ink = patch.labels[y, x] = labels[row + 1, column + 1]
             if not patch.counts[ink]:
@@ -101,8 +104,8 @@ def _read(pixels: Bytes, labels: Integers, top: int, left: int, patch: Patch) ->
 def _paint_over(patch: Patch, inks: Integers, sources: Floats, first_sources: Integers) -> int:
     """Pixels that plainly show another ink were painted over, and get their own ink's color. Gives their number."""
     count = 0
-    for y in range(len(patch.labels)):
-        for x in range(len(patch.labels)):
+    for y in range(_WIDE):
+        for x in range(_WIDE):
             own, color, to_own, to_other = patch.labels[y, x], patch.colors[y, x], np.inf, np.inf
             for ink in inks:
                 for source in range(first_sources[ink], first_sources[ink + 1]):
@@ -115,13 +118,13 @@ def _paint_over(patch: Patch, inks: Integers, sources: Floats, first_sources: In
     return count
 
 
-@helper
+@inlined
 def _list_nearby(patch: Patch, y: int, x: int) -> int:
     """The other inks that touch the pixel, or failing any, those that are near."""
     own, count, reach = patch.labels[y + NEAR, x + NEAR], 0, 1 if patch.distances[y, x] <= 2 else NEAR
     for down in range(-reach, reach + 1):
         for across in range(-reach, reach + 1):
-            ink = patch.labels[y + NEAR + down, x + NEAR + across]
+            ink = np.int64(patch.labels[y + NEAR + down, x + NEAR + across])
             if ink != own:
                 at, distance = 0, down * down + across * across
                 while at < count and patch.nearby[at, 0] != ink:
@@ -134,15 +137,15 @@ def _list_nearby(patch: Patch, y: int, x: int) -> int:
 @helper
 def _find_color(patch: Patch, ink: int, sources: Floats, ground: Floats) -> None:
     """Light, shadows and edits change how an ink looks, so its interior tells. A thin stroke has only its core."""
-    given, seen, side = patch.palette[ink, 0], patch.palette[ink, 1], len(patch.labels)
+    given, seen = patch.palette[ink, 0], patch.palette[ink, 1]
     inside, nearest, farthest, source, core = 0, np.inf, -1.0, sources[0], sources[0]
     seen[:] = 0
-    for y in range(side):
-        for x in range(side):
+    for y in range(_WIDE):
+        for x in range(_WIDE):
             if patch.labels[y, x] != ink:
                 continue
             color = patch.colors[y, x]
-            if min(y, x) >= NEAR and max(y, x) < side - NEAR and not patch.distances[y - NEAR, x - NEAR]:
+            if min(y, x) >= NEAR and max(y, x) < _WIDE - NEAR and not patch.distances[y - NEAR, x - NEAR]:
                 inside += 1
                 for axis in range(4):
                     seen[axis] += color[axis]
@@ -162,17 +165,18 @@ def _find_color(patch: Patch, ink: int, sources: Floats, ground: Floats) -> None
 
 @helper
 def _measure_distances(patch: Patch) -> None:
-    for y in range(len(patch.distances)):
-        for x in range(len(patch.distances)):
-            own, least = patch.labels[y + NEAR, x + NEAR], _FAR
-            for down in range(-NEAR, NEAR + 1):
-                for across in range(-NEAR, NEAR + 1):
-                    differs = patch.labels[y + NEAR + down, x + NEAR + across] != own
-                    least = min(least, down * down + across * across if differs else _FAR)
-            patch.distances[y, x] = least % _FAR
+    for y in range(SIDE):
+        own, least = load(patch.labels, (y + NEAR) * _WIDE + NEAR), repeated(np.float32(_FAR))
+        for down in range(2 * NEAR + 1):
+            for across in range(2 * NEAR + 1):
+                differs = load(patch.labels, (y + down) * _WIDE + across) != own
+                least = smaller(
+                    least, where(differs, repeated(np.float32((down - NEAR) ** 2 + (across - NEAR) ** 2)), least)
+                )
+        store(patch.distances, y * SIDE, where(least < _FAR, least, 0))
 
 
-@helper
+@inlined
 def _mix_of_three(way: Color, other_way: Color, offset: Color) -> tuple[float, float, float]:
     """The shares of two inks that lie these ways from a third, and the squared levels that they explain."""
     along, other_along = _dot(way, offset), _dot(other_way, offset)
@@ -185,7 +189,7 @@ def _mix_of_three(way: Color, other_way: Color, offset: Color) -> tuple[float, f
     return share, other, gain - 2 * share * other * both
 
 
-@helper
+@inlined
 def _unmix(patch: Patch, y: int, x: int, trust: float) -> tuple[float, float]:
     """Enters the cheapest mix of the pixel's own ink with one or two others.
 
@@ -226,15 +230,15 @@ def _unmix(patch: Patch, y: int, x: int, trust: float) -> tuple[float, float]:
     return width, min(max(_dot(offset, offset) - explained, 0.0) / scale, 1.0) ** 0.5
 
 
-@helper
+@inlined
 def _most_nearer(patch: Patch, ink: int, y: int, x: int) -> float:
     """An ink fades with the distance from its pixels. Where it seems to rise again, that is ringing or a shadow."""
-    most, side = 0.0, len(patch.distances)
+    most = 0.0
     for row in range(y - 1, y + 2):
         for column in range(x - 1, x + 2):
             if patch.labels[row + NEAR, column + NEAR] == ink:
                 return 1.0
-            if min(row, column) >= 0 and max(row, column) < side:
+            if min(row, column) >= 0 and max(row, column) < SIDE:
                 most = max(most, patch.shares[ink, row, column])
     return most
 
@@ -243,8 +247,8 @@ def _most_nearer(patch: Patch, ink: int, y: int, x: int) -> float:
 def _unmix_ring(patch: Patch, nearest: int, farthest: int, trust: float) -> tuple[int, float, float]:
     """The pixels at these squared distances from another ink: their number, and the sums of what `_unmix` gives."""
     count, widths, noise = 0, 0.0, 0.0
-    for y in range(len(patch.distances)):
-        for x in range(len(patch.distances)):
+    for y in range(SIDE):
+        for x in range(SIDE):
             if nearest <= patch.distances[y, x] <= farthest:
                 width, left = _unmix(patch, y, x, trust)
                 count, widths, noise = count + 1, widths + width, noise + left
@@ -263,7 +267,7 @@ def find_shares(
     if count == 1:
         return count, 0.0, 0.0
     _measure_distances(patch)
-    inks, side = patch.inks[:count], len(patch.distances)
+    inks = patch.inks[:count]
     for at in range(1, count):
         while at and patch.counts[inks[at]] > patch.counts[inks[at - 1]]:
             inks[at], inks[at - 1], at = inks[at - 1], inks[at], at - 1
@@ -271,11 +275,11 @@ def find_shares(
     for ink in inks:
         ground = sources[first_sources[inks[1]]] if ink == inks[0] else patch.palette[inks[0], 1]
         _find_color(patch, ink, sources[first_sources[ink] : first_sources[ink + 1]], ground)
-        for y in range(side):
-            for x in range(side):
+        for y in range(SIDE):
+            for x in range(SIDE):
                 patch.shares[ink, y, x] = patch.labels[y + NEAR, x + NEAR] == ink
     rim, widths, noise = _unmix_ring(patch, 1, 1, 1.0)
-    noise = max(noise / max(rim, 1), _PAINT_NOISE * min(painted / side, 1))
+    noise = max(noise / max(rim, 1), _PAINT_NOISE * min(painted / SIDE, 1))
     widths += _unmix_ring(patch, 2, _FAR, 1 / (1 + (noise / _NOISY) ** 2))[1]
     # A ramp that is w wide leaves w / 8 of the other ink on each side.
     return count, 8 * widths / max(rim, 1), noise

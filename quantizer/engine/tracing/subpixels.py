@@ -22,6 +22,7 @@ from quantizer.engine.tracing.shares import Patch, find_shares, new_patch
 REACH, ZOOM = 4, 4
 """The network sees this many pixels to each side, and cuts a pixel's side into this many cells."""
 _WINDOW, _SIDE = 2 * REACH + 1, TILE // ZOOM
+"""A tile with the network's reach all round is one patch of shares."""
 _CHUNK = 128
 _WIDEST_EDGE = 5.2
 """Pixels. The network has learned no softer edges, and on those a pixel more or less does not show."""
@@ -44,7 +45,7 @@ def place_subpixels(pixels: Bytes, inks: Inks, job: Job) -> Grid:
         tiles = (part[slice(*span)] for part in (grid.origins, grid.cells[1], grid.leads, grid.wear))
         widest = max(map(len, layers))
         scratch = np.empty((2, widest), np.float32), np.empty(widest, np.int64), np.empty((2, ZOOM * ZOOM))
-        _place(*picture, *tiles, layers, new_patch(_SIDE + 2 * REACH), *scratch)
+        _place(*picture, *tiles, layers, new_patch(), *scratch)
 
     map_chunks(work, spans(len(grid.origins), _CHUNK), job)
     return grid

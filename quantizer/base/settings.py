@@ -34,6 +34,7 @@ EDGES = ("auto", "clean", "nearest")
 RESAMPLES = ("smooth", "nearest", "crisp")
 MATCHES = ("nearest", "fitted")
 ORDERS = ("natural", "use", "lightness", "hue")
+_LARGEST_CHART = 128
 PRESET_NAMES = ("photo", "poster", "logo", "sprite")
 
 
@@ -100,6 +101,8 @@ class Settings:
     edits: Edits = field(default_factory=Edits)
     opacities: str = "full"
     """What the format can hold: "full", "binary" or "none". It follows from the format, so no project stores it."""
+    is_traced: bool = False
+    """Whether the format holds shapes. No project stores this either."""
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
@@ -208,6 +211,12 @@ class Settings:
         """Whether a size above the source's is reached by drawing the traced shapes, as under Logo."""
         is_logo = self.edges == "clean" and self.resample == "crisp" and not (self.snap or self.dithers)
         return is_logo and bool(self.width or self.height)
+
+    @property
+    def shrinks_crisply(self) -> bool:
+        """A logo's curves are traced from soft edges. One as small as a chart of stitches keeps its squares."""
+        is_chart = min(self.width or MAX_PIXELS, self.height or MAX_PIXELS) <= _LARGEST_CHART
+        return self.resample == "crisp" and not (self.is_traced and self.redraws and not is_chart)
 
     @property
     def most_colors(self) -> int:

@@ -172,7 +172,7 @@ class Pipeline:
         width, height = self.size(settings, job)
 
         def work() -> Bytes:
-            frames, is_crisp = self.source(settings, job), settings.resample == "crisp"
+            frames, is_crisp = self.source(settings, job), settings.shrinks_crisply
             if grid := settings.snap and self.grid(settings, job):
                 return resize(snap(frames, grid, job), width, height, "nearest" if is_crisp else settings.resample, job)
             if settings.redraws and width * height > frames[0, ..., 0].size:

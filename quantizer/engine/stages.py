@@ -10,7 +10,7 @@ Value = TypeVar("Value")
 
 _SOURCE = ("crop", "background")
 _GRID = (*_SOURCE, "cells")
-_SIZE = (*_GRID, "snap", "width", "height", "resample", "redraws")
+_SIZE = (*_GRID, "snap", "width", "height", "resample", "redraws", "shrinks_crisply")
 _REFERENCE = (*_SIZE, "brightness", "contrast", "saturation", "transparency", "matte")
 _PREPARE = (*_REFERENCE, "cuts_soft_edges", "sends")
 _SURVEY = (*_PREPARE, "sample", "effort", "seed", "space", "importance")
@@ -20,8 +20,8 @@ _OUTPUT = ("scale", "print_width", "size_limit")
 
 def _all_but(*harmless: str) -> tuple[str, ...]:
     """So that a new setting reruns a stage until it is listed as harmless. Paint comes after all of these stages."""
-    names = (field.name for field in fields(Settings) if field.name not in (*harmless, *_OUTPUT, "edits"))
-    return *names, "palette_edits", "sends", "redraws"
+    names = (field.name for field in fields(Settings) if field.name not in (*harmless, *_OUTPUT, "edits", "is_traced"))
+    return *names, "palette_edits", "sends", "redraws", "shrinks_crisply"
 
 
 DEPENDS_ON = {

@@ -41,7 +41,7 @@ _WORTH_ADVISING = 0.95
 def settings_for(output_format: OutputFormat, settings: Settings) -> Settings:
     """The settings whose result this format can hold."""
     if output_format.is_traced:
-        return settings.but(dither="none")
+        return settings.but(dither="none", is_traced=True)
     if output_format.alpha == "full":
         return settings
     flatten = output_format.alpha == "none" or settings.transparency == "flatten"

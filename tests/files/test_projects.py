@@ -75,7 +75,7 @@ def path(tmp_path):
 
 def test_the_format_holds_every_field():
     fields = json.loads(members()["project.json"])["settings"]
-    assert fields.keys() == names(Settings) - {"opacities"} == {*EVERYTHING, "from_image"}
+    assert fields.keys() == names(Settings) - {"opacities", "is_traced"} == {*EVERYTHING, "from_image"}
     assert fields["edits"].keys() == names(Edits)
     # A swatch's name is looked up in the palette's.
     assert fields["edits"]["entries"][0].keys() == names(Swatch) - {"name", "unlimited"}

@@ -4,9 +4,10 @@ import numpy as np
 import pytest
 
 from quantizer.base.job import Job
+from quantizer.files.output_formats import FORMATS
 from quantizer.workflow.presets import preset_changes
 from tests.drawn import NAVY, RED, SCALE, WHITE
-from tests.pictures import premultiplied
+from tests.pictures import distinct, premultiplied
 from tests.workflow.test_painting import LOGO, PaintingDesk
 
 SHAPES = np.s_[: 88 * SCALE]
@@ -43,3 +44,11 @@ def test_paint_and_a_removed_background_are_drawn_too(key):
     saved, truth = desk.saved(key), np.array([(*WHITE, 0), (*NAVY, 255), (*RED, 255), (*RED, 255)], np.uint8)
     assert saved.shape[:2] == LOGO.labels.shape
     assert (np.abs(premultiplied(saved) - premultiplied(truth[LOGO.labels])).max(axis=-1) > 40)[SHAPES].mean() < 0.012
+
+
+@pytest.mark.parametrize(("width", "key", "is_soft"), [(150, "svg", True), (150, "png", False), (48, "svg", False)])
+def test_a_smaller_logo_is_traced_from_soft_edges(width, key, is_soft):
+    desk = enlarged()[0]
+    desk.document.change("", width=width)
+    desk.document.set_format(FORMATS[key])
+    assert (distinct(desk.result.frames[0]) > 4) == is_soft

@@ -24,6 +24,8 @@ from quantizer.workflow import export, palette_edits
 from quantizer.workflow.document import Document
 from quantizer.workflow.revising import paint_only
 
+_WAS_BACKGROUND = "The background has taken the nearest color. To make it clear, undo and choose Remove Background."
+
 
 class PaletteCommands(QObject):
     reported = Signal(str)
@@ -106,8 +108,12 @@ class PaletteCommands(QObject):
         self._edit(change)
 
     def delete(self) -> None:
-        chosen = self.chosen()
+        controller, chosen, rows = self._controller, self.chosen(), self._grid.selected_rows()
+        before, shown = controller.step, controller.shown
         self._edit(lambda document, shown: palette_edits.delete(document, chosen, shown.swatches))
+        corners = shown.result.indices[0, [0, 0, -1, -1], [0, -1, 0, -1]].tolist() if shown else [-1]
+        if controller.step != before and len({*corners}) == 1 and corners[0] in rows:
+            controller.explained.emit(_WAS_BACKGROUND)
 
     def sort(self, order: str) -> None:
         def change(document: Document, shown: Shown) -> None:

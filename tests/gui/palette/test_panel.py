@@ -93,3 +93,10 @@ def test_the_swatches_follow_a_slider_before_the_exact_result_does(user):
     user.wait()
     assert (7, 16) in counts
     assert len(user.grid.in_view()) == 7
+
+
+@pytest.mark.parametrize("code", ["#ffffff", "#e5383b"])
+def test_deleting_the_background_points_to_remove_background(drawer, code):
+    drawer.select(drawer.codes.index(code))
+    drawer.press("Del")
+    assert ("Remove Background" in drawer.window.banner.text.text()) == (code == "#ffffff")

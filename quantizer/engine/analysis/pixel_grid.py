@@ -24,6 +24,8 @@ _NOISE, _STRONG = 10, 100
 """Levels. An edge counts by how far it rises above the first, up to the second."""
 _PLATEAU = 0.7
 """An edge lies in the middle of the steps that are at least this part of its steepest."""
+_SAME_WAY = 0.9
+"""The cosine between two steps of one edge, at least."""
 _SIZE_STEP, _MOST_CELLS = 1.06, 1024
 _UNEVENNESS, _JITTER = 0.08, 0.25
 """Standard deviations: of a cell's width, as a part of it, and of a peak's place, in pixels."""
@@ -116,12 +118,12 @@ def _profiles(frames: Bytes) -> Floats:
 
 
 @helper
-def _agree(steps: Floats, first: int, second: int) -> bool:
+def _agree(steps: Floats, slopes: Floats, first: int, second: int) -> bool:
     """Whether two steps go the same way, as those of one blurred edge do."""
     total = 0.0
     for channel in range(4):
         total += steps[first, channel] * steps[second, channel]
-    return total > 0
+    return total > _SAME_WAY * slopes[first] * slopes[second]
 
 
 @kernel
@@ -146,7 +148,7 @@ def _add_edges(lines: Bytes, steps: Floats, slopes: Floats, profiles: Floats) ->
             rise, moment = peak, 0.0
             for way in (-1, 1):
                 at = x + way
-                while rise and slopes[at] >= _PLATEAU * peak and _agree(steps, x, at):
+                while rise and slopes[at] >= _PLATEAU * peak and _agree(steps, slopes, x, at):
                     is_steeper = slopes[at] > peak or (slopes[at] == peak and way < 0)
                     rise, moment = 0.0 if is_steeper else rise + slopes[at], moment + slopes[at] * (at - x)
                     at += way

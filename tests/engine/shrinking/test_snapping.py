@@ -155,3 +155,10 @@ def test_hazy_opacity_becomes_clear_or_opaque():
 @pytest.mark.parametrize("size", [(48, 48), (100, 133), (120, 160)])
 def test_blotches_have_no_grid(size, spread):
     assert not any(find_grid(texture(*size, spread=spread, seed=seed)[None], Job()) for seed in range(3))
+
+
+def test_the_ramps_of_a_bilinear_filter_are_told_apart_by_their_colors():
+    """From dark through green to yellow, both ramps grow lighter."""
+    colors = np.array([(10, 10, 20), (30, 150, 40), (230, 190, 60)], np.uint8)
+    rings = np.hypot(*(np.indices((24, 24)) - 11.3)).astype(int) % 3
+    assert find_grid(resampled(colors[rings], 9.4, Image.BILINEAR)[None], Job()).size == (24, 24)

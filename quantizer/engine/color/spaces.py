@@ -43,6 +43,8 @@ _ALPHA_WEIGHT = 0.5
 """Half the distance from black to white balances the errors over both."""
 _LEAST_VARIANCE, _WIDEST_STRETCH = 4.0, 1000.0
 """Floors on the covariance's axes, or a gray picture's rounding noise would count as much as its shading."""
+_IN_GAMUT = 0.012
+"""Rounding to 8 bits moves a color by less."""
 
 # The layout of `Space.recipe`, after the 256 decoded levels. A transform is a 3×3 matrix, then three numbers to add.
 CONES, OFFSET, AXES, UNDO_AXES, ALPHA = 256, 265, 268, 280, 292
@@ -156,6 +158,14 @@ def with_chroma(factor: float) -> Space:
     """The perceptual space, with a and b stretched."""
     axes = PERCEPTUAL.axes * [[1], [factor], [factor]]
     return PERCEPTUAL if factor == 1 else Space(axes, PERCEPTUAL.shift, _ALPHA_WEIGHT, _TO_CONES)
+
+
+def within_gamut(positions: Floats) -> Packed:
+    """Colors at perceptual positions, with as much chroma as sRGB holds. Clipping would change hue and tone."""
+    tried = positions * np.array([[[1, part, part, 1]] for part in np.linspace(1, 0, 17)])
+    colors = PERCEPTUAL.colors(tried.reshape(-1, 4))
+    misses = np.square(PERCEPTUAL.positions(colors) - tried.reshape(-1, 4)).sum(axis=1).reshape(len(tried), -1)
+    return colors.reshape(misses.shape)[np.maximum(misses, _IN_GAMUT**2).argmin(axis=0), np.arange(len(positions))]
 
 
 def mahalanobis(colors: Packed, counts: Floats) -> Space:

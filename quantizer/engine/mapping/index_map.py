@@ -61,8 +61,9 @@ def map_pixels(
 def _map_each_pixel(
     frames: Bytes, reference: Bytes, table: ColorTable, settings: Settings, flat_art: FlatArt | None, job: Job
 ) -> IndexMap:
-    targets = Targets.of(pack(source for swatch in table.swatches for source in swatch.sources), table.space)
-    owners = np.array([i for i, swatch in enumerate(table.swatches) for _ in swatch.sources], np.uint8)
+    seen = table.as_seen
+    targets = Targets.of(pack(source for swatch in seen for source in swatch.sources), table.space)
+    owners = np.array([i for i, swatch in enumerate(seen) for _ in swatch.sources], np.uint8)
     shown = pack(swatch.color for swatch in table.swatches)[owners]
     mapper, ink_map = NearestMapper(frames, targets), flat_art.ink_map if flat_art else None
     indices = mapper.indices

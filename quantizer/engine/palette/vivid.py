@@ -13,7 +13,7 @@ from quantizer.clustering.points import Points
 from quantizer.engine.analysis.histogram import Bins, Histogram
 from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.search import Targets
-from quantizer.engine.color.spaces import PERCEPTUAL
+from quantizer.engine.color.spaces import PERCEPTUAL, within_gamut
 
 _SKIN = 1.5
 """Skin counts this much more than other colors, at full strength."""
@@ -29,8 +29,6 @@ _FACE = 0.02
 """How far the mean lightness of skin may move, black and white being 1 apart."""
 _ENDS_YIELD = 0.15
 """To keep it there, the darkest and lightest entries give way this much, where a mid-tone gives 1."""
-_IN_GAMUT = 0.012
-"""Rounding to 8 bits moves a color by less."""
 
 
 def skin_likeness(colors: Packed) -> Floats:
@@ -68,7 +66,7 @@ def shown_vividly(sources: Packed, free: Flags, histogram: Histogram) -> Packed:
     goals = entries.copy()
     goals[:, 0] = _tones(entries[:, 0], free, pixels[0], labels, shares, skin)
     goals[:, 1:3] *= _chroma_gains(entries[:, 1:3], pixels[1:3], labels, shares)[:, None]
-    return np.where(free, _within_gamut(entries + histogram.vivid * (goals - entries)), sources)
+    return np.where(free, within_gamut(entries + histogram.vivid * (goals - entries)), sources)
 
 
 def _quantiles(values: Floats, weights: Floats, shares: list[float]) -> Floats:
@@ -99,11 +97,3 @@ def _chroma_gains(own: Floats, hues: Floats, labels: Integers, shares: Floats) -
     totals = np.bincount(labels, shares, len(own))
     places = np.searchsorted(np.cumsum(shares[order], dtype=np.float64), np.cumsum(totals) - (1 - _REACHED) * totals)
     return np.where(totals > 0, gains[order[places.clip(0, len(order) - 1)]], 1)
-
-
-def _within_gamut(positions: Floats) -> Packed:
-    """With as much of their chroma as sRGB holds. Clipping each channel would change the hue and the tone."""
-    tried = positions * np.array([[[1, part, part, 1]] for part in np.linspace(1, 0, 17)])
-    colors = PERCEPTUAL.colors(tried.reshape(-1, 4))
-    misses = np.square(PERCEPTUAL.positions(colors) - tried.reshape(-1, 4)).sum(axis=1).reshape(len(tried), -1)
-    return colors.reshape(misses.shape)[np.maximum(misses, _IN_GAMUT**2).argmin(axis=0), np.arange(len(positions))]

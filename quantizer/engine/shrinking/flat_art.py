@@ -63,8 +63,8 @@ def _ranks(ink_map: Bytes, count: int, longest: float) -> Floats:
         in_strokes += np.bincount(owners, lengths * (lengths <= longest), count)
         in_all += np.bincount(owners, lengths, count)
     ranks = _FILL_RANK + (1 - _FILL_RANK) * in_strokes / in_all
-    rims = some[:, (0, -1)], some[:, :, (0, -1)]
-    ranks[sum(np.bincount(rim.reshape(-1), minlength=count) for rim in rims).argmax()] = 0.99 * _FILL_RANK
+    rim = np.concatenate([some[:, (0, -1)], some[:, :, (0, -1)]], axis=None)
+    ranks[np.bincount(rim).argmax()] = 0.99 * _FILL_RANK
     return ranks
 
 

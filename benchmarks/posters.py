@@ -66,11 +66,11 @@ def speed(corpus: Corpus) -> None:
 
 
 def _svgs(pixels: Bytes, inks: Bytes) -> tuple[str, str]:
-    """Ours, which is told the number of inks; and vtracer's, which is told their colors."""
+    """Ours, which is told the number of inks; and vtracer's, which is told their colors. Cut out, it misses least."""
     with tempfile.TemporaryDirectory() as folder:
         quantizer.save_result(quantizer.quantize(pixels, len(inks)), ours := Path(folder, "ours.svg"))
         svg = ours.read_text("utf-8")
-    theirs = vtracer.Config(palette=[f"#{bytes(ink[:3]).hex()}" for ink in inks])
+    theirs = vtracer.Config(hierarchical="cutout", palette=[f"#{bytes(ink[:3]).hex()}" for ink in inks])
     return svg, theirs.convert_pixels(Image.fromarray(pixels).convert("RGBA").tobytes(), *pixels.shape[1::-1])
 
 

@@ -29,6 +29,9 @@ _WIDEST_EDGE = 5.2
 _TRACE = 0.12
 """An ink with no larger share in or beside a pixel is not looked for there."""
 
+Scratch = tuple[Floats, Integers, Floats]
+"""A layer's inputs and outputs; the inputs that count; and each cell's two best chances."""
+
 
 @functools.cache
 def _layers() -> tuple[Floats, ...]:
@@ -45,7 +48,7 @@ def place_subpixels(pixels: Bytes, inks: Inks, job: Job) -> Grid:
         tiles = (part[slice(*span)] for part in (grid.origins, grid.cells[1], grid.leads, grid.wear))
         widest = max(map(len, layers))
         scratch = np.empty((2, widest), np.float32), np.empty(widest, np.int64), np.empty((2, ZOOM * ZOOM))
-        _place(*picture, *tiles, layers, new_patch(), *scratch)
+        _place(*picture, *tiles, layers, new_patch(), scratch)
 
     map_chunks(work, spans(len(grid.origins), _CHUNK), job)
     return grid
@@ -71,7 +74,10 @@ def _apply(layer: Floats, inputs: Floats, outputs: Floats, active: Integers) -> 
 
 @helper
 def _chances(window: Floats, layers: tuple[Floats, ...], values: Floats, active: Integers) -> None:
-    """That the ink covers each cell of the window's middle pixel. The network is asked about the rarer side."""
+    """Leaves in `values` the chance that the ink covers each cell of the window's middle pixel.
+
+    The network knows only windows that are mostly empty, so a fuller one is flipped.
+    """
     total = 0.0
     for y in range(_WINDOW):
         for x in range(_WINDOW):
@@ -93,6 +99,41 @@ def _is_around(shares: Floats, y: int, x: int) -> bool:
     return max(shares[y, x], beside - 0.5) > _TRACE
 
 
+@helper
+def _place_in_pixel(
+    patch: Patch,
+    inks: Integers,
+    y: int,
+    x: int,
+    layers: tuple[Floats, ...],
+    scratch: Scratch,
+    cells: Integers,
+    leads: Bytes,
+) -> None:
+    """Gives each cell of a tile's pixel to the likeliest ink."""
+    values, active, best = scratch
+    rivals, count = patch.nearby[:, 0], 0
+    for ink in inks[::-1]:
+        if _is_around(patch.shares[ink], y + REACH, x + REACH):
+            rivals[count], count = ink, count + 1
+    if count < 2:
+        return
+    best[:], chances = 0, values[len(layers) % 2]
+    for number in range(count):
+        # Of two inks, the second is wherever the first is not.
+        is_rest = count == 2 and number == 1
+        if not is_rest:
+            _chances(patch.shares[rivals[number], y : y + _WINDOW, x : x + _WINDOW], layers, values, active)
+        for cell in range(ZOOM * ZOOM):
+            chance = 1 - chances[cell] if is_rest else chances[cell]
+            best[1, cell] = max(min(chance, best[0, cell]), best[1, cell])
+            if chance > best[0, cell]:
+                best[0, cell], cells[y * ZOOM + cell // ZOOM, x * ZOOM + cell % ZOOM] = chance, rivals[number]
+    for cell in range(ZOOM * ZOOM):
+        lead = (best[0, cell] - best[1, cell]) / (best[0, cell] + best[1, cell] + 1e-9)
+        leads[y * ZOOM + cell // ZOOM, x * ZOOM + cell % ZOOM] = round(255 * lead)
+
+
 @kernel
 def _place(
     pixels: Bytes,
@@ -105,9 +146,7 @@ def _place(
     wear: Floats,
     layers: tuple[Floats, ...],
     patch: Patch,
-    values: Floats,
-    active: Integers,
-    best: Floats,
+    scratch: Scratch,
 ) -> None:
     for tile in range(len(tiles)):
         top, left = origins[tile, 0] // ZOOM - REACH, origins[tile, 1] // ZOOM - REACH
@@ -116,28 +155,5 @@ def _place(
             continue
         for y in range(_SIDE):
             for x in range(_SIDE):
-                cells = tiles[tile, y * ZOOM : (y + 1) * ZOOM, x * ZOOM : (x + 1) * ZOOM]
-                rivals, count = patch.nearby[:, 0], 0
-                for ink in patch.inks[:present]:
-                    if _is_around(patch.shares[ink], y + REACH, x + REACH):
-                        rivals[count], count = ink, count + 1
-                if count < 2 or cells[0, 0] == OUTSIDE:
-                    continue
-                best[:], chances = 0, values[len(layers) % 2]
-                for number in range(count):
-                    # Of two inks, the second is wherever the first is not.
-                    is_rest = count == 2 and number == 1
-                    if not is_rest:
-                        window = patch.shares[rivals[count - 1 - number], y : y + _WINDOW, x : x + _WINDOW]
-                        _chances(window, layers, values, active)
-                    for cell in range(ZOOM * ZOOM):
-                        chance = 1 - chances[cell] if is_rest else chances[cell]
-                        if chance > best[0, cell]:
-                            cells[cell // ZOOM, cell % ZOOM] = rivals[count - 1 - number]
-                        best[0, cell], best[1, cell] = (
-                            max(chance, best[0, cell]),
-                            max(min(chance, best[0, cell]), best[1, cell]),
-                        )
-                for cell in range(ZOOM * ZOOM):
-                    lead = (best[0, cell] - best[1, cell]) / (best[0, cell] + best[1, cell] + 1e-9)
-                    leads[tile, y * ZOOM + cell // ZOOM, x * ZOOM + cell % ZOOM] = round(255 * lead)
+                if tiles[tile, y * ZOOM, x * ZOOM] != OUTSIDE:
+                    _place_in_pixel(patch, patch.inks[:present], y, x, layers, scratch, tiles[tile], leads[tile])

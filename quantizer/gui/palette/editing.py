@@ -172,6 +172,7 @@ class PaletteCommands(QObject):
         k = None if count <= MAX_COLORS else settings.k or DEFAULT_COLORS
         # Importing the palette that is already in use brings all of it back.
         anew = {"edits": paint_only(settings.edits, palette.colors), "order": "natural", "from_image": False}
+        anew |= {"match": "fitted", "shuffle": 0}
         self._controller.change("Use Palette", None, palette=palette.colors, names=palette.names, k=k, **anew)
         if palette.notes:
             self._controller.explained.emit(" ".join(palette.notes))

@@ -120,6 +120,9 @@ def test_one_of_two_greens_is_sent_to_another_entry_and_taken_back(user):
     pixels[:, 8:] = (10, 150, 70)
     user.open(pixels, "greens.png")
     user.command("pico-8")
+    assert user.controller.settings.match == "fitted"
+    user.controller.change("Change Match", match="nearest")
+    user.wait()
     assert len(np.unique(user.result.reshape(-1, 4), axis=0)) == 1
     bright = user.codes.index("#00e436")
     user.select(bright)

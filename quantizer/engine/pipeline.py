@@ -9,12 +9,10 @@ from quantizer.base.colors import CLEAR
 from quantizer.base.edits import Box, Fill, Stroke, Swatch
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask, Settings
-from quantizer.engine.analysis.distinct_colors import find_distinct_colors
-from quantizer.engine.analysis.flat_art.recognizing import FlatArt, survey_flat_art
+from quantizer.engine.analysis.description import Analysis, FlatArt, analyze
 from quantizer.engine.analysis.histogram import Histogram, histogram_of
-from quantizer.engine.analysis.kinds import is_pixel_art
 from quantizer.engine.analysis.pixel_grid import PixelGrid, find_grid
-from quantizer.engine.color.packing import as_colors
+from quantizer.engine.color.packing import as_colors, unpack
 from quantizer.engine.mapping.index_map import IndexMap, dither, map_pixels, with_own_indices
 from quantizer.engine.mapping.painting import Canvas, paint
 from quantizer.engine.palette.auto import auto_k
@@ -36,8 +34,8 @@ from quantizer.engine.shrinking.photos import shrink_photo
 from quantizer.engine.shrinking.snapping import snap
 from quantizer.engine.stages import StageCache
 
-_TINY, _TELLING = 160, 640
-"""Pixels. Shrunk below the first, shading looks like the edges between inks, so the picture is judged at the second."""
+_TINY = 160
+"""Pixels. Shrunk below this, shading looks like the edges between inks, so the picture is judged at its own size."""
 
 
 class Pipeline:
@@ -102,7 +100,7 @@ class Pipeline:
         else:
             flat_art = self.flat_art(settings, job) if settings.cleans_edges else None
             inks = flat_art.artwork.colors if flat_art and flat_art.artwork.is_all_inks else None
-            is_exact = is_pixel_art(result.frames, self._histogram(settings, job).distinct)
+            is_exact = self.analysis(settings, job).is_pixel_art
             canvas, new = result.canvas(inks, is_exact, frame), marks
         self._paint = under, mapped, marks, paint(canvas, new, job) if new else canvas
         return self._paint[3]
@@ -207,7 +205,7 @@ class Pipeline:
             if not settings.sends:
                 return frames
             # Snapping cleans the colors, so one that was picked from the original may be gone.
-            is_exact = not settings.snap and is_pixel_art(frames, find_distinct_colors(frames, job.quiet()))
+            is_exact = not settings.snap and analyze(frames, job.quiet()).is_pixel_art
             # A color is picked from the original.
             colors, paints = zip(*settings.sends, strict=True)
             colors = as_colors(adjusted(np.array(colors, np.uint8), settings, job.quiet()))
@@ -222,12 +220,13 @@ class Pipeline:
         return self._cache.get("prepare", settings, work)
 
     def survey(self, settings: Settings, job: Job) -> Histogram:
-        def work() -> Histogram:
-            histogram = self._histogram(settings, job.part(0, 0.5))
-            flat_art = self.flat_art(settings, job.part(0.5, 1)) if settings.seats_inks else None
-            return replace(histogram, artwork=flat_art.artwork) if flat_art else histogram
-
-        return self._rough or self._cache.get("survey", settings, work)
+        if self._rough:
+            return self._rough
+        histogram = self._histogram(settings, job.part(0, 0.5))
+        flat_art = self.flat_art(settings, job.part(0.5, 1)) if settings.seats_inks else None
+        if not flat_art:
+            return histogram
+        return self._cache.get("survey", settings, lambda: replace(histogram, artwork=flat_art.artwork), also=flat_art)
 
     def _histogram(self, settings: Settings, job: Job) -> Histogram:
         def work() -> Histogram:
@@ -235,26 +234,22 @@ class Pipeline:
 
         return self._cache.get("histogram", settings, work)
 
-    def flat_art(self, settings: Settings, job: Job) -> FlatArt | None:
-        """The inks and where they are. None for a photo."""
-
-        def work() -> FlatArt | None:
+    def analysis(self, settings: Settings, job: Job) -> Analysis:
+        def work() -> Analysis:
             distinct = self._histogram(settings, job.quiet()).distinct
-            frames = self.prepare(settings, job)
-            flat_art = survey_flat_art(frames, distinct, self.emphasis(settings), job)
-            is_tiny = max(frames.shape[1:3]) < min(_TINY, max(self.box(settings)[2:]))
-            return None if flat_art and flat_art.ink_map and is_tiny and self._is_shaded(settings, job) else flat_art
+            return Analysis(self.prepare(settings, job), distinct, self.emphasis(settings))
 
-        return self._cache.get("flat_art", settings, work)
+        return self._cache.get("analysis", settings, work)
 
-    def _is_shaded(self, settings: Settings, job: Job) -> bool:
-        def work() -> bool:
-            frames = self.source(settings, job.quiet())
-            side = min(_TELLING, max(frames.shape[1:3]))
-            flat_art = Pipeline(frames[:1]).flat_art(Settings(width=side, height=side), job.quiet())
-            return not (flat_art and flat_art.artwork.is_all_inks)
-
-        return self._cache.get("is_shaded", settings, work)
+    def flat_art(self, settings: Settings, job: Job) -> FlatArt | None:
+        """None for a photo, unless its edges are to be clean."""
+        analysis = self.analysis(settings, job)
+        is_tiny = max(analysis.frames.shape[1:3]) < min(_TINY, max(self.box(settings)[2:]))
+        if is_tiny and settings.edges != "clean" and not analysis.is_pixel_art:
+            source = self._cache.get("source_analysis", settings, lambda: analyze(self.source(settings, job), job))
+            if not source.is_drawing(job.quiet()):
+                return None
+        return analysis.flat_art(settings, job)
 
     def palette(self, settings: Settings, job: Job) -> ColorTable:
         def work() -> ColorTable:
@@ -297,10 +292,13 @@ class Pipeline:
 
 
 def inks_of(frames: Bytes, job: Job) -> Inked | None:
-    """None unless the picture is all flat art."""
-    pipeline, settings = Pipeline(frames), Settings(k="auto")
-    flat_art = pipeline.flat_art(settings, job.quiet())
-    if not (flat_art and flat_art.artwork.is_all_inks):
+    """None unless the picture is a drawing."""
+    analysis = analyze(frames, job.quiet())
+    flat_art = analysis.flat_art(Settings(edges="clean"), job.quiet()) if analysis.is_drawing(job.quiet()) else None
+    if not flat_art:
         return None
-    result = pipeline.run(settings, job.quiet())
+    colors, ink_map = flat_art.artwork.colors, flat_art.ink_map(job.quiet())
+    if ink_map:
+        return Inked(unpack(colors), ink_map.own)
+    result = Pipeline(frames).run(Settings(palette=as_colors(unpack(colors)), edges="nearest"), job.quiet())
     return Inked(result.palette, result.indices)

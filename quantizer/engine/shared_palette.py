@@ -7,13 +7,13 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Integers
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings
-from quantizer.engine.analysis.distinct_colors import DistinctColors, find_distinct_colors
+from quantizer.engine.analysis.description import analyze
+from quantizer.engine.analysis.distinct_colors import DistinctColors
 from quantizer.engine.analysis.flat_art.artwork import Artwork, combined
-from quantizer.engine.analysis.flat_art.recognizing import survey_flat_art
 from quantizer.engine.analysis.histogram import histogram_from_draws, sample_size
 from quantizer.engine.analysis.sampling import draw_pixels
 from quantizer.engine.palette.auto import auto_k
-from quantizer.engine.palette.dither_fit import fit_to_dither
+from quantizer.engine.palette.finishing import finish_table
 from quantizer.engine.palette.table import ColorTable, build_table
 from quantizer.engine.pipeline import Pipeline
 
@@ -36,8 +36,8 @@ class SharedPalette:
     ) -> tuple[Integers, DistinctColors, Artwork | None]:
         """Safe on any thread; pass the answer to `add`. The picture's `own` settings size it and cut its alpha."""
         pixels = Pipeline(frames).prepare(own or self._settings, job)
-        distinct = find_distinct_colors(pixels, job)
-        flat_art = survey_flat_art(pixels, distinct, self._settings.importance, job)
+        analysis = analyze(pixels, job, self._settings.importance)
+        distinct, flat_art = analysis.distinct, analysis.flat_art(Settings(edges=self._settings.edges), job)
         artwork = flat_art.artwork if flat_art else None
         return draw_pixels(pixels, self._draws_each, self._settings, job), distinct, artwork
 
@@ -58,6 +58,6 @@ class SharedPalette:
             histogram = replace(histogram, artwork=artwork)
         if settings.k == "auto":
             settings = settings.but(k=auto_k(histogram, artwork, settings, job))
-        table = fit_to_dither(build_table(histogram, settings, job), histogram, settings, job.quiet())
+        table = finish_table(build_table(histogram, settings, job), histogram, settings, job.quiet())
         # The fit belongs to no one picture, so none has to use every entry.
         return replace(table, trace=None)

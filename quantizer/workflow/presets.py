@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 _CONTROLS = (
     *("k", "init", "trials", "seed", "sample", "space", "effort", "keep_accents", "keep_flats", "from_image"),
+    "vivid",
     *(
         "width",
         "height",
@@ -63,14 +64,13 @@ def _poster(picture: Picture, pipeline: "Pipeline", job: Job) -> dict[str, Any]:
 
 
 def _logo(picture: Picture, pipeline: "Pipeline", job: Job) -> dict[str, Any]:
-    return {"k": pipeline.resolve_auto(Settings(k="auto"), job).k}
+    return {"k": pipeline.resolve_auto(Settings(k="auto", edges="clean"), job).k}
 
 
 def _sprite(picture: Picture, pipeline: "Pipeline", job: Job) -> dict[str, Any]:
-    from quantizer.engine.analysis.kinds import is_pixel_art
-
-    distinct, snap = pipeline.survey(Settings(), job).distinct, bool(pipeline.grid(Settings(), job))
-    if not (snap or is_pixel_art(picture.frames, distinct)):
+    analysis, snap = pipeline.analysis(Settings(), job), bool(pipeline.grid(Settings(), job))
+    distinct = analysis.distinct
+    if not (snap or analysis.is_pixel_art):
         is_large = max(picture.pixels.shape[:2]) > _SPRITE_SIDE
         return {"width": _SPRITE_SIDE, "height": _SPRITE_SIDE} if is_large else {}
     k = len((pipeline.fork().survey(Settings(snap=True), job).distinct if snap else distinct).colors)
@@ -87,7 +87,7 @@ PRESETS = {
         "Poster",
         "A few colors in calm shapes, without specks.",
         resource("sample-poster.jpg"),
-        {"k": 8, "simplify": 0.6},
+        {"k": 8, "simplify": 0.6, "vivid": 1.0},
         _poster,
     ),
     "logo": Preset(
@@ -120,14 +120,13 @@ def preset_changes(name: str, picture: Picture, job: Job, known: "Pipeline | Non
 
 def find_start(picture: Picture, job: Job, preset: str | None = None) -> Start:
     """In this `preset`, or else in the one that suits the picture. A poster is a wish, so none is ever guessed."""
-    from quantizer.engine.analysis.kinds import is_drawing, is_pixel_art
-
     pipeline = _pipeline(picture)
     if preset is None:
-        if is_pixel_art(picture.frames, pipeline.survey(Settings(), job).distinct) or pipeline.grid(Settings(), job):
+        analysis = pipeline.analysis(Settings(), job)
+        if analysis.is_pixel_art or pipeline.grid(Settings(), job):
             preset = "sprite"
         else:
-            preset = "logo" if is_drawing(picture.frames, pipeline.flat_art(Settings(), job.quiet())) else "photo"
+            preset = "logo" if analysis.is_drawing(job.quiet()) and not analysis.is_small_print else "photo"
     return Start(preset, preset_changes(preset, picture, job.quiet(), pipeline), pipeline)
 
 

@@ -11,7 +11,7 @@ from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks
 from quantizer.engine.analysis.flat_art.artwork import Artwork
-from quantizer.engine.analysis.flat_art.ink_map import Band, InkMap, map_inks
+from quantizer.engine.analysis.flat_art.ink_map import Band, InkMap
 from quantizer.engine.analysis.flat_art.mixing import (
     between,
     drawn_faintly,
@@ -22,10 +22,9 @@ from quantizer.engine.analysis.flat_art.mixing import (
     squared_gap,
     to_mixes,
 )
-from quantizer.engine.analysis.flat_art.noise import Noise
-from quantizer.engine.analysis.flat_art.planes import MOST_INKS, NO_INK, Inks
+from quantizer.engine.analysis.flat_art.planes import NO_INK
 from quantizer.engine.analysis.flat_art.probing import colors_at
-from quantizer.engine.color.packing import pack, some_pixels
+from quantizer.engine.color.packing import pack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.palette.table import ColorTable
 
@@ -130,7 +129,9 @@ class EdgeCleaner:
         """Where three inks meet, or in a detail too small to be an ink, another entry may be just the pixel's color."""
         inks, partners, _, odd = band.mixes.T
         unedited = self._unchanged[self._seats]
-        is_clean = self._ink_map.noise.is_clean  # With noise, a pixel's own color is no guide.
+        is_clean = (
+            self._ink_map.noise.is_clean and not self._ink_map.inks.everywhere
+        )  # With noise, a pixel's own color is no guide.
         tried = np.flatnonzero(unedited[inks] & unedited[partners] & ((odd > 0) | (is_clean and self._may_blend.any())))
         colors, ends = colors_at(self._frames, band.places[tried])[:, 0], self._ink_map.inks
         nearest, mixes = self._targets.nearest(colors), to_mixes(colors)
@@ -153,20 +154,3 @@ class EdgeCleaner:
             dithered[lacking] = dots
 
         map_chunks(work, self._ink_map.bands, job)
-
-
-def clean_without_inks(frames: Bytes, targets: Targets, indices: Bytes, job: Job) -> None:
-    """For a picture that is not flat art: the most used entries stand in for inks, and only their edges change."""
-    some = some_pixels(frames, 4093)
-    labels = targets.nearest(some)
-    counts = np.bincount(labels, minlength=len(targets.colors))
-    entries = np.argsort(-np.where(targets.colors == 0, len(some), counts), kind="stable")[:MOST_INKS]
-    usual_miss = (
-        np.quantile(lengths(to_mixes(some) - to_mixes(targets.colors)[labels])[some > 0], 0.95) if some.any() else 0
-    )
-    if not usual_miss:
-        return
-    inks = Inks(to_mixes(targets.colors[entries]), targets.colors[entries], float(usual_miss), Noise().ringing)
-    for band in map_inks(frames, inks, Noise(), job).bands:
-        sure = band.mixes[:, 3] == 0
-        indices.reshape(-1)[band.places[sure]] = entries[band.mixes[sure, 0]]

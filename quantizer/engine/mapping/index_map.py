@@ -9,12 +9,12 @@ from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.base.settings import Settings
+from quantizer.engine.analysis.description import FlatArt
 from quantizer.engine.analysis.flat_art.ink_map import Band
-from quantizer.engine.analysis.flat_art.recognizing import FlatArt
 from quantizer.engine.color.packing import pack, unpack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.mapping.dithering import dither_frames
-from quantizer.engine.mapping.edges import EdgeCleaner, clean_without_inks
+from quantizer.engine.mapping.edges import EdgeCleaner
 from quantizer.engine.mapping.measuring import CHUNK, add_up, count_entries, measure, measure_span
 from quantizer.engine.mapping.nearest import NearestMapper
 from quantizer.engine.mapping.regions import calm_regions
@@ -65,18 +65,15 @@ def _map_each_pixel(
     targets = Targets.of(pack(source for swatch in seen for source in swatch.sources), table.space)
     owners = np.array([i for i, swatch in enumerate(seen) for _ in swatch.sources], np.uint8)
     shown = pack(swatch.color for swatch in table.swatches)[owners]
-    mapper, ink_map = NearestMapper(frames, targets), flat_art.ink_map if flat_art else None
+    mapper = NearestMapper(frames, targets)
     indices = mapper.indices
-    if flat_art and np.array_equal(shown, targets.colors) and np.isin(flat_art.distinct.colors, shown).all():
-        ink_map = None  # The palette has every color of the picture.
-    forced = settings.edges == "clean" and not (flat_art and flat_art.artwork.is_all_inks)
+    has_every_color = flat_art and np.isin(flat_art.analysis.distinct.colors, shown).all()
+    is_exact = has_every_color and np.array_equal(shown, targets.colors)
+    ink_map = flat_art.ink_map(job.quiet()) if flat_art and not is_exact else None
     cleaner = EdgeCleaner(frames, ink_map, flat_art.artwork, table, targets, owners) if flat_art and ink_map else None
-    if forced:
-        map_chunks(lambda span: mapper.map_span(*span), spans(indices.size, CHUNK), job.quiet())
-        clean_without_inks(frames, targets, indices, job.quiet())
 
     def work(band: Band) -> tuple[int, Integers]:
-        if not (band.all_inked or forced):
+        if not band.all_inked:
             mapper.map_span(band.start, band.stop)
         if cleaner:
             cleaner.clean(band, indices.reshape(-1))
@@ -88,11 +85,11 @@ def _map_each_pixel(
     # Not where the palette has every color, even if a swatch is shown in another.
     steadies = len(frames) > 1 and settings.cleans_edges and measure(frames, indices, targets.colors, job.quiet())[0]
     if steadies:
-        indices = steadied(frames, indices, targets, bool(cleaner or forced), job.quiet())
+        indices = steadied(frames, indices, targets, bool(cleaner), job.quiet())
         wcss, counts = measure(reference, indices, shown, job.quiet())
     # A palette that is imported, or shared with other pictures, may well have entries that this one does not need.
     is_own = bool(table.trace or settings.edits) and settings.palette is None
-    if (cleaner or forced or steadies) and is_own and not counts.all():
+    if (cleaner or steadies) and is_own and not counts.all():
         _give_back(indices, _nearest_where_close(frames, indices, targets, job.quiet()), counts, job.quiet())
         wcss, counts = measure(reference, indices, shown, job.quiet())
     return IndexMap(frames, table, targets, owners, indices, counts, wcss, reference.shape[-1], cleaner)

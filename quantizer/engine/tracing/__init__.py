@@ -9,12 +9,12 @@ from quantizer.base.arrays import Bytes
 from quantizer.base.job import Job
 from quantizer.base.settings import Swatch
 from quantizer.base.shapes import Shapes
+from quantizer.engine.analysis.description import analyze
 from quantizer.engine.tracing.borders import find_borders
 from quantizer.engine.tracing.crumbs import remove_crumbs
 from quantizer.engine.tracing.curves import fit_curves, pixel_sides
 from quantizer.engine.tracing.grid import Grid
 from quantizer.engine.tracing.inks import Inks
-from quantizer.engine.tracing.pixel_art import is_pixel_art
 from quantizer.engine.tracing.placing import place_points
 from quantizer.engine.tracing.stacking import cut_out, stack
 from quantizer.engine.tracing.subpixels import place_subpixels
@@ -31,7 +31,7 @@ def trace(
     grid = Grid.of(inks.labels, 1)
     borders = find_borders(grid, job.quiet())
     job.report(0.1)
-    squares = not smooth and is_pixel_art(pixels, borders)
+    squares = not smooth and analyze(pixels[None], job.quiet()).is_pixel_art
     is_shaded = inks.are_shades(pixels)
     if not (squares or is_shaded or len(borders.steps) > _MOST_FINE_STEPS):
         grid = place_subpixels(pixels, inks, job.part(0.1, 0.5))

@@ -8,8 +8,8 @@ from quantizer.engine.analysis.flat_art.mixing import Mix, dot, minus, mix_of
 
 _WIDEST_LINE = 1.3
 """Pixels. A line up to this wide gets one pixel, not two."""
-FAINTEST_CREST, _FAINTEST_LINE = 0.24, 0.4
-"""A line keeps its middle pixel if that has the first share of the ink, and the line's whole width the second."""
+_FAINTEST_LINE, _FAINTEST_STROKE = 0.4, 0.2
+"""A line keeps its middle pixel if its whole width has this share of the ink; less if it is known to be a stroke."""
 
 
 @helper
@@ -29,11 +29,14 @@ def _line_width(pixels: Packed, at: int, offset: int, ground: Mix, line: Mix) ->
 
 
 @helper
-def changes_sides(pixels: Packed, at: int, width: int, own: Mix, other: Mix, share: float) -> bool:
+def changes_sides(pixels: Packed, at: int, width: int, own: Mix, other: Mix, share: float, is_stroke: bool) -> bool:
     """A line about a pixel wide keeps just its middle pixel. By shares alone it would vanish or double in places."""
+    faintest = _FAINTEST_STROKE if is_stroke else _FAINTEST_LINE
+    if share < 0.6 * faintest:
+        return False
     for offset in (1, width):
         thickness, is_middle = _line_width(pixels, at, offset, own, other)
-        if is_middle and thickness >= _FAINTEST_LINE:
+        if is_middle and thickness >= faintest:
             along = width + 1 - offset
             one = two = np.float32(0)
             for beside in (at - offset, at, at + offset):

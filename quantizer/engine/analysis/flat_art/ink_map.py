@@ -5,16 +5,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Flags, Floats, Packed
+from quantizer.base.arrays import Bytes, Flags, Packed
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
-from quantizer.engine.analysis.flat_art.insides import ink_like
+from quantizer.engine.analysis.flat_art.crumbs import remove_crumbs
+from quantizer.engine.analysis.flat_art.lighting import Lighting
 from quantizer.engine.analysis.flat_art.noise import Noise
 from quantizer.engine.analysis.flat_art.planes import NO_INK, Inks
+from quantizer.engine.analysis.flat_art.presence import nearest_ink
 from quantizer.engine.analysis.flat_art.probing import colors_at
-from quantizer.engine.analysis.flat_art.restoring import relight, restore
-from quantizer.engine.analysis.flat_art.unmixing import Unmixing
-from quantizer.engine.analysis.flat_art.window import MARGIN, is_solid, load_window
+from quantizer.engine.analysis.flat_art.restoring import restore
+from quantizer.engine.analysis.flat_art.unmixing import unmix
+from quantizer.engine.analysis.flat_art.window import is_solid, load_window
 
 _BLOCK_HEIGHT, _BLOCK_WIDTH = 192, 256
 """Larger blocks waste less on margins; smaller ones stay in the cache, and are more often all one color."""
@@ -50,29 +52,24 @@ class InkMap:
         count = len(self.inks.colors)
         return meeting.reshape(256, 256)[:count, :count].T
 
-    def without(self, unwanted: Flags, job: Job) -> "InkMap":
-        """Their pixels, and the edges that they mix in, have no ink."""
-        if not unwanted.any():
-            return self
-        numbers, own = np.full(256, NO_INK, np.uint8), self.own.reshape(-1).copy()
-        numbers[np.flatnonzero(~unwanted)] = np.arange(np.count_nonzero(~unwanted))
 
-        def work(band: Band) -> Band:
-            span, mixes = slice(band.start, band.stop), band.mixes.copy()
-            own[span], mixes[:, :2] = numbers.take(own[span]), numbers[mixes[:, :2]]
-            kept = mixes[:, :2].max(axis=1, initial=0) != NO_INK
-            own[band.places[~kept]] = NO_INK
-            return Band(band.start, band.stop, band.places[kept], mixes[kept], bool(own[span].max() != NO_INK))
+def _evenly_lit(frames: Bytes, lighting: Lighting, job: Job) -> Bytes:
+    count, height, width, _ = frames.shape
+    lit = np.empty((count * height, width), np.uint32)
+    across, down = (np.linspace(-1, 1, size, endpoint=False, dtype=np.float32) for size in (width, height))
 
-        inks = self.inks._replace(mixes=self.inks.mixes[~unwanted], colors=self.inks.colors[~unwanted])
-        return InkMap(inks, self.noise, own.reshape(self.own.shape), map_chunks(work, self.bands, job))
+    def work(rows: tuple[int, int]) -> None:
+        numbers = np.arange(*rows)
+        lit[slice(*rows)] = colors_at(frames, numbers * width, 1, width)
+        lighting.even(lit[slice(*rows)], across[None], down[numbers % height, None])
+
+    map_chunks(work, spans(len(lit), 1 + _BLOCK_HEIGHT * _BLOCK_WIDTH // width), job)
+    return lit.view(np.uint8).reshape(count, height, width, 4)
 
 
-def _from_middle(start: int, count: int, size: int) -> Floats:
-    return (2 * np.arange(start - MARGIN, start - MARGIN + count) / size - 1).clip(-1, 1).astype(np.float32)
-
-
-def map_inks(frames: Bytes, inks: Inks, noise: Noise, job: Job) -> InkMap:
+def map_inks(frames: Bytes, inks: Inks, noise: Noise, wear: float, job: Job) -> InkMap:
+    """`wear` is as in `remove_crumbs`."""
+    frames = _evenly_lit(frames, noise.lighting, job.quiet()) if noise.lighting else frames
     count, height, width, _ = frames.shape
     own = np.empty((count, height, width), np.uint8)
 
@@ -83,19 +80,24 @@ def map_inks(frames: Bytes, inks: Inks, noise: Noise, job: Job) -> InkMap:
         for left, right in spans(width, _BLOCK_WIDTH):
             area = frames[number], top, left, bottom - top, right - left
             block = np.empty((bottom - top, right - left), np.uint8)
-            if not noise.lighting and min(block.shape) > 2 and is_solid(*area):
-                block[:] = ink_like(colors_at(frames, np.array([start + left]))[0, 0], inks)
+            if min(block.shape) > 2 and is_solid(*area):
+                ink, is_like = nearest_ink(colors_at(frames, np.array([start + left]))[0, 0], inks)
+                block[:] = ink if is_like or inks.everywhere else NO_INK
             else:
-                pixels = load_window(*area)
-                if noise.lighting:
-                    across, down = _from_middle(left, pixels.shape[1], width), _from_middle(top, len(pixels), height)
-                    relight(pixels, noise.lighting.gains(across, down[:, None]))
-                pixels = restore(pixels, noise.grain, noise.blurred_chroma)
-                edges.append(Unmixing(pixels, inks).finish(block, start + left, width, noise.ripple_share))
+                pixels = restore(load_window(*area), noise.grain, noise.blurred_chroma)
+                edges.append(unmix(pixels, inks, block, start + left, width))
             own[number, top:bottom, left:right] = block
             all_inked = all_inked and block.max() != NO_INK
         places, mixes = (np.concatenate(parts) for parts in zip(*edges, strict=True))
         return Band(start, start + (bottom - top) * width, places, mixes, bool(all_inked))
 
-    rows = [(number, *span) for number in range(count) for span in spans(height, _BLOCK_HEIGHT)]
-    return InkMap(inks, noise, own, map_chunks(work, rows, job))
+    bands = map_chunks(work, [(number, *span) for number in range(count) for span in spans(height, _BLOCK_HEIGHT)], job)
+    if inks.everywhere:
+        map_chunks(
+            lambda number: remove_crumbs(frames[number], own[number], inks, wear, job), range(count), job.quiet()
+        )
+        for band in bands:
+            now = own.reshape(-1)[band.places]
+            changed = now != band.mixes[:, 0]
+            band.mixes[changed, :2], band.mixes[changed, 2] = now[changed, None], 0
+    return InkMap(inks, noise, own, bands)

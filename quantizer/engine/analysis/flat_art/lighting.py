@@ -4,48 +4,57 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quantizer.base.arrays import Floats
+from quantizer.base.arrays import Floats, Packed
+from quantizer.engine.analysis.flat_art.mixing import OPAQUE_LEVEL
 from quantizer.engine.analysis.flat_art.probing import Probes
+from quantizer.engine.analysis.flat_art.restoring import relight
 
-_POWERS = [(across, down) for across in range(4) for down in range(4 - across)]
-_SAME_TINT = 0.035
-"""Chroma over luma. Light changes the paper's brightness and leaves this alone."""
-_LEAST_PAPER = 0.35
-_LEAST_UNEVEN = 0.025
-"""Less than this difference between the bright and the dim parts is within any ink's tolerance."""
+_DEGREE = 4
+_POWERS = np.array([(across, down) for across in range(_DEGREE + 1) for down in range(_DEGREE + 1 - across)])
+_LEAST_UNEVEN = 0.05
+"""A smaller difference between the bright and the dim parts is within any ink's tolerance."""
 
 
 @dataclass(frozen=True, eq=False)
 class Lighting:
     weights: Floats
-    """Of the `_POWERS`; the surface is 1 where the paper is as bright as it usually is."""
+    """Of the `_POWERS`. The surface is the logarithm of the light, and 0 where the sheet is well lit."""
 
-    def gains(self, across: Floats, down: Floats) -> Floats:
-        """What evens the light at these places, which run from -1 to 1 and broadcast."""
-        rows = [sum(w * down**d for w, (a, d) in zip(self.weights, _POWERS, strict=True) if a == n) for n in range(4)]
-        level = ((rows[3] * across + rows[2]) * across + rows[1]) * across + rows[0]
-        return (1 / np.clip(level, 0.3, 2)).astype(np.float32)
+    def even(self, pixels: Packed, across: Floats, down: Floats) -> None:
+        """In place. The pixels' places run from -1 to 1, and broadcast."""
+        level = np.zeros((1, 1), np.float32)
+        for power in range(_DEGREE, -1, -1):
+            level = level * across + np.polyval(self.weights[_POWERS[:, 0] == power][::-1].astype(np.float32), down)
+        relight(pixels, np.exp(-np.clip(level, -1.2, 0.5)).astype(np.float32, copy=False))
 
 
 def find_lighting(probes: Probes) -> Lighting | None:
-    """None if the light is even, or there is no paper to judge it by."""
-    luma = probes.means[:, 0].astype(np.float64) + 128
-    calm = probes.spreads <= 2 * np.quantile(probes.spreads, 0.3) + 2
-    tints = probes.means[:, 1:3] / np.maximum(luma, 1)[:, None]
-    paper_tint = np.median(tints[calm & (luma >= np.median(luma[calm]))], axis=0)
-    alike = calm & (np.abs(tints - paper_tint).max(axis=1) < _SAME_TINT) & (luma > 60)
-    terms = np.stack([probes.across**across * probes.down**down for across, down in _POWERS], axis=1)
-    paper = alike
-    for _ in range(5):
-        if paper.mean() < _LEAST_PAPER:
-            return None
+    """None if the light is even."""
+    luma = (probes.means[..., 0].astype(np.float64) + 128).clip(1)
+    across, down = (np.vander(each.ravel(), _DEGREE + 1, increasing=True) for each in (probes.across, probes.down))
+    terms, levels, noise = across[:, _POWERS[:, 0]] * down[:, _POWERS[:, 1]], np.log(luma), probes.noise + 1
+    trust = luma / 255 * (probes.means[..., 3] > 0.99 * OPAQUE_LEVEL) / (1 + (probes.spreads / (1.5 * noise)) ** 4)
+    # First by the changes within the pairs, in which the step from one ink to another is an outlier.
+    changes, scales = np.subtract(*np.split(terms, 2)), np.array([0.04, 0.02, 0.01]) + noise / 400
+    weights = _fit(changes, levels[0] - levels[1], trust.prod(axis=0), np.zeros(len(_POWERS)), scales)
+    surface = np.sort(np.einsum("ij,j->i", terms, weights))
+    span = surface[-len(surface) // 50] - surface[len(surface) // 50]
+    if span < _LEAST_UNEVEN:
+        return None
+    # Small errors in those add up, so the surface is then laid on the paper itself.
+    misses = levels.ravel() - np.einsum("ij,j->i", terms, weights)
+    weights[0] += np.quantile(misses, 0.6, weights=trust.ravel() + 1e-9, method="inverted_cdf")
+    weights = _fit(terms, levels.ravel(), trust.ravel(), weights, span * np.geomspace(0.3, 0.05, 7) + noise / 400)
+    weights[0] -= np.quantile(np.einsum("ij,j->i", terms, weights), 0.7)
+    return Lighting(weights)
+
+
+def _fit(terms: Floats, values: Floats, trust: Floats, weights: Floats, scales: Floats) -> Floats:
+    """Least squares in which values count less the farther off they are, by each of the scales in turn."""
+    for scale in scales:
+        misses = values - np.einsum("ij,j->i", terms, weights)
+        voting = terms * (trust / (1 + (misses / scale) ** 2) ** 2)[:, None]
         # einsum, not BLAS, whose sums depend on the number of cores.
-        squares = np.einsum("ij,ik->jk", terms[paper], terms[paper]) + 1e-3 * np.eye(len(_POWERS))
-        weights = np.linalg.solve(squares, np.einsum("ij,i->j", terms[paper], luma[paper]))
-        levels = np.einsum("ij,j->i", terms, weights)
-        usual_miss = np.median(np.abs(luma - levels)[paper])
-        # What is darker than the surface may be a gray ink; what is brighter can only be paper.
-        paper = alike & (luma - levels > -3 * usual_miss - 0.5)
-    dim, usual, bright = np.quantile(levels[paper], [0.02, 0.5, 0.98])
-    fits = usual_miss < 1 + 0.5 * np.median(probes.spreads[paper])
-    return Lighting(weights / usual) if fits and bright - dim > _LEAST_UNEVEN * usual else None
+        squares = np.einsum("ij,ik->jk", voting, terms) + 3e-3 * np.eye(len(_POWERS))
+        weights = weights + np.linalg.solve(squares, np.einsum("ij,i->j", voting, misses))
+    return weights

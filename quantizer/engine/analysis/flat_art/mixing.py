@@ -19,6 +19,8 @@ _RED, _GREEN, _BLUE = 0.299, 0.587, 0.114
 _BLUENESS, _REDNESS = 0.45, 0.57
 """Four fifths of JPEG's own scales, because JPEG and scanners keep chroma less well than luma."""
 _ALPHA = 0.5
+OPAQUE_LEVEL = 255 * _ALPHA
+BLACK = tuple(np.array([-128, 0, 0, OPAQUE_LEVEL], np.float32))
 _FAINTEST = 0.25
 _ROUNDING, _TINT = 1.5, 0.045
 
@@ -89,6 +91,11 @@ def dot(a: Mix, b: Mix) -> float:
 def squared_gap(a: Mix, b: Mix) -> float:
     offset = minus(a, b)
     return dot(offset, offset)
+
+
+@helper
+def distance(a: Mix, b: Mix) -> float:
+    return np.sqrt(squared_gap(a, b))  # type: ignore[no-any-return]
 
 
 def most_tint(length: Any) -> Any:

@@ -1,25 +1,21 @@
 """What has happened to flat art since it was drawn, measured on the picture itself."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quantizer.base.arrays import Flags, Floats
+from quantizer.base.arrays import Floats, Integers, Packed
 from quantizer.base.jit import kernel
 from quantizer.engine.analysis.flat_art.lighting import Lighting
-from quantizer.engine.analysis.flat_art.mixing import minus, mix_at, squared_gap
-from quantizer.engine.analysis.flat_art.patches import Blocks
-from quantizer.engine.analysis.flat_art.window import MARGIN
+from quantizer.engine.analysis.flat_art.mixing import dot, minus, mix_of, squared_gap, step
+from quantizer.engine.analysis.flat_art.overview import Overview, cell_of
 
+_PROBES = 2500
+_ROUNDING, _MOST_RIPPLE = 2.5, 14.0
+"""Levels by which a pixel may differ from its ink in a clean export, and by how many more at worst."""
 _EDGE = 12.0
-"""The spread of a 2×2 block that an edge runs through."""
-_LEAST_GRAIN, _LEAST_RIPPLE = 0.8, 0.5
-_SWELL = 0.9
-_RIPPLE_SHARE = 1.5
-"""Times the usual ringing. More drops no more specks, and begins to thin faint lines."""
-_USUAL_BEND = 0.3
-"""Stands in for luma's where two inks are equally bright."""
-_BLURRED = 0.72
+_LEAST_GRAIN, _DITHER = 0.8, 10.0
+_BLURRED = 0.78
 """Chroma's sharpness over luma's. JPEG keeps chroma at half size; anything else has them alike."""
 
 
@@ -28,7 +24,7 @@ class Noise:
     """In levels. The default is a clean export."""
 
     grain: float = 0.0
-    """The spread far from any edge."""
+    """The spread far from any edge: a scanner's, or an old dither."""
     ripple: float = 0.0
     """The spread beside edges: resampling halos and JPEG's ringing."""
     blurred_chroma: bool = False
@@ -37,63 +33,71 @@ class Noise:
     @property
     def tolerance(self) -> float:
         """How far a restored pixel may be from its ink."""
-        return 2.5 + min(3.3 * self.ripple**0.85, 13.5) + 0.25 * self.grain
+        return _ROUNDING + min(3.3 * self.ripple**0.85, _MOST_RIPPLE)
 
     @property
     def ringing(self) -> float:
-        return 0.03 + min(0.085 * max(self.ripple - self.grain, 0) ** 0.6, 0.2)
-
-    @property
-    def ripple_share(self) -> float:
-        """The largest share of another ink that a ripple is mistaken for."""
-        return _RIPPLE_SHARE * (self.ringing - Noise().ringing)
+        """The same beside an edge, as a part of that edge's contrast."""
+        return min(0.085 * self.ripple**0.6, 0.2)
 
     @property
     def is_clean(self) -> bool:
         return self == Noise()
 
+    @property
+    def is_dither(self) -> bool:
+        return self.grain > _DITHER
+
+    def scaled(self, part: float) -> "Noise":
+        return replace(self, ripple=part * self.ripple) if part else Noise()
+
 
 @kernel
-def _sample_edges(means: Floats, spreads: Floats, trusted: Flags, width: int, ripples: Floats, sums: Floats) -> int:
-    """The spread and the swell of each calm block near an edge; in `sums`, how sharply luma and chroma bend."""
-    count = 0
-    for at in range(MARGIN * width, len(spreads) - MARGIN * width, 3):
-        if not trusted[at]:
-            continue
-        nearby = np.float32(0)
-        for offset in (2, 3, 2 * width, 3 * width):
-            nearby = max(nearby, spreads[at - offset], spreads[at + offset])
-        if nearby > _EDGE and spreads[at] < 0.25 * nearby:
-            # Strong compression leaves smooth swells, which only show over some pixels.
-            swell = np.float32(0)
-            for offset in (1, -1, width, -width):
-                if spreads[at - 2 * offset] + spreads[at - 3 * offset] >= nearby:
-                    calm = max(spreads[at + offset], spreads[at + 2 * offset], spreads[at + 3 * offset]) < 0.15 * nearby
-                    if calm and spreads[at + 4 * offset] < 0.15 * nearby:
-                        swell = max(swell, squared_gap(mix_at(means, at), mix_at(means, at + 4 * offset)))
-            ripples[0, count], ripples[1, count] = spreads[at], np.sqrt(swell)
-            count += 1
-        if max(nearby, spreads[at]) > _EDGE:
-            for offset in (1, width):
-                here = mix_at(means, at)
-                into, out = minus(here, mix_at(means, at - offset)), minus(mix_at(means, at + offset), here)
-                luma = into[0] ** 2 + out[0] ** 2
-                chroma = into[1] ** 2 + out[1] ** 2 + into[2] ** 2 + out[2] ** 2
-                if chroma > _EDGE**2:
-                    weight = 1 if luma > _EDGE**2 else 0.05
-                    sums[0] += (out[0] - into[0]) ** 2 / luma if weight == 1 else weight * _USUAL_BEND
-                    sums[1] += weight * ((out[1] - into[1]) ** 2 + (out[2] - into[2]) ** 2) / chroma
-    return count
+def _measure(pixels: Packed, width: int, places: Integers, rows: Floats) -> None:
+    """For each place, all squared: its spread, the part of that which a blur leaves, its steps to the next pixels and
+    to the farthest color nearby, and how sharply luma and chroma bend."""
+    zero = np.float32(0)
+    for number, at in enumerate(places):
+        mean = across = down = bowl = (zero, zero, zero, zero)
+        squares, center, contrast = zero, mix_of(pixels[at]), zero
+        for y in range(-2, 3):
+            for x in range(-2, 3):
+                mix = minus(mix_of(pixels[at + y * width + x]), center)
+                weight = np.float32((6, 4, 1)[abs(y)] * (6, 4, 1)[abs(x)] / 256)
+                mean, bowl = step(mean, mix, weight), step(bowl, mix, weight * np.float32(x * x + y * y - 2))
+                across, down = step(across, mix, weight * np.float32(x)), step(down, mix, weight * np.float32(y))
+                squares += weight * dot(mix, mix)
+        rows[0, number] = max(squares - dot(mean, mean), zero)
+        rows[1, number] = dot(across, across) + dot(down, down) + dot(bowl, bowl) / 2
+        for offset in (1, width):
+            before, after = minus(center, mix_of(pixels[at - offset])), minus(mix_of(pixels[at + offset]), center)
+            rows[2, number] += (dot(before, before) + dot(after, after)) / 8
+            for away in (-4, -3, 3, 4):
+                contrast = max(contrast, squared_gap(center, mix_of(pixels[at + away * offset])))
+            luma, chroma = (
+                before[0] ** 2 + after[0] ** 2,
+                before[1] ** 2 + after[1] ** 2 + before[2] ** 2 + after[2] ** 2,
+            )
+            if min(luma, chroma) > _EDGE**2:
+                rows[4, number] += (after[0] - before[0]) ** 2 / luma
+                rows[5, number] += ((after[1] - before[1]) ** 2 + (after[2] - before[2]) ** 2) / chroma
+        rows[3, number] = contrast
 
 
-def measure_noise(blocks: Blocks, trusted: Flags, lighting: Lighting | None) -> Noise:
-    ripples, sums = np.empty((2, blocks.spreads.size), np.float32), np.zeros(2)
-    count = _sample_edges(blocks.means, blocks.spreads.ravel(), trusted.ravel(), trusted.shape[1], ripples, sums)
-    inner = np.s_[MARGIN:-MARGIN:3, MARGIN:-MARGIN:3]
-    grain = 1.3 * float(np.quantile(blocks.spreads[inner], 0.2))
-    ripple = float(np.quantile(ripples[0, :count], 0.6)) if count else grain
-    swells = ripples[1, :count][ripples[1, :count] > 0]
-    if ripple > _LEAST_RIPPLE and len(swells):
-        ripple = max(ripple, _SWELL * float(np.quantile(swells, 0.6)))
-    blurred = bool(ripple > _LEAST_RIPPLE and sums[1] < _BLURRED * sums[0])
-    return Noise(grain if grain >= _LEAST_GRAIN else 0.0, ripple, blurred, lighting)
+def measure_noise(overview: Overview) -> Noise:
+    places = overview.places[np.arange(min(_PROBES, len(overview.places))) * 7919 % len(overview.places)]
+    rows, pixels = np.zeros((6, len(places)), np.float32), overview.pixels.reshape(-1)
+    _measure(pixels, overview.pixels.shape[1], places, rows)
+    variances, blurred, steps, contrasts, luma_bends, chroma_bends = rows
+    # Grain is what a blur takes away where nothing else is there. Colors count about alike, so that a clean
+    # background cannot hide it.
+    calm, cells = (blurred <= 0.1 * variances + 0.5) / (1 + (blurred / 9) ** 2), cell_of(pixels[places])
+    calm *= (np.bincount(cells, calm)[cells] + 10) ** -0.8
+    grain = 0.7 * float(
+        np.quantile(np.sqrt(np.minimum(variances, 2 * steps)), 0.93, weights=calm + 1e-9, method="inverted_cdf")
+    )
+    ripples = np.sqrt(steps[(contrasts > (3 * _EDGE) ** 2) & (steps < 0.004 * contrasts)])
+    ripple = float(np.quantile(ripples, 0.6)) if len(ripples) else 0.0
+    grain = min(grain, len(overview.places) ** 0.5 / 12)  # In a tiny picture, it is more likely detail.
+    grain = grain if grain >= _LEAST_GRAIN and calm.sum() > 0.3 else 0.0
+    return Noise(grain, max(ripple, min(grain, 2)), bool(ripple and chroma_bends.sum() < _BLURRED * luma_bends.sum()))

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Integers, Packed
-from quantizer.base.jit import helper, kernel
+from quantizer.base.jit import helper
 from quantizer.base.jit.intrinsics import trailing_zeros
-from quantizer.engine.analysis.flat_art.mixing import Mix, between, dot, minus, mix_at, squared_gap, step
+from quantizer.engine.analysis.flat_art.evidence import Sight
+from quantizer.engine.analysis.flat_art.mixing import Mix, between, mix_at
 from quantizer.engine.color.packing import OPAQUE
 
-MOST_INKS = 64
-"""A set of inks is one 64-bit number."""
 NO_INK = 255
 NEAR = 3
 
@@ -24,6 +23,9 @@ class Inks(NamedTuple):
     """Levels by which a pixel inside an ink may differ from it."""
     ringing: float
     """The same beside an edge, as a part of that edge's contrast."""
+    sight: Sight
+    everywhere: bool
+    """Whether every pixel gets an ink, however badly that explains it."""
 
 
 class Planes(NamedTuple):
@@ -31,9 +33,9 @@ class Planes(NamedTuple):
 
     like: Bytes
     """The ink that its color is within tolerance of."""
-    inside: Bytes
+    interior: Bytes
     stroke: Bytes
-    """The ink that it peaks toward."""
+    """The ink that it leads up to, if that has no interior nearby."""
     ink: Bytes
     partner: Bytes
     share: Bytes
@@ -43,13 +45,11 @@ class Planes(NamedTuple):
 
 
 class Cells(NamedTuple):
-    solid: Bytes
-    """Whether all of it is one color."""
-    insides: Integers
+    done: Bytes
+    """Whether it has no pixel to unmix."""
+    interiors: Integers
     strokes: Integers
     unexplained: Integers
-    peaks: Packed
-    """(cells, 3): the color of its strongest thin stroke, the ground's ink, and the place."""
 
 
 @helper
@@ -95,7 +95,7 @@ def rings(plane: Bytes, at: int, width: int) -> tuple[np.uint64, np.uint64, np.u
 
 @helper
 def best_pair(mix: Mix, offered: np.uint64, prices: Floats, inks: Inks) -> tuple[int, int, float, float]:
-    """The ink, its partner, the partner's share, and the miss."""
+    """The ink, its partner, the partner's share, and the residual."""
     best, least = (NO_INK, NO_INK, np.float32(0), np.float32(np.inf)), np.float32(np.inf)
     while offered:
         ink = np.int64(trailing_zeros(offered))
@@ -106,44 +106,9 @@ def best_pair(mix: Mix, offered: np.uint64, prices: Floats, inks: Inks) -> tuple
             others &= others - np.uint64(1)
             price = prices[ink] + prices[partner]
             if price < least:
-                share, miss = between(mix, mix_at(inks.mixes, ink), mix_at(inks.mixes, partner))
-                if miss + price < least:
-                    best, least = (ink, partner, share, miss), miss + price  # type: ignore[assignment]
+                share, residual = between(mix, mix_at(inks.mixes, ink), mix_at(inks.mixes, partner))
+                if residual + price < least:
+                    best, least = (ink, partner, share, residual), residual + price  # type: ignore[assignment]
     if best[2] > 0.5:
         return best[1], best[0], np.float32(1) - best[2], best[3]  # type: ignore[return-value]
     return best  # type: ignore[return-value]
-
-
-@helper
-def with_third(mix: Mix, ink: int, partner: int, offered: np.uint64, inks: Inks) -> Mix:
-    """The nearest mix of these two and any third: where three inks meet, a pixel lies off every line between two."""
-    start, end = mix_at(inks.mixes, ink), mix_at(inks.mixes, partner)
-    way, offset = minus(end, start), minus(mix, start)
-    share, miss = between(mix, start, end)
-    best, least = step(start, way, share), miss * miss
-    while offered:
-        other = minus(mix_at(inks.mixes, trailing_zeros(offered)), start)
-        offered &= offered - np.uint64(1)
-        ways, others, both = dot(way, way) + np.float32(1), dot(other, other) + np.float32(1), dot(way, other)
-        area = ways * others - both * both
-        first = max((others * dot(offset, way) - both * dot(offset, other)) / area, np.float32(0))
-        second = max((ways * dot(offset, other) - both * dot(offset, way)) / area, np.float32(0))
-        whole = max(first + second, np.float32(1))
-        point = step(step(start, way, first / whole), other, second / whole)
-        if squared_gap(mix, point) < least:
-            best, least = point, squared_gap(mix, point)
-    return best
-
-
-@kernel
-def off_mixtures(mix: Mix, offered: np.uint64, inks: Inks) -> float:
-    """The distance from every mix of up to three of these inks."""
-    least, firsts = np.float32(np.inf), offered
-    while firsts:
-        ink, seconds = np.int64(trailing_zeros(firsts)), firsts
-        firsts &= firsts - np.uint64(1)
-        while seconds:
-            partner = np.int64(trailing_zeros(seconds))
-            seconds &= seconds - np.uint64(1)
-            least = min(least, squared_gap(mix, with_third(mix, ink, partner, seconds, inks)))
-    return np.sqrt(least)  # type: ignore[no-any-return]

@@ -1,20 +1,17 @@
 """Which ink each pixel of a window shows, or which two mix in it.
 
-A color cannot tell: half navy and half white may look like a gray ink. Its place can. An ink is present where it has an
-inside, or where a stroke too thin for one peaks toward it. Any other pixel takes the two inks whose mix comes closest,
-at a price for each that grows with the distance to where it is present.
+A color cannot tell: half navy and half white may look like a gray ink. Its place can. A pixel that is not inside an ink
+takes the two inks whose mix comes closest, at a price for each that grows with the distance to where it is present.
 """
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats, Integers, Packed
+from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import helper, kernel
 from quantizer.base.jit.intrinsics import trailing_zeros
-from quantizer.engine.analysis.flat_art.hairlines import FAINTEST_CREST, changes_sides
-from quantizer.engine.analysis.flat_art.insides import find_insides
-from quantizer.engine.analysis.flat_art.mixing import Mix, mix_at, mix_of, squared_gap
+from quantizer.engine.analysis.flat_art.hairlines import changes_sides
+from quantizer.engine.analysis.flat_art.mixing import BLACK, Mix, between, distance, mix_at, mix_of, squared_gap
 from quantizer.engine.analysis.flat_art.planes import (
-    MOST_INKS,
     NO_INK,
     Cells,
     Inks,
@@ -23,18 +20,15 @@ from quantizer.engine.analysis.flat_art.planes import (
     best_pair,
     bit_of,
     is_inner,
-    off_mixtures,
     rings,
-    with_third,
 )
-from quantizer.engine.analysis.flat_art.ripples import drop_ripples
-from quantizer.engine.analysis.flat_art.strokes import find_strokes
-from quantizer.engine.analysis.flat_art.window import CELL
+from quantizer.engine.analysis.flat_art.presence import find_interiors, find_strokes
+from quantizer.engine.analysis.flat_art.window import CELL, MARGIN
 from quantizer.engine.color.packing import OPAQUE
 
-_PRICES = (0.0, 0.0, 4.0, 9.0, 16.0, 26.0)
+_PRICES = (0.0, 0.0, 4.5, 9.5, 16.5, 26.5)
 """In levels, for an ink that is this many pixels away; the last is for one that is only in a neighboring cell."""
-_AFAR = len(_PRICES) - 1
+_SHADOW_PRICE = 14.0
 _WIDEST_EDGE = 3.0
 """A mix that is more than this many steps from both its inks is a gradient."""
 _BUSY = 0.2
@@ -51,113 +45,132 @@ def _steepest_step(pixels: Packed, at: int, width: int, mix: Mix) -> float:
 
 @kernel
 def _find_mixes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: Cells, prices: Floats) -> None:
-    across, opaque, clear = width // CELL, np.uint64(0), np.uint64(0)
+    across, none, opaque, clear = width // CELL, np.uint64(0), np.uint64(0), np.uint64(0)
     for ink in range(len(inks.colors)):
         opaque |= bit_of(ink) * np.uint64(inks.colors[ink] >= OPAQUE)
         clear |= bit_of(ink) * np.uint64(inks.colors[ink] == 0)
-    for cell in range(len(cells.solid)):
-        if cells.solid[cell] or not is_inner(cell, across, len(cells.solid), 1):
+    for cell in range(len(cells.done)):
+        if cells.done[cell] or not is_inner(cell, across, len(cells.done), 1):
             continue
         corner = cell // across * CELL * width + cell % across * CELL
         has_strokes = around(cells.strokes, cell, across)
-        afar = around(cells.insides, cell, across) | has_strokes
+        afar = around(cells.interiors, cell, across) | has_strokes
+        if not afar and not inks.everywhere:
+            cells.unexplained[cell] = CELL * CELL
+            continue
         for i in range(CELL * CELL):
             at = corner + i // CELL * width + i % CELL
-            if planes.inside[at] != NO_INK:
+            if planes.interior[at] != NO_INK:
                 continue
-            color, none = pixels[at], np.uint64(0)
+            color = pixels[at]
             offered = clear if color == 0 else afar & opaque if color >= OPAQUE else afar
-            one, two, three = rings(planes.inside, at, width)
+            if inks.everywhere and not offered:
+                offered = opaque
+            one, two, three = rings(planes.interior, at, width)
             thin = rings(planes.stroke, at, width) if has_strokes else (none, none, none)
             left = offered
             while left:
                 ink = trailing_zeros(left)
                 left &= left - np.uint64(1)
-                bit, distance = bit_of(ink), _AFAR
+                bit, away = bit_of(ink), len(_PRICES) - 1
                 for number, ring in ((4, thin[2]), (3, three | thin[1]), (2, two | thin[0]), (1, one)):
-                    distance = number if ring & bit else distance
-                prices[ink] = _PRICES[distance] + (0.5 if distance > 1 else 0)
+                    away = number if ring & bit else away
+                prices[ink] = _PRICES[away]
             if planes.stroke[at] != NO_INK:
                 prices[planes.stroke[at]] = 0
             mix = mix_of(color)
-            ink, partner, share, miss = best_pair(mix, offered, prices, inks)
+            ink, partner, share, residual = best_pair(mix, offered, prices, inks)
             if ink == NO_INK:
                 cells.unexplained[cell] += 1
                 continue
-            own, other = mix_at(inks.mixes, ink), mix_at(inks.mixes, partner)
-            slope, odd = _steepest_step(pixels, at, width, mix), False
-            if miss > inks.tolerance:
-                nearest = with_third(mix, ink, partner, offered & (three | thin[2]), inks)
-                contrast = max(slope, np.sqrt(squared_gap(own, other)))
-                odd = np.sqrt(squared_gap(mix, nearest)) > inks.tolerance + (0.05 + inks.ringing) * contrast
-            odd |= np.sqrt(squared_gap(mix, own)) > inks.tolerance + _WIDEST_EDGE * slope
-            cells.unexplained[cell] += odd
-            if share >= FAINTEST_CREST and not odd and changes_sides(pixels, at, width, own, other, share):
+            own, other, odd = mix_at(inks.mixes, ink), mix_at(inks.mixes, partner), False
+            if not inks.everywhere:
+                slope = _steepest_step(pixels, at, width, mix)
+                odd = residual > inks.tolerance + (0.15 + inks.ringing) * max(slope, distance(own, other))
+                odd |= distance(mix, own) > inks.tolerance + _WIDEST_EDGE * slope
+                cells.unexplained[cell] += odd
+            elif residual > _SHADOW_PRICE:
+                left, least = offered & three or offered, residual - _SHADOW_PRICE
+                while left:
+                    shaded: int = np.int64(trailing_zeros(left))  # type: ignore[assignment]
+                    left &= left - np.uint64(1)
+                    depth, off = between(mix, mix_at(inks.mixes, shaded), BLACK)
+                    if off < least and 0 < depth < 0.5:
+                        ink, partner, share, least = shaded, shaded, np.float32(0), off
+            if share and not odd and changes_sides(pixels, at, width, own, other, share, planes.stroke[at] == partner):
                 ink, partner, share = partner, ink, 1 - share
             planes.ink[at], planes.partner[at], planes.odd[at] = ink, partner, odd
             planes.share[at] = np.uint8(share * 255 + 0.5)
 
 
+@helper
+def _touches(planes: Planes, at: int, width: int, ink: int) -> bool:
+    """Whether this pixel or one of the eight around is mainly of this ink, or a stroke of it."""
+    for middle in (at - width, at, at + width):
+        for beside in range(middle - 1, middle + 2):
+            main = planes.ink[beside] if planes.interior[beside] == NO_INK else planes.interior[beside]
+            if main == ink or planes.stroke[beside] == ink:
+                return True
+    return False
+
+
 @kernel
 def _collect(
-    width: int, planes: Planes, cells: Cells, first: int, stride: int, own: Bytes, places: Packed, mixes: Bytes
+    width: int,
+    inks: Inks,
+    planes: Planes,
+    cells: Cells,
+    first: int,
+    stride: int,
+    own: Bytes,
+    places: Packed,
+    mixes: Bytes,
 ) -> int:
     """Write the block's inks to `own`, and list the pixels that are not inside one. `first` is the block's place."""
     across, count = width // CELL, 0
     rows, columns = own.shape
     for row in range(rows):
-        source, target = planes.inside[(row + 2 * CELL) * width + 2 * CELL :], own[row]
+        source, target = planes.interior[(row + MARGIN) * width + MARGIN :], own[row]
         for column in range(columns):
             target[column] = source[column]
-    for cell in range(len(cells.solid)):
-        if cells.solid[cell] or not is_inner(cell, across, len(cells.solid), 2):
+    for cell in range(len(cells.done)):
+        if cells.done[cell] or not is_inner(cell, across, len(cells.done), 2):
             continue
         unexplained = 0
         for middle in (cell - across, cell, cell + across):
             unexplained += cells.unexplained[middle - 1] + cells.unexplained[middle] + cells.unexplained[middle + 1]
-        if unexplained > _BUSY * 9 * CELL * CELL:
+        if unexplained > _BUSY * 9 * CELL * CELL and not inks.everywhere:
             continue
-        top, left = (cell // across - 2) * CELL, (cell % across - 2) * CELL
+        top, left = cell // across * CELL - MARGIN, cell % across * CELL - MARGIN
         for row in range(top, min(top + CELL, rows)):
             for column in range(left, min(left + CELL, columns)):
-                at = np.uint64((row + 2 * CELL) * width + column + 2 * CELL)
-                if planes.inside[at] == NO_INK and planes.ink[at] != NO_INK:
+                at = (row + MARGIN) * width + column + MARGIN
+                if planes.interior[at] == NO_INK and planes.ink[at] != NO_INK:
+                    share, partner = planes.share[at], planes.partner[at]
+                    # A faint share of an ink that the pixel does not touch is a ripple. A blend would make it a speck.
+                    if 0 < share <= 1.5 * 255 * inks.ringing and not _touches(planes, at, width, partner):
+                        share = np.uint8(0)
                     own[row, column], places[count] = planes.ink[at], first + row * stride + column
-                    mixes[count, 0], mixes[count, 1] = planes.ink[at], planes.partner[at]
-                    mixes[count, 2], mixes[count, 3] = planes.share[at], planes.odd[at]
+                    mixes[count, 0], mixes[count, 1] = planes.ink[at], partner
+                    mixes[count, 2], mixes[count, 3] = share, planes.odd[at]
                     count += 1
     return count
 
 
-class Unmixing:
-    """Of one window."""
+def unmix(pixels: Packed, inks: Inks, own: Bytes, first: int, stride: int) -> tuple[Packed, Bytes]:
+    """Fills `own` with the main ink of each pixel within the window's margin.
 
-    def __init__(self, pixels: Packed, inks: Inks) -> None:
-        count = pixels.size // CELL**2
-        self.planes = Planes(*np.full((len(Planes._fields), pixels.size), NO_INK, np.uint8))
-        insides, strokes = np.zeros((2, count), np.uint64)
-        self.cells = Cells(
-            np.empty(count, np.uint8), insides, strokes, np.zeros(count, np.int32), np.zeros((count, 3), np.uint32)
-        )
-        self._width, self._inks = pixels.shape[1], inks
-        self._arguments = pixels.reshape(-1), self._width, inks, self.planes, self.cells
-        find_insides(*self._arguments)
-        find_strokes(*self._arguments, np.zeros(MOST_INKS, np.float32))
-
-    def surroundings(self, place: int, mix: Floats) -> tuple[Integers, float]:
-        """The inks with an inside in this place's cell or the next, and how far a mix is from any mixture of them."""
-        row, column = (n // CELL for n in divmod(place, self._width))
-        sets = self.cells.insides.reshape(-1, self._width // CELL)[row - 1 : row + 2, column - 1 : column + 2]
-        found = np.bitwise_or.reduce(sets, axis=None)
-        inks = np.flatnonzero(found >> np.arange(MOST_INKS, dtype=np.uint64) & np.uint64(1))
-        return inks, off_mixtures(tuple(mix.astype(np.float32)), found, self._inks)
-
-    def finish(self, own: Bytes, first: int, stride: int, ripple_share: float) -> tuple[Packed, Bytes]:
-        """Fill `own` with each pixel's main ink. Gives the edges: places, and rows of ink, partner, share and odd."""
-        _find_mixes(*self._arguments, np.zeros(MOST_INKS, np.float32))
-        if ripple_share:
-            drop_ripples(self._width, self.planes, self.cells, round(255 * ripple_share))
-        most = CELL**2 * (len(self.cells.solid) - np.count_nonzero(self.cells.solid))
-        places, mixes = np.empty(most, np.uint32), np.empty((most, 4), np.uint8)
-        count = _collect(self._width, self.planes, self.cells, first, stride, own, places, mixes)
-        return places[:count].copy(), mixes[:count].copy()
+    Gives the edge pixels: their places, counted from `first`, and rows of ink, partner, share and odd.
+    """
+    count, width, prices = pixels.size // CELL**2, pixels.shape[1], np.zeros(len(inks.colors), np.float32)
+    planes = Planes(*np.full((len(Planes._fields), pixels.size), NO_INK, np.uint8))
+    interiors, strokes = np.zeros((2, count), np.uint64)
+    cells = Cells(np.empty(count, np.uint8), interiors, strokes, np.zeros(count, np.int32))
+    arguments = pixels.reshape(-1), width, inks, planes, cells
+    find_interiors(*arguments)
+    find_strokes(*arguments, prices)
+    _find_mixes(*arguments, prices)
+    most = CELL**2 * (count - np.count_nonzero(cells.done))
+    places, mixes = np.empty(most, np.uint32), np.empty((most, 4), np.uint8)
+    count = _collect(width, inks, planes, cells, first, stride, own, places, mixes)
+    return places[:count].copy(), mixes[:count].copy()

@@ -1,0 +1,156 @@
+"""The one analysis of a picture, which every stage and preset reads. Each part is worked out when first needed."""
+
+import functools
+from dataclasses import dataclass
+
+import numpy as np
+
+from quantizer.base.arrays import Bytes, Floats, Packed
+from quantizer.base.job import Job
+from quantizer.base.settings import MAX_COLORS, Mask, Settings
+from quantizer.engine.analysis.distinct_colors import DistinctColors, find_distinct_colors
+from quantizer.engine.analysis.flat_art.artwork import Artwork, describe
+from quantizer.engine.analysis.flat_art.evidence import Sight
+from quantizer.engine.analysis.flat_art.ink_map import InkMap, map_inks
+from quantizer.engine.analysis.flat_art.inks import FoundInks, find_inks
+from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
+from quantizer.engine.analysis.flat_art.objective import PRICE
+from quantizer.engine.analysis.flat_art.planes import Inks
+from quantizer.engine.analysis.flat_art.probing import Probes, probe
+from quantizer.engine.analysis.flat_art.search import MOST_INKS
+from quantizer.engine.analysis.runs import is_pixel_art, is_small_print
+from quantizer.engine.color.packing import OPAQUE, pack
+
+_MOST_DRIFT, _LEAST_EXACT = 0.2, 0.4
+"""A picture that drifts more, and has fewer exact fills, is not worth a search unless one is asked for."""
+_MOST_LITERAL = 32
+"""Pixel art with more colors is shaded, and K-means serves it better than a choice among them."""
+_FLAT, _SHADED = 0.85, 0.65
+"""The flatness from which all of the measured noise is forgiven, and below which none is."""
+_HAZE = 8
+"""Levels by which an ink may be made opaque."""
+_LEAST_CLEANED = 0.05
+"""Of the subject. With less in inks, a pass over all the pixels would change next to nothing."""
+
+
+@dataclass(eq=False)
+class FlatArt:
+    """A picture as some of its inks."""
+
+    artwork: Artwork
+    inks: Inks
+    analysis: "Analysis"
+    _ink_map: InkMap | None = None
+
+    def ink_map(self, job: Job) -> InkMap | None:
+        """None where there are no edges to clean."""
+        artwork, analysis = self.artwork, self.analysis
+        if analysis.is_pixel_art or artwork.rest_share > 1 - _LEAST_CLEANED:
+            return None
+        wear = analysis.found(job).wear
+        self._ink_map = self._ink_map or map_inks(analysis.frames, self.inks, artwork.noise, wear, job)
+        return self._ink_map
+
+
+class Analysis:
+    def __init__(self, frames: Bytes, distinct: DistinctColors, mask: Mask | None = None) -> None:
+        self.frames, self.distinct, self._mask = frames, distinct, mask
+        self._found: FoundInks | None = None
+        self._last: dict[bool, tuple[bytes, FlatArt | None]] = {}
+
+    @functools.cached_property
+    def is_pixel_art(self) -> bool:
+        return is_pixel_art(self.frames, self.distinct)
+
+    @functools.cached_property
+    def _probes(self) -> Probes:
+        return probe(self.frames)
+
+    @property
+    def _is_literal(self) -> bool:
+        return len(self.distinct.colors) <= _MOST_LITERAL and self.is_pixel_art
+
+    @functools.cached_property
+    def _may_be_flat(self) -> bool:
+        """Only to spare a photo the search."""
+        probes, ringing = self._probes, 8 / max(*self.frames.shape[1:3], 48)
+        if self.is_pixel_art:
+            return self._is_literal
+        return probes.drift <= _MOST_DRIFT + ringing or probes.exact >= _LEAST_EXACT
+
+    def found(self, job: Job, everywhere: bool = True) -> FoundInks:
+        literal = self.distinct.colors if self._is_literal else None
+        self._found = self._found or find_inks(self.frames, self._probes, self._mask, literal, job)
+        # Unless all is to be drawn in inks, only a scan has its light evened. Elsewhere that is a gradient, and stays.
+        is_scan = self._found.noise.grain > 0 and self._found.count > 1
+        return self._found if everywhere or is_scan else self._found.unlit or self._found
+
+    def is_drawing(self, job: Job) -> bool:
+        """Whether little is lost if it is drawn in its inks."""
+        return self._may_be_flat and (found := self.found(job, False)).flatness >= _FLAT and found.count > 1
+
+    @functools.cached_property
+    def is_small_print(self) -> bool:
+        return is_small_print(self.frames)
+
+    def flat_art(self, settings: Settings, job: Job) -> FlatArt | None:
+        """With clean edges any picture is drawn in inks. Otherwise only what they explain is; a photo gives None."""
+        everywhere = settings.edges == "clean"
+        if not everywhere and not self._may_be_flat:
+            return None
+        colors, losses = self._wanted(settings, job)
+        key, last = colors.tobytes(), self._last.get(everywhere)
+        if not last or last[0] != key:
+            last = key, self._in_inks(colors, losses, None, job) if everywhere else self._explained(colors, losses, job)
+            self._last[everywhere] = last
+        return last[1]
+
+    def _wanted(self, settings: Settings, job: Job) -> tuple[Packed, Floats]:
+        """More colors bring the next inks, while those explain anything."""
+        found = self.found(job, settings.edges == "clean")
+        asked = settings.k if isinstance(settings.k, int) else len(settings.palette or ())
+        count = max(found.count, min(asked, int(np.count_nonzero(found.losses > PRICE / 4))))
+        colors = found.colors[: min(count, MOST_INKS - 2)]
+        if colors.max() < OPAQUE <= self.distinct.highest:
+            # Opaque pixels need an ink that they may take.
+            opaque = np.array([self.distinct.highest], np.uint32)
+            gaps = lengths(to_mixes(colors) - to_mixes(opaque))
+            colors = (
+                np.where(gaps == gaps.min(), colors | OPAQUE, colors)
+                if gaps.min() < _HAZE
+                else np.append(colors, opaque)
+            )
+        if self.distinct.has_clear and colors.min():
+            colors = np.append(colors, np.uint32(0))
+        if settings.edges == "clean" and not self._is_literal:
+            # A lock that is like no ink is one too.
+            locks = pack(settings.fixed_colors)
+            gaps = lengths(to_mixes(locks)[:, None] - to_mixes(colors)).min(axis=1)
+            colors = np.append(colors, locks[gaps > 2 * found.noise.tolerance])[:MOST_INKS]
+        return colors, np.append(found.losses[:count], np.zeros(MOST_INKS))[: len(colors)]
+
+    def _explained(self, colors: Packed, losses: Floats, job: Job) -> FlatArt | None:
+        found = self.found(job, everywhere=False)
+        if found.noise.is_dither and len(self.distinct.colors) <= MAX_COLORS:
+            return None
+        # A wide tolerance would cut any photo into steps.
+        trust = float(np.clip((found.flatness - _SHADED) / (_FLAT - _SHADED), 0, 1))
+        kept = ~np.isin(colors, found.colors[found.flatnesses < _SHADED * (1 - trust)])
+        while kept.any():
+            flat_art = self._in_inks(colors[kept], losses[kept], trust, job)
+            if flat_art.artwork.is_all_inks or not flat_art.artwork.shading.any():
+                return flat_art
+            kept[kept] = ~flat_art.artwork.shading
+        return None
+
+    def _in_inks(self, colors: Packed, losses: Floats, trust: float | None, job: Job) -> FlatArt:
+        """`trust` is how much of the noise is forgiven; with None, everything is."""
+        found = self.found(job, trust is None)
+        noise = found.noise if trust is None else found.noise.scaled(trust)
+        sight = Sight(found.overview.reach, noise.blurred_chroma, False)
+        inks = Inks(to_mixes(colors), colors, noise.tolerance, noise.ringing, sight, trust is None)
+        return FlatArt(describe(found.overview, found.restored, inks, losses, noise, self._is_literal), inks, self)
+
+
+def analyze(frames: Bytes, job: Job, mask: Mask | None = None) -> Analysis:
+    return Analysis(frames, find_distinct_colors(frames, job), mask)

@@ -1,0 +1,116 @@
+"""Specks and slivers that the artist did not draw.
+
+An island of one ink stays if it explains its pixels better than its neighbors would, by more than a price on its
+outline. The dot of an i pays that with ease. Grain cannot, and neither can a sliver along an edge, which a mix of the
+two inks beside it explains as well.
+"""
+
+import numpy as np
+
+from quantizer.base.arrays import Bytes, Floats, Integers, read_only
+from quantizer.base.jit import helper, kernel
+from quantizer.base.job import Job
+from quantizer.base.parallel import spans
+from quantizer.engine.analysis.flat_art.mixing import Mix, between, distance, minus, mix_at, mix_of, step
+from quantizer.engine.analysis.flat_art.planes import NO_INK, Inks, may_hold
+from quantizer.engine.color.packing import pixel_at
+
+UNSEEN, LARGE = 0, 2
+_FLOODED = 1
+_LARGEST = 150
+"""Pixels, times the square of the reach."""
+_ANY_ISLAND = 8
+"""What it costs to be there at all, as a length of outline."""
+_CHUNK = 1 << 21
+
+
+@helper
+def flood(labels: Bytes, width: int, states: Bytes, seed: int, limit: int, island: Integers) -> tuple[int, bool]:
+    """Lists pixels of the island until it proves large. Gives their number, and whether it did."""
+    island[0], states[seed] = seed, _FLOODED
+    count, done = 1, 0
+    while done < count < limit:
+        x = island[done] % width
+        for row in range(island[done] - x - width, island[done] - x + 2 * width, width):
+            if 0 <= row < len(labels):
+                for at in range(row + max(x - 1, 0), row + min(x + 2, width)):
+                    if labels[at] == labels[seed] and states[at] != _FLOODED:
+                        if states[at] == LARGE:
+                            return count, True
+                        island[count], states[at] = at, _FLOODED
+                        count += 1
+        done += 1
+    return count, count >= limit
+
+
+@helper
+def _residual(mean: Mix, ink: Mix, other: Mix, thinness: float) -> float:
+    """Only a thin island may be a mix of this ink and the other, or a halo of their edge."""
+    beyond = step(ink, minus(ink, other), np.float32(0.25))
+    return thinness * between(mean, beyond, other)[1] + (1 - thinness) * distance(mean, ink)
+
+
+@kernel
+def _remove(
+    data: Bytes,
+    channels: int,
+    width: int,
+    labels: Bytes,
+    states: Bytes,
+    span: tuple[int, int],
+    limit: int,
+    price: float,
+    inks: Inks,
+    island: Integers,
+    contacts: Floats,
+) -> None:
+    for seed in range(*span):
+        own = labels[seed]
+        # Every island has a first pixel, with another ink above it and to its left.
+        if (seed % width and labels[seed - 1] == own) or (seed >= width and labels[seed - width] == own):
+            continue
+        if states[seed] == LARGE or own == NO_INK:
+            continue
+        count, is_large = flood(labels, width, states, seed, limit, island)
+        for at in island[:count]:
+            states[at] = LARGE if is_large else UNSEEN
+        if is_large:
+            continue
+        zero = np.float32(0)
+        mean, outline, first, second = (zero, zero, zero, zero), 0, np.int64(own), np.int64(own)
+        for at in island[:count]:
+            mean, x = step(mean, mix_of(pixel_at(data, channels, at)), np.float32(1 / count)), at % width
+            for beside in (at - (x > 0), at + (x < width - 1), at - width, at + width):
+                if 0 <= beside < len(labels) and labels[beside] != own and labels[beside] != NO_INK:
+                    contacts[labels[beside]] += 1
+                    outline += 1
+        for ink in range(len(inks.colors)):
+            if contacts[ink] > contacts[first]:
+                first, second = np.int64(ink), first
+            elif contacts[ink] > contacts[second]:
+                second = np.int64(ink)
+        second = second if second != own else first
+        for ink in range(len(inks.colors)):
+            contacts[ink] = 0
+        one, other, mine = mix_at(inks.mixes, first), mix_at(inks.mixes, second), mix_at(inks.mixes, own)
+        thinness = np.float32(min(0.4 * inks.sight.reach * outline / count, 1))
+        kept = min(distance(mean, mine), _residual(mean, mine, one, thinness), _residual(mean, mine, other, thinness))
+        lost = min(_residual(mean, one, other, thinness), _residual(mean, other, one, thinness))
+        if first != own and count * (lost**2 - kept**2) < price * (outline + _ANY_ISLAND):
+            for at in island[:count]:
+                color = pixel_at(data, channels, at)
+                heir = second if between(mix_of(color) if thinness == 1 else mean, one, other)[0] > 0.5 else first
+                labels[at] = heir if may_hold(color, inks.colors[heir]) else own
+
+
+def remove_crumbs(frame: Bytes, labels: Bytes, inks: Inks, wear: float, job: Job) -> None:
+    """In place. `wear` is how many levels the picture's pixels usually lie from their inks."""
+    largest, price = _LARGEST * inks.sight.reach**2, ((4 + inks.tolerance + 2 * wear) * inks.sight.reach / 2) ** 2
+    picture = read_only(frame).reshape(-1), frame.shape[2], frame.shape[1], labels.reshape(-1)
+    scratch = np.empty(largest + 8, np.int64), np.zeros(len(inks.colors), np.float32)
+    # Specks go first, and may add up to an island that stays. Splitting a sliver may leave new ones.
+    for limit in (largest // 32, largest, largest // 8):
+        states = np.zeros(labels.size, np.uint8)
+        for span in spans(labels.size, _CHUNK):
+            job.check()
+            _remove(*picture, states, span, limit, price, inks, *scratch)

@@ -1,0 +1,150 @@
+"""Where each ink is present: where it has an interior, and where a stroke too thin for one leads up to it."""
+
+import numpy as np
+
+from quantizer.base.arrays import Bytes, Floats, Packed
+from quantizer.base.jit import helper, kernel
+from quantizer.engine.analysis.flat_art.evidence import climb, evidence_at, residual
+from quantizer.engine.analysis.flat_art.mixing import Mix, between, dot, minus, mix_at, mix_of, squared_gap, step
+from quantizer.engine.analysis.flat_art.planes import (
+    NO_INK,
+    Cells,
+    Inks,
+    Planes,
+    around,
+    best_pair,
+    bit_of,
+    is_inner,
+    may_hold,
+    rings,
+)
+from quantizer.engine.analysis.flat_art.window import CELL
+
+
+@kernel
+def nearest_ink(color: np.uint32, inks: Inks) -> tuple[int, bool]:
+    """And whether it is within tolerance."""
+    mix, best, least = mix_of(color), NO_INK, np.float32(np.inf)
+    for ink in range(len(inks.colors)):
+        gap = squared_gap(mix, mix_at(inks.mixes, ink))
+        if gap < least and may_hold(color, inks.colors[ink]):
+            best, least = ink, gap
+    return best, bool(least <= inks.tolerance * inks.tolerance)
+
+
+@helper
+def _set_cell(plane: Bytes, corner: int, width: int, value: int) -> None:
+    for y in range(CELL):
+        line = plane[corner + y * width :]
+        for x in range(CELL):
+            line[x] = value
+
+
+@helper
+def _is_calm(pixels: Packed, at: int, width: int, most: float) -> bool:
+    if not width <= at < len(pixels) - width:
+        return False
+    across = squared_gap(mix_of(pixels[at - 1]), mix_of(pixels[at + 1]))
+    return across + squared_gap(mix_of(pixels[at - width]), mix_of(pixels[at + width])) <= most * most
+
+
+@kernel
+def find_interiors(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: Cells) -> None:
+    """A pixel is inside an ink if it is one of 2×2 that are like that ink."""
+    like, interior, across = planes.like, planes.interior, width // CELL
+    last = pixels[0]
+    ink, is_like = nearest_ink(last, inks)
+    for cell in range(len(cells.done)):
+        corner = cell // across * CELL * width + cell % across * CELL
+        first, differences = pixels[corner], np.uint32(0)
+        for y in range(CELL):
+            line = pixels[corner + y * width :]
+            for x in range(CELL):
+                differences = np.uint32(differences | line[x] ^ first)
+        cells.done[cell] = differences == 0
+        for i in range(CELL * CELL if differences else 1):
+            at = corner + i // CELL * width + i % CELL
+            if pixels[np.uint64(at)] != last:
+                last = pixels[np.uint64(at)]
+                ink, is_like = nearest_ink(last, inks)
+            takes = is_like or (
+                inks.everywhere and (not differences or _is_calm(pixels, at, width, inks.tolerance / 2))
+            )
+            like[np.uint64(at)] = ink if takes else NO_INK
+        if not differences:
+            _set_cell(like, corner, width, like[corner])
+    # In `odd` for now: the ink of the 2×2 that starts at each pixel.
+    right, below, across_below, blocks = like[1:], like[width:], like[width + 1 :], planes.odd
+    for i in range(len(across_below)):
+        same = (like[i] == right[i]) & (like[i] == below[i]) & (like[i] == across_below[i])
+        blocks[i] = like[i] if same else np.uint8(NO_INK)
+    right, below, across_below, target = blocks[1:], blocks[width:], blocks[width + 1 :], interior[width + 1 :]
+    for i in range(len(target) - width - 1):
+        target[i] = blocks[i] & right[i] & below[i] & across_below[i]
+    for cell in range(len(cells.done)):
+        corner = cell // across * CELL * width + cell % across * CELL
+        found, gaps = np.uint64(0), 0
+        for i in range(1 if cells.done[cell] else CELL * CELL):
+            ink = (like if cells.done[cell] else interior)[np.uint64(corner + i // CELL * width + i % CELL)]
+            found |= bit_of(ink & 63) * np.uint64(ink != NO_INK)
+            gaps += ink == NO_INK
+        cells.interiors[cell] = found
+        if cells.done[cell]:
+            cells.unexplained[cell] = CELL * CELL * gaps
+        cells.done[cell] |= gaps == 0
+
+
+@helper
+def _is_crest(pixels: Packed, at: int, width: int, mix: Mix, way: Mix) -> bool:
+    """Whether it lies at least as far along `way` as both its neighbors, in a row or in a column."""
+    height = dot(mix, way)
+    for offset in (1, width):
+        if max(dot(mix_of(pixels[at - offset]), way), dot(mix_of(pixels[at + offset]), way)) <= height:
+            return True
+    return False
+
+
+@helper
+def _ink_of_stroke(pixels: Packed, at: int, width: int, near: np.uint64, inks: Inks) -> int:
+    """The ink that explains its evidence best. One that is not `near` must do so by more than the tolerance."""
+    evidence = evidence_at(pixels, at, climb(pixels, at, width, inks.sight.reach), width, inks.sight)
+    best, least = NO_INK, np.float32(np.inf)
+    for ink in range(len(inks.colors)):
+        cost = residual(evidence, mix_at(inks.mixes, ink)) - (evidence.tolerance if near & bit_of(ink) else 0)
+        if cost < least and may_hold(pixels[at], inks.colors[ink]):
+            best, least = ink, cost
+    return best
+
+
+@kernel
+def find_strokes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: Cells, free: Floats) -> None:
+    across = width // CELL
+    for cell in range(len(cells.done)):
+        if cells.done[cell] or not is_inner(cell, across, len(cells.done), 1):
+            continue
+        corner, afar, found = (
+            cell // across * CELL * width + cell % across * CELL,
+            around(cells.interiors, cell, across),
+            0,
+        )
+        for i in range(CELL * CELL if afar or inks.everywhere else 0):
+            at = corner + i // CELL * width + i % CELL
+            if planes.interior[at] != NO_INK:
+                continue
+            mix, near = mix_of(pixels[at]), rings(planes.interior, at, width)[2] or afar
+            ground, partner, share, gap = best_pair(mix, near, free, inks)
+            if near:
+                start = mix_at(inks.mixes, ground)
+                way = minus(mix, step(start, minus(mix_at(inks.mixes, partner), start), share))
+                if gap <= inks.tolerance or not _is_crest(pixels, at, width, mix, way):
+                    continue
+                # A stroke goes on in its ink, and the climb is slow.
+                along, off = between(mix, start, mix_at(inks.mixes, found))
+                if not (cells.strokes[cell] and 0.3 < along < 1 and off <= inks.tolerance):
+                    found = _ink_of_stroke(pixels, at, width, near, inks)
+            else:
+                found = nearest_ink(pixels[at], inks)[0]
+            if found != NO_INK and not near & bit_of(found):
+                planes.stroke[at] = found
+                cells.strokes[cell] |= bit_of(found)
+            found = found if found != NO_INK else 0

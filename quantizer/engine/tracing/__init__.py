@@ -32,7 +32,7 @@ def trace(
     borders = find_borders(grid, job.quiet())
     job.report(0.1)
     squares = not smooth and analyze(pixels[None], job.quiet()).is_pixel_art
-    is_shaded = inks.are_shades(pixels)
+    is_shaded = smooth and inks.are_shades(pixels)
     if not (squares or is_shaded or len(borders.steps) > _MOST_FINE_STEPS):
         grid = place_subpixels(pixels, inks, job.part(0.1, 0.5))
         borders = find_borders(grid, job.quiet())

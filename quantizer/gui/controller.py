@@ -287,7 +287,7 @@ class Controller(QObject):
     def _run_failed(self, message: str) -> None:
         if not self.shown and self.document and self.settings.palette:
             # There is no result to go back to, and the palette is the likely obstacle.
-            self.change("Stop Using Palette", palette=None, k=None)
+            self.change("Stop Using Palette", palette=None, k=None, match="nearest", shuffle=0)
         self._return_to_shown()
         self.explained.emit(message)
 

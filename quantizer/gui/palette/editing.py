@@ -189,7 +189,7 @@ class PaletteCommands(QObject):
         self._controller.change("Use Whole Palette", k=None, edits=edits.finished_as(unmerged).loosened("rest"))
 
     def stop_using_palette(self) -> None:
-        self._controller.change("Stop Using Palette", palette=None)
+        self._controller.change("Stop Using Palette", palette=None, match="nearest", shuffle=0)
 
     def export(self) -> None:
         shown, document = self._controller.shown, self._controller.document

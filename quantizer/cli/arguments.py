@@ -13,6 +13,7 @@ from quantizer.base.settings import (
     DITHERS,
     EDGES,
     EFFORTS,
+    MATCHES,
     PRESET_NAMES,
     RESAMPLES,
     SPACES,
@@ -111,6 +112,8 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="FILE",
         help="map to this palette, or with -k to its best K; also a built-in, such as pico-8",
     )
+    add("--match", choices=MATCHES, help="fitted spreads the picture's tones over the palette's (default nearest)")
+    add("--vivid", type=float, metavar="S", help="0 to 1: bolder colors, from true dark to true light (default 0)")
     add("--from-image", action="store_const", const=True, help="use only colors that occur in the picture")
     add("--importance", type=Path, metavar="MASK", help="a grayscale picture; white gets more of the palette")
     add("--shared-palette", action="store_true", help="one palette for all inputs")

@@ -16,7 +16,7 @@ from quantizer.gui.palette.panel import PalettePanel
 from quantizer.gui.plots.drawer import PLOTS, Drawer
 
 _TAB_ICONS = {None: "palette", "choose_k": "chart-line", "convergence": "trend-down", "cloud": "circles-three"}
-_HEIGHT_IN_CONTROLS = 7
+_HEIGHT_IN_CONTROLS = 7.3
 _PLOT_HEIGHT, _STRIP_HEIGHT = 170, 56
 """Under a plot the palette shrinks to a strip, and stays whole."""
 _MOST_OF_WINDOW = 0.38

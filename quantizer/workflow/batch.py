@@ -230,8 +230,9 @@ def _convert(task: Task, recipe: Recipe, shared: ColorTable | None, job: Job) ->
     if shared:
         # Finished, so that simplifying does not refit it to this one picture.
         settings = settings.finished_as(shared.swatches)
-    result = pipeline.run(export.settings_for(output_format, settings), job.part(0.3, 0.6), shared)
-    notes += idle_notes(recipe.overrides, settings, pipeline, result, job.quiet())
+    held = export.settings_for(output_format, settings)
+    result = pipeline.run(held, job.part(0.3, 0.6), shared)
+    notes += idle_notes(recipe.overrides, held, pipeline, result, job.quiet())
     data = export.encode_result(result, picture, output_format, frame, job.part(0.6, 1))
     if recipe.separations:
         export.write_separations(result, picture, output_format, frame, recipe.separations, recipe.force, job.quiet())

@@ -1,4 +1,4 @@
-"""Options that cannot act on a picture, and why. The window hides their controls; elsewhere asking gets a message."""
+"""Options that cannot act on a picture, and why. Asking for one gets a message."""
 
 from collections.abc import Collection
 from typing import TYPE_CHECKING
@@ -15,6 +15,14 @@ if TYPE_CHECKING:
 NO_GRID = "No pixel grid was found, so nothing was snapped. Give the width in cells to set one."
 
 
+def is_all_inks(pipeline: "Pipeline", settings: Settings, job: Job) -> bool:
+    """Takes no time after a run with these settings."""
+    if settings.edges == "clean":
+        return True
+    artwork = pipeline.survey(settings, job).artwork
+    return artwork is not None and artwork.is_all_inks
+
+
 def idle_notes(
     asked: Collection[str], settings: Settings, pipeline: "Pipeline", result: "Reduction", job: Job
 ) -> list[str]:
@@ -26,6 +34,12 @@ def idle_notes(
             reasons["background"] = "The background is clear already, so there is none to remove."
     if settings.snap and not pipeline.grid(settings, job):
         reasons["snap"] = NO_GRID
+    if settings.vivid and is_all_inks(pipeline, settings, job):
+        reasons["vivid"] = "Vivid leaves flat art alone, since its inks stay exact."
+    elif not result.wcss:
+        reasons["vivid"] = "Vivid does nothing here, since the palette holds every color of the picture."
+    if settings.palette is None:
+        reasons["match"] = "A fitted match does nothing without a palette to fit the picture to."
     return [
         reason
         for name, reason in reasons.items()

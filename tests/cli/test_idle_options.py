@@ -23,6 +23,9 @@ def flags_for(options):
     [
         (CUTOUT, {"background": "remove"}, "clear already"),
         (PHOTO, {"snap": True}, "No pixel grid"),
+        (LOGO, {"vivid": 1}, "leaves flat art alone"),
+        (PHOTO[:3, :3], {"vivid": 1}, "Vivid"),
+        (PHOTO, {"match": "fitted"}, "without a palette"),
         (PHOTO, {"resample": "crisp"}, "does nothing without"),
     ],
 )

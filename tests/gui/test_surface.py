@@ -195,7 +195,7 @@ def test_every_icon_has_a_tooltip_and_every_slider_its_number(user):
     assert len(icons) > 10
     assert [button.text() for button in icons if not (button.toolTip() and button.accessibleName())] == []
     sliders = visible(user.window, QSlider)
-    assert len(sliders) == 4
+    assert len(sliders) == 5
     for slider in sliders:
         number = user.find(slider.accessibleName().removesuffix(" slider"))
         before = number.value()

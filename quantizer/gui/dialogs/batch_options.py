@@ -29,6 +29,7 @@ from quantizer.gui.kit.widgets import (
     tooltip_text,
 )
 from quantizer.gui.sidebar.binding import Form
+from quantizer.gui.sidebar.colors import FITTED, VIVID
 from quantizer.gui.sidebar.look import DITHER_NAMES
 from quantizer.gui.sidebar.size import MOST_SCALE, SCALE
 from quantizer.workflow import export
@@ -100,7 +101,15 @@ class BatchOptions(QWidget):
         self._dither.currentIndexChanged.connect(
             lambda: self._set_look(self._look.but(dither=self._dither.currentData()))
         )
+        self._vivid = spinner(0, 100, "Vivid", VIVID, "%", arrows=True)
+        self._vivid.setSingleStep(10)
+        self._vivid.valueChanged.connect(lambda percent: self._set_look(self._look.but(vivid=percent / 100)))
+        self._fitted = check("Fit to the palette", FITTED)
+        self._fitted.toggled.connect(lambda on: self._set_look(self._look.but(match="fitted" if on else "nearest")))
+        self._look_rows = form
         form.add("Colors", self._colors)
+        form.addRow(self._fitted)
+        form.add("Vivid", self._vivid)
         form.add("Dither", self._dither)
         return form
 
@@ -152,9 +161,14 @@ class BatchOptions(QWidget):
         return fields | {"output_format": self.output_format, "shared_palette": self.shares_palette}
 
     def _use_preset(self, preset: str) -> None:
-        """As in the window, an imported palette keeps its K, and a typed size and the scale stay."""
+        """As in the window, an imported palette keeps its K, and what no preset sets stays."""
         moved = self._look.moved
-        names = {"scale", *(("width", "height") if moved.get("width") != moved.get("height") else ())}
+        names = {
+            "scale",
+            "match",
+            "smooth_edges",
+            *(("width", "height") if moved.get("width") != moved.get("height") else ()),
+        }
         k, kept = moved.get("k"), {name: moved[name] for name in names & moved.keys()}
         self._set_look(Look(preset, {**kept, "k": k} if self._carried().palette else kept))
 
@@ -186,12 +200,20 @@ class BatchOptions(QWidget):
             self._dither, self._dither.setCurrentIndex, self._dither.findData(settings.dither if may_dither else "none")
         )
         self._dither.setEnabled(may_dither)
+        self._show_what_can_act(look.preset, settings)
         quietly(self._scale, self._scale.setValue, settings.scale)
         self._output.setRowVisible(self._scale, look.preset == "sprite" or settings.scale > 1)
         self.note.setText(self._note_on(settings, may_dither))
         self._destination.setText(self.folder.name or str(self.folder) if self.folder else _BESIDE)
         self._destination.setToolTip(tooltip_text(str(self.folder or f"{_BESIDE}, as NAME-quantized.")))
         self._beside.setVisible(bool(self.folder))
+
+    def _show_what_can_act(self, preset: str, settings: Settings) -> None:
+        is_logo, is_given = preset == "logo", self._uses_palette or settings.palette is not None
+        quietly(self._vivid, self._vivid.setValue, round(100 * settings.vivid))
+        quietly(self._fitted, self._fitted.setChecked, settings.match == "fitted")
+        self._look_rows.setRowVisible(self._vivid, not (is_logo or is_given))
+        self._look_rows.setRowVisible(self._fitted, settings.palette is not None)
 
     def _note_on(self, settings: Settings, may_dither: bool) -> str:
         """What holds for the batch and has no control here."""

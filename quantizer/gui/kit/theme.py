@@ -18,7 +18,7 @@ TIGHT, GAP, MARGIN = 4, 8, 16
 RADIUS, ICON_SIZE = 6, 18
 SMALL, BODY, HEADING, DISPLAY = 0.88, 1.0, 1.15, 2.0
 """Type sizes, as multiples of the system's."""
-_LEAST_CONTROL_HEIGHT = 26
+_LEAST_CONTROL_HEIGHT = 25
 
 
 @dataclass(frozen=True)
@@ -206,11 +206,11 @@ def line_height(size: float = BODY) -> int:
 
 
 def control_height() -> int:
-    return max(_LEAST_CONTROL_HEIGHT, line_height() + GAP - 2)
+    return max(_LEAST_CONTROL_HEIGHT, line_height() + TIGHT + 1)
 
 
 def bar_height() -> int:
-    return control_height() + TIGHT + 2 * GAP
+    return control_height() + 2 * GAP + 2
 
 
 def ink_on(under: QColor) -> QColor:

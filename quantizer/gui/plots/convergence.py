@@ -11,7 +11,7 @@ from quantizer.gui.kit.worker import Worker
 from quantizer.gui.plots.caption import Key
 from quantizer.gui.plots.plot import NOTHING_TO_FIT, Plot
 from quantizer.gui.shown import Shown
-from quantizer.gui.sidebar.controls import START_NAMES
+from quantizer.gui.sidebar.colors import START_NAMES
 
 _HINT = "K-means moves the colors until the error stops falling."
 _LEAST_RANGE = 2

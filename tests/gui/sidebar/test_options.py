@@ -1,9 +1,13 @@
 """Each control gives what its keyword gives, and shows only where it can act."""
 
 import numpy as np
+import pytest
+from PySide6.QtCore import Qt
 
 from quantizer import quantize
+from quantizer.cli import main
 from quantizer.gui.dialogs.batch import BatchDialog
+from tests.drawn import logo
 from tests.gui.dialogs.test_files import read
 from tests.pictures import shown, texture
 
@@ -77,4 +81,52 @@ def test_a_batch_has_its_own_scale(user):
     user.type("Scale", 3)
     user.click("Start", dialog)
     assert read(user.folder / "1-quantized.png").shape[:2] == (120, 192)
+    user.click("Close", dialog)
+
+
+def test_vivid_is_for_photos_and_poster_turns_it_up(user):
+    user.open()
+    assert not any(has(user, name) for name in ("Smooth edges", "Fit to the palette"))
+    user.type("Vivid", 70)
+    assert np.array_equal(user.result, shown(quantize(PHOTO, vivid=0.7)))
+    user.click("Photo")
+    assert user.find("Vivid").value() == 0
+    user.click("Poster")
+    assert user.find("Vivid").value() > 0
+
+
+def test_a_new_palette_is_fitted_until_that_is_switched_off(user):
+    user.open()
+    user.command("game-boy")
+    assert user.find("Fit to the palette").isChecked()
+    assert not has(user, "Shuffle")
+    assert np.array_equal(user.result, shown(quantize(PHOTO, palette=user.codes, match="fitted")))
+    user.click("Fit to the palette")
+    assert np.array_equal(user.result, shown(quantize(PHOTO, palette=user.codes)))
+
+
+def test_shuffle_gives_the_inks_other_entries_and_is_undone(user):
+    user.open(logo().pixels())
+    user.command("pico-8")
+    first = user.result
+    user.click("Shuffle")
+    assert not np.array_equal(user.result, first)
+    user.command("undo")
+    assert np.array_equal(user.result, first)
+
+
+@pytest.mark.parametrize(
+    ("pixels", "act", "flags"),
+    [
+        (PHOTO, lambda user, dialog: user.qtbot.keyClick(user.find("Vivid", dialog), Qt.Key.Key_Up), "--vivid 0.1"),
+    ],
+)
+def test_a_batch_has_its_own_vivid(user, pixels, act, flags):
+    user.open(pixels)
+    user.drop(first := user.file(pixels, "first.png"), user.file(pixels, "second.png"))
+    dialog = user.window.findChild(BatchDialog)
+    act(user, dialog)
+    user.click("Start", dialog)
+    main([str(first), "-o", str(user.folder / "flags.png"), *flags.split()])
+    assert np.array_equal(read(user.folder / "first-quantized.png"), read(user.folder / "flags.png"))
     user.click("Close", dialog)

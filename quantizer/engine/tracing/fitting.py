@@ -73,14 +73,17 @@ def fit_line(samples: Samples, count: int) -> tuple[complex, complex]:
 
 
 @inlined
-def line_error(samples: Samples, count: int, start: complex, way: complex, span: float, leeway: float) -> float:
-    """The squared misses beyond `leeway`, summed along the run."""
-    error = 0.0
+def line_error(
+    samples: Samples, count: int, start: complex, way: complex, span: float, leeway: float
+) -> tuple[float, float]:
+    """The squared misses summed along the run: the parts beyond `leeway`, and the whole."""
+    error, whole = 0.0, 0.0
     for i in range(count):
         offset = samples.points[i] - start
         miss = abs(cross(way, offset)) + max(-dot(way, offset), dot(way, offset) - span, 0.0)
         error += samples.weights[i] * max(miss - leeway, 0.0) ** 2
-    return error
+        whole += samples.weights[i] * miss**2
+    return error, whole
 
 
 @helper
@@ -102,7 +105,7 @@ def fit_circle(points: Places) -> tuple[complex, float, float]:
 
 @inlined
 def _slide(samples: Samples, count: int, curve: Cubic, leeway: float) -> float:
-    """Moves each point's place toward the nearest on the curve. Gives the error, as `line_error` does."""
+    """Moves each point's place toward the nearest on the curve. Sums the squared misses beyond `leeway`."""
     start, first, second, end = curve
     a, b, c = 3 * (first - start), 3 * (second - 2 * first + start), end - start + 3 * (first - second)
     slowest, error = (length(first - start) + length(second - first) + length(end - second)) ** 2 / 16 + 1e-9, 0.0

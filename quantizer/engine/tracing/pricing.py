@@ -71,8 +71,8 @@ def cheapest(
     for way, price in ((level, _LEVEL_PRICE), (slant, _LINE_PRICE)):
         start = middle + way * dot(way, points[cuts[0]] - middle)
         end = middle + way * dot(way, points[cuts[-1]] - middle)
-        error = line_error(samples, count, start, way, dot(way, end - start), style.leeway)
-        cost = price + error * (1 / style.worth + _FACET_PRICE / span**3) + _CURVE_PRICE * style.is_vague
+        error, whole = line_error(samples, count, start, way, dot(way, end - start), style.leeway)
+        cost = price + error / style.worth + _FACET_PRICE * whole / span**3 + _CURVE_PRICE * style.is_vague
         if cost < best:
             best, segment = cost, (start, (2 * start + end) * (1 / 3), (start + 2 * end) * (1 / 3), end)
     if min(best, enough) > _CURVE_PRICE:

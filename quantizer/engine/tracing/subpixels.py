@@ -10,14 +10,14 @@ import math
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Integers, read_only
-from quantizer.base.jit import helper, kernel
+from quantizer.base.jit import helper, inlined, kernel
 from quantizer.base.jit.vectors import WIDTH, load, multiply_add, store
 from quantizer.base.job import Job
 from quantizer.base.locations import resource
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.engine.tracing.grid import TILE, Grid
 from quantizer.engine.tracing.inks import OUTSIDE, Inks
-from quantizer.engine.tracing.shares import Patch, find_shares, new_patch
+from quantizer.engine.tracing.shares import NEAR, Patch, find_shares, new_patch
 
 REACH, ZOOM = 4, 4
 """The network sees this many pixels to each side, and cuts a pixel's side into this many cells."""
@@ -26,6 +26,8 @@ _WINDOW, _SIDE = 2 * REACH + 1, TILE // ZOOM
 _CHUNK = 128
 _WIDEST_EDGE = 5.2
 """Pixels. The network has learned no softer edges, and on those a pixel more or less does not show."""
+_SHARP_EDGE, _SAY_PER_BLUR, _SAY_PER_NOISE = 1.7, 2.0, 30.0
+"""On a worn edge the network sees hairlines that are not there, so the labels get a say that grows with the wear."""
 _TRACE = 0.12
 """An ink with no larger share in or beside a pixel is not looked for there."""
 
@@ -99,18 +101,30 @@ def _is_around(shares: Floats, y: int, x: int) -> bool:
     return max(shares[y, x], beside - 0.5) > _TRACE
 
 
+@inlined
+def _labeled(labels: Integers, ink: int, y: int, x: int, cell: int) -> float:
+    """How much the labels give a cell of a tile's pixel to the ink, interpolated between the four nearest pixels."""
+    down, across = (cell // ZOOM + 0.5) / ZOOM - 0.5, (cell % ZOOM + 0.5) / ZOOM - 0.5
+    y, x = y + REACH + NEAR, x + REACH + NEAR
+    next_y, next_x = y + (1 if down > 0 else -1), x + (1 if across > 0 else -1)
+    here = (labels[y, x] == ink) * (1 - abs(across)) + (labels[y, next_x] == ink) * abs(across)
+    there = (labels[next_y, x] == ink) * (1 - abs(across)) + (labels[next_y, next_x] == ink) * abs(across)
+    return here + (there - here) * abs(down)
+
+
 @helper
 def _place_in_pixel(
     patch: Patch,
     inks: Integers,
     y: int,
     x: int,
+    say: float,
     layers: tuple[Floats, ...],
     scratch: Scratch,
     cells: Integers,
     leads: Bytes,
 ) -> None:
-    """Gives each cell of a tile's pixel to the likeliest ink."""
+    """Gives each cell of a tile's pixel to the likeliest ink. The labels raise its chance by up to `say` times."""
     values, active, best = scratch
     rivals, count = patch.nearby[:, 0], 0
     for ink in inks[::-1]:
@@ -126,6 +140,7 @@ def _place_in_pixel(
             _chances(patch.shares[rivals[number], y : y + _WINDOW, x : x + _WINDOW], layers, values, active)
         for cell in range(ZOOM * ZOOM):
             chance = 1 - chances[cell] if is_rest else chances[cell]
+            chance *= 1 + say * _labeled(patch.labels, rivals[number], y, x, cell) ** 2 if say else 1.0
             best[1, cell] = max(min(chance, best[0, cell]), best[1, cell])
             if chance > best[0, cell]:
                 best[0, cell], cells[y * ZOOM + cell // ZOOM, x * ZOOM + cell % ZOOM] = chance, rivals[number]
@@ -153,7 +168,8 @@ def _place(
         present, wear[tile, 0], wear[tile, 1] = find_shares(pixels, labels, sources, first_sources, top, left, patch)
         if present == 1 or wear[tile, 0] > _WIDEST_EDGE:
             continue
+        say = _SAY_PER_BLUR * max(wear[tile, 0] - _SHARP_EDGE, 0.0) + _SAY_PER_NOISE * wear[tile, 1]
         for y in range(_SIDE):
             for x in range(_SIDE):
                 if tiles[tile, y * ZOOM, x * ZOOM] != OUTSIDE:
-                    _place_in_pixel(patch, patch.inks[:present], y, x, layers, scratch, tiles[tile], leads[tile])
+                    _place_in_pixel(patch, patch.inks[:present], y, x, say, layers, scratch, tiles[tile], leads[tile])

@@ -14,7 +14,7 @@ from quantizer.base.shapes import LINE, MOVE
 from quantizer.engine.tracing import trace
 from quantizer.engine.tracing.grid import Grid
 from quantizer.engine.tracing.inks import OUTSIDE
-from quantizer.engine.tracing.redrawing import redraw
+from quantizer.engine.tracing.redrawing import _chords, redraw
 from tests.engine.tracing.test_svg import (
     CLEAR,
     DISC,
@@ -197,8 +197,21 @@ def test_an_enlarged_triangle_has_three_straight_sides():
     assert triangle.verbs[1:][is_long].tolist() == [LINE] * 3
 
 
-def test_a_logo_without_anti_aliasing_gets_a_circle_and_slants():
-    result = traced_case("aliased-logo-stairs.png", palette=LOGO_INKS)
-    shapes = trace(result.frames[0], result.indices[0], result.table.swatches, Job(), smooth=True)
-    verbs = {outline.entry: outline.verbs[1:].tolist() for outline in shapes.outlines}
+def test_a_logo_without_anti_aliasing_gets_slants_and_the_length_of_a_smooth_one():
+    def length(shapes):
+        return sum(abs(np.diff(_chords(outline))).sum() for outline in shapes.outlines[1:]) / shapes.width
+
+    jagged, smooth = (
+        traced_case(name, palette=LOGO_INKS).traced(0, Job())
+        for name in ("aliased-logo-stairs.png", "enlarged-logo-waves.png")
+    )
+    verbs = {outline.entry: outline.verbs[1:].tolist() for outline in jagged.outlines}
     assert (verbs[2], verbs[3]) == ([LINE] * 3, [LINE] * 5)
+    assert length(jagged) == pytest.approx(length(smooth), rel=0.04)
+
+
+def test_lettering_in_uneven_light_is_traced_from_its_shares():
+    letters = lettering(14)
+    pixels = (mixed(shrunk(letters)) * np.linspace(0.5, 1, letters.shape[1] // SCALE)[:, None]).astype(np.uint8)
+    indices = np.where(shrunk(letters) > 0.5, NAVY, WHITE).astype(np.uint8)
+    assert whole_letters(letters, enlarged(trace(pixels, indices, SWATCHES, Job(), stacked=False)) == NAVY) >= 0.9

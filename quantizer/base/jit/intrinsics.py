@@ -40,6 +40,18 @@ zero_bytes: Any = intrinsic(_zero_bytes)
 """A bit for each of the 64 bytes from an index on, set where the byte is zero."""
 
 
+def _word_at(context: Any, array: Any, index: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        address = builder.gep(context.make_array(array)(context, builder, arguments[0]).data, [arguments[1]])
+        return builder.load(builder.bitcast(address, ir.IntType(32).as_pointer()), align=1)
+
+    return types.uint32(array, types.intp), generate
+
+
+word_at: Any = intrinsic(_word_at)
+"""The four bytes from an index on, as one number."""
+
+
 def _take_next(context: Any, array: Any, index: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         address = builder.gep(context.make_array(array)(context, builder, arguments[0]).data, [arguments[1]])

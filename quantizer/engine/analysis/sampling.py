@@ -5,16 +5,18 @@ float32. The first is by texture, and the second by nearness to the middle. The 
 flat fill. Sorting draws puts like colors side by side.
 """
 
+from typing import Any
+
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Integers, read_only
-from quantizer.base.jit import helper, kernel
-from quantizer.base.jit.intrinsics import prefetch
+from quantizer.base.jit import helper, inlined, kernel
+from quantizer.base.jit.intrinsics import prefetch, word_at
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.base.settings import Settings
 from quantizer.engine.analysis.gradients import on_gradient
-from quantizer.engine.color.packing import channel, pixel_at
+from quantizer.engine.color.packing import OPAQUE, channel, pixel_at
 
 _CHUNK, _PREFETCH = 1 << 13, 8
 _BUSY, _FALLOFF = 8, 0.62
@@ -69,7 +71,32 @@ def _position(number: int, stretch: float, seed: int, pixel_count: int) -> int:
 @helper
 def _gray(color: np.uint32) -> np.int64:
     """Four times the gray level."""
-    return np.int64(channel(color, 0) + 2 * channel(color, 1) + channel(color, 2))
+    return np.int64(((color & 0xFF00FF) * 0x10001 >> 16 & 0x1FF) + (color >> 7 & 0x1FE))
+
+
+@inlined
+def _inner_pixel_at(data: Bytes, channels: int, position: int) -> np.uint32:
+    """As `pixel_at` in one load, so not for the last pixel of three channels."""
+    color = np.uint32(word_at(data, position * channels) | (OPAQUE if channels == 3 else 0))
+    return color if color >> 24 else np.uint32(0)
+
+
+@inlined
+def _texture_around(read: Any, data: Bytes, shape: tuple[int, int, int], x: int, y: int) -> tuple[np.uint32, int, int]:
+    """A pixel's color, the texture around it, and bits that are set unless its neighbors have that color."""
+    height, width, channels = shape
+    at, texture, differences = y * width + x, 0, 0
+    up, down = (-width if y > 0 else 0), (width if y < height - 1 else 0)
+    left, right = (-1 if x > 0 else 0), (1 if x < width - 1 else 0)
+    color = read(data, channels, at)
+    gray = _gray(color)
+    for one, other in ((left, right), (up, down), (up + left, down + right), (up + right, down + left)):
+        before, after = read(data, channels, at + one), read(data, channels, at + other)
+        texture += abs(_gray(before) + _gray(after) - 2 * gray)
+        differences |= before ^ color | after ^ color
+    for along in (max(x - _WIDE, 0), min(x + _WIDE, width - 1)):
+        texture += abs(_gray(read(data, channels, at - x + along)) - gray)
+    return color, texture, differences
 
 
 @kernel
@@ -88,23 +115,18 @@ def _draw(
     height, width, channels = shape
     stretch = height * width / len(draws)
     for number in range(start, stop):
+        draws[number] = _position(number, stretch, seed, height * width)
+    for number in range(start, stop):
         # Draws lie too far apart for the CPU to guess the next.
-        ahead = _position(min(number + _PREFETCH, stop - 1), stretch, seed, height * width)
+        at, ahead = np.int64(draws[number]), np.int64(draws[min(number + _PREFETCH, stop - 1)])
         for line in range(-1, 2):
             prefetch(data, (ahead + line * width - 1) * channels)
-        at = _position(number, stretch, seed, height * width)
         y = int(at / width)
         x = at - y * width
-        up, down = (-width if y > 0 else 0), (width if y < height - 1 else 0)
-        left, right = (-1 if x > 0 else 0), (1 if x < width - 1 else 0)
-        color = pixel_at(data, channels, at)
-        texture, differences = 0, 0
-        for one, other in ((left, right), (up, down), (up + left, down + right), (up + right, down + left)):
-            before, after = pixel_at(data, channels, at + one), pixel_at(data, channels, at + other)
-            texture += abs(_gray(before) + _gray(after) - 2 * _gray(color))
-            differences |= before ^ color | after ^ color
-        for along in (max(x - _WIDE, 0), min(x + _WIDE, width - 1)):
-            texture += abs(_gray(pixel_at(data, channels, at - x + along)) - _gray(color))
+        if 0 < y < height - 2 and _WIDE <= x < width - _WIDE:
+            color, texture, differences = _texture_around(_inner_pixel_at, data, shape, x, y)
+        else:
+            color, texture, differences = _texture_around(pixel_at, data, shape, x, y)
         flat = differences == 0 and not on_gradient(data, channels, width, height, x, y, color)
         row, emphasis = y if height == frame_height else y % frame_height, np.float32(1)
         if mask.size:

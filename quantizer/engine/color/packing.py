@@ -1,5 +1,6 @@
 """Colors as single 32-bit numbers. Every clear pixel packs to zero, so hidden color has no effect on anything."""
 
+import itertools
 from collections.abc import Iterable
 
 import numpy as np
@@ -14,7 +15,9 @@ OPAQUE = 0xFF000000
 
 
 def pack(colors: Iterable[Color] | Bytes) -> Packed:
-    rows = np.array(colors if isinstance(colors, np.ndarray) else list(colors), np.uint8).reshape(-1, 4)
+    if not isinstance(colors, np.ndarray):
+        colors = np.frombuffer(bytes(itertools.chain.from_iterable(colors)), np.uint8)
+    rows = np.ascontiguousarray(colors, np.uint8).reshape(-1, 4)
     return np.where(rows[:, 3] > 0, rows.view("<u4")[:, 0], 0).astype(np.uint32)
 
 

@@ -5,11 +5,13 @@ They add too little error for K-means to notice, and the eye goes straight to th
 
 import numpy as np
 
-from quantizer.base.arrays import Packed
+from quantizer.base.arrays import Floats, Integers, Packed
+from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.clustering.lloyd import Run
-from quantizer.clustering.points import pairwise_distances, partition
+from quantizer.clustering.points import partition
 from quantizer.clustering.seeding import spread_picks
+from quantizer.clustering.tile import squared_length
 from quantizer.engine.analysis.histogram import Bins
 from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.spaces import Space
@@ -36,20 +38,38 @@ def find_accents(bins: Bins, run: Run, space: Space, job: Job) -> Packed:
     stretch = _HUE_EMPHASIS if space.curved else np.ones(4, np.float32)
     found = partition(bins.points, centroids, job)
     near = np.flatnonzero(found.distances > ((1 - _RADII[-1]) * _FAR / stretch.max()) ** 2)
-    positions, shares = bins.points.coordinates[:, near].T * stretch, bins.shares[near]
-    residuals = np.square(positions - (centroids * stretch).astype(np.float32)[found.labels[near]]).sum(axis=1)
-    remote = shares * ((residuals > _FAR**2) & (positions[:, 3] > 0.9 * space.alpha_weight))
+    positions, shares = bins.points.coordinates.take(near, axis=1) * stretch[:, None], bins.shares[near]
+    offsets = positions - (centroids * stretch).T.astype(np.float32).take(found.labels[near], axis=1)
+    residuals = np.einsum("ij,ij->j", offsets, offsets)
+    remote = shares * ((residuals > _FAR**2) & (positions[3] > 0.9 * space.alpha_weight))
     if remote.sum() < _SMALLEST:
         return bins.colors[:0]
     probes = np.unique(spread_picks(remote * residuals**2, _PROBES))
-    reaches = pairwise_distances(positions[probes], positions) / residuals[probes, None]
-    masses = np.array([np.einsum("pc,c->p", (reaches <= radius**2).astype(np.float32), shares) for radius in _RADII])
+    masses = np.empty((len(_RADII), len(probes)))
+    _weigh_around(np.ascontiguousarray(positions), shares, residuals, probes, masses)
     is_alone = ((masses[:-1] >= _SMALLEST) & (masses[:-1] >= _ALONE * masses[1:])).any(axis=0)
     accents, is_taken = [], np.zeros(len(near), bool)
     for number in np.flatnonzero(is_alone)[np.argsort(-masses[1, is_alone], kind="stable")]:
         if not is_taken[probes[number]]:
-            members = reaches[number] <= _RADII[1] ** 2
-            color = space.colors(np.average(positions[members], axis=0, weights=shares[members])[None] / stretch)[0]
+            reaches = np.square(positions - positions[:, probes[number], None]).sum(axis=0) / residuals[probes[number]]
+            members = reaches <= _RADII[1] ** 2
+            color = space.colors(np.average(positions[:, members], axis=1, weights=shares[members])[None] / stretch)[0]
             accents.append(color | OPAQUE * bins.opaque[near[members]].any().item())
-            is_taken |= reaches[number] <= _RADII[2] ** 2
+            is_taken |= reaches <= _RADII[2] ** 2
     return np.array(accents, np.uint32)
+
+
+@kernel
+def _weigh_around(positions: Floats, shares: Floats, residuals: Floats, probes: Integers, masses: Floats) -> None:
+    """The shares of the picture within each probe's radii, summed as whole numbers so that the loop vectorizes."""
+    xs, ys, zs, ws = positions[0], positions[1], positions[2], positions[3]
+    for number, probe in enumerate(probes):
+        x, y, z, w, scale = xs[probe], ys[probe], zs[probe], ws[probe], np.float32(1) / residuals[probe]
+        tight = core = around = np.int32(0)
+        for i in range(len(shares)):
+            reach = squared_length(xs[i] - x, ys[i] - y, zs[i] - z, ws[i] - w) * scale
+            share = np.int32(shares[i] * np.float32(2**30))
+            tight = np.int32(tight + share * (reach <= _RADII[0] * _RADII[0]))
+            core = np.int32(core + share * (reach <= _RADII[1] * _RADII[1]))
+            around = np.int32(around + share * (reach <= _RADII[2] * _RADII[2]))
+        masses[0, number], masses[1, number], masses[2, number] = tight / 2**30, core / 2**30, around / 2**30

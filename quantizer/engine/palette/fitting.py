@@ -25,14 +25,14 @@ from quantizer.engine.palette.swapping import Freedom, swap_search
 from quantizer.engine.palette.vivid import for_subject
 from quantizer.engine.palette.weighing import color_cells, special_cells
 
-_FAST_PACE = Pace(max_iter=24, tolerance=3e-4, stride=1.7)
+_FAST_PACE = Pace(max_iter=24, tolerance=1.5e-3, stride=1.7)
 _PATIENT_PACE = Pace(max_iter=100, tolerance=2e-5, stride=1.7)
 _BINS_PER_COLOR, _FEWEST_BINS = 50, 1200
 """With fewer cells than this, their edges would show in the palette."""
 _ROUGH_BINS_PER_COLOR = 8
 _COLORFUL = 4096
 """A picture that fills this many large cells needs no small ones, of which it would have too many to be quick."""
-_FAST, _RGB, _BEST = (4, 2), (8, 8), (40, 12)
+_SETTLING, _FAST, _RGB, _BEST = (0, 4), (4, 2), (8, 8), (40, 12)
 """How many swaps may fail, and the steps in which the palette settles after each."""
 _MOST_SWAPPED = 64
 """With more entries no hue is lost, and swaps change a photo too little to be worth their time."""
@@ -141,7 +141,7 @@ def _thoroughness(settings: Settings, k: int, is_plain: bool) -> tuple[int, int]
     if settings.space == "rgb":
         # Random starts stay as the textbook has them.
         return (0, 0) if settings.init != "split" and is_plain else _RGB
-    return (0, 1) if k > _MOST_SWAPPED and is_plain else _FAST
+    return _SETTLING if k > _MOST_SWAPPED and is_plain else _FAST
 
 
 def _bins(histogram: Histogram, settings: Settings, k: int) -> tuple[Bins, Bins]:

@@ -36,13 +36,14 @@ def color_cells(bins: Bins, error: float, k: int, histogram: Histogram, settings
         # Calm areas count for more here than in K-means, or skies would lose their shades and band.
         weights = weights * (np.sqrt(weights / bins.shares) * (1 - histogram.vivid) + histogram.vivid)
         weights *= total / weights.sum(dtype=np.float64)
+    points, glare = Points(bins.points.coordinates, weights), total / (_GLARING * error + 1e-12)
+    if k > max(_HUES_AT_K) or not keeps_hues(histogram, settings):
+        return cells_of(points, bins.opaque, glare=glare)
     by_hue, tolerances = hue_weights(bins, k, histogram, settings)
     hues *= np.interp(k, list(_HUES_AT_K), list(_HUES_AT_K.values())) * np.sqrt(error * total)
     by_hue *= hues * (1 + _VIVID_HUES * histogram.vivid)
-    if keeps_hues(histogram, settings):
-        by_hue += _SKIN_HUE * (1 + histogram.vivid) * weights * skin_likeness(bins.colors)
-    glare = total / (_GLARING * error + 1e-12)
-    return cells_of(Points(bins.points.coordinates, weights), bins.opaque, by_hue, tolerances, glare=glare)
+    by_hue += _SKIN_HUE * (1 + histogram.vivid) * weights * skin_likeness(bins.colors)
+    return cells_of(points, bins.opaque, by_hue, tolerances, glare=glare)
 
 
 def special_cells(bins: Bins, run: Run, accents: Packed, histogram: Histogram, settings: Settings) -> Floats:

@@ -141,7 +141,14 @@ def _lane_by_lane(name: str, kinds: tuple[Any, ...], flags: tuple[str, ...] = ()
 # scalar tail round differently, and a color's nearest entry would depend on which thread met it first.
 @_operation
 def multiply_add(context: Any, a: Any, b: Any, c: Any) -> Any:
-    return _lane_by_lane("fmuladd", (a, b, c))
+    """Rounded twice. Fused it is up to 5% quicker, but then a dither's bytes depend on the CPU."""
+    common = _common(a, b, c)
+
+    def emit(target: Any, builder: Any, *values: Any) -> Any:
+        first, second, third = (_as(target, builder, *pair, common) for pair in zip(values, (a, b, c), strict=True))
+        return builder.fadd(builder.fmul(first, second), third)
+
+    return common, emit
 
 
 @_operation

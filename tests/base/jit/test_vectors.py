@@ -42,3 +42,14 @@ def test_tables_triples_and_columns_reach_their_own_lanes():
 def test_vectors_of_different_types_do_not_mix():
     with pytest.raises(TypeError, match="different types"):
         numba.njit(lambda a, b: v.lowest(v.load(a, 0) + v.load(b, 0)))(np.zeros(16, np.float32), np.zeros(16))
+
+
+def test_multiply_add_rounds_twice_as_a_cpu_without_the_fused_instruction_does():
+    @numba.njit
+    def work(numbers, answer):
+        v.store(answer, 0, v.multiply_add(v.load(numbers, 0), v.load(numbers, 16), v.load(numbers, 32)))
+
+    numbers, answer = RANDOM.random((3, 16), np.float32), np.empty(16, np.float32)
+    numbers[2] = -numbers[0] * numbers[1]
+    work(numbers, answer)
+    assert not answer.any()

@@ -27,7 +27,7 @@ def over(pixels: Bytes, level: int) -> Bytes:
 
 
 def _hues_seen(pixels: Bytes) -> Floats:
-    """CIELAB a + ib from a distance at which dithered dots blend."""
+    """CIELAB a + ib from a distance at which dithered dots mix."""
     levels = pixels / 255
     light = np.where(levels <= 0.04045, levels / 12.92, ((levels + 0.055) / 1.055) ** 2.4)
     light = gaussian_filter(light, (2, 2, 0))[::2, ::2]

@@ -1,4 +1,4 @@
-"""Colors as amounts of light. Dots blend as their light adds up, not as their coordinates do.
+"""Colors as amounts of light. Dots mix as their light adds up, not as their coordinates do.
 
 All of this takes a curved space; see `Space.for_mixing`. A translucent color's light is that of its coordinates,
 which is the color over a plain ground.

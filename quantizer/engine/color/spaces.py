@@ -37,7 +37,7 @@ _LAB_WEIGHTS = np.array([[1, 0.08, 0], [0, 0.97, -0.27], [0, 0, 1.18]])
 """More weight on a and b buys truer hues with coarser shading. The slant favors the direction from yellow-green
 to violet, in which skin and skies turn visibly off-color. Tuned on the odd-numbered Kodak photos."""
 _HUE_PUT_OFF = 0.3
-"""The eye blends hue over more dots than lightness, so a dither weighs a and b this much less and makes up for them
+"""The eye averages hue over more dots than lightness, so a dither weighs a and b this much less and makes up for them
 later. More gives finer shading, and colored noise."""
 _ALPHA_WEIGHT = 0.5
 """Half the distance from black to white balances the errors over both."""

@@ -79,7 +79,7 @@ def _project(lanes: Floats, start: int, shares: Floats, most: float) -> None:
 
 
 @helper
-def _blend(lanes: Floats, shares: Floats, nearness: Floats, strength: float) -> None:
+def _mix_in(lanes: Floats, shares: Floats, nearness: Floats, strength: float) -> None:
     """Move the mix toward the partner by `shares`. `nearness` is 0 at the mix and a half at the partner's border."""
     for axis in range(4):
         mix, partner = lanes[_MIX + axis], lanes[_PARTNER + axis]
@@ -148,7 +148,7 @@ def _dither_rows(
                 _straighten(partner, roots, recipe)
                 # The entry that looks nearest may give the lesser part of the light.
                 _project(lanes, np.int64(_MIX), shares, 0.5 if turn else 1.0)
-                _blend(lanes, shares, shares if turn else lanes[_NEARNESS], strength)
+                _mix_in(lanes, shares, shares if turn else lanes[_NEARNESS], strength)
             for lane in range(used):
                 a, b, c = np.uint32(own[lane]), picks[0, lane], picks[1, lane]
                 share_c = lanes[_SHARES + 1, lane]

@@ -41,7 +41,12 @@ def against_imagequant(corpus: Corpus) -> None:
                 theirs = median_seconds(partial(imagequant.quantize_raw_rgba_bytes, rgba, width, height, level, k), 3)
                 ratios.append(theirs / ours)
                 row(dither, name, f"{megapixels(pixels):.0f}", k, ms(ours), ms(theirs), f"{ratios[-1]:.1f}×")
-        row(dither, "geometric mean, least", *[""] * 4, f"**{statistics.geometric_mean(ratios):.1f}×, {min(ratios):.1f}×**")
+        row(
+            dither,
+            "geometric mean, least",
+            *[""] * 4,
+            f"**{statistics.geometric_mean(ratios):.1f}×, {min(ratios):.1f}×**",
+        )
 
 
 def against_octree(corpus: Corpus) -> None:

@@ -86,62 +86,54 @@ def fit_colors(histogram: Histogram, settings: Settings, k: int, job: Job, small
     everything = np.union1d(fixed, distinct) if len(fixed) else distinct
     if len(everything) <= k and (settings.palette is None or not len(histogram.colors)):
         return Fitted(everything)
-    artwork = histogram.artwork
-    if not (artwork and artwork.is_all_inks):
-        return _fit_around(fixed, histogram, settings, k, job, smaller)
-    offered = pack(settings.palette) if settings.palette else None
-    if settings.from_image:
-        offered = np.union1d(histogram.colors, everything)
-    lacks_opaque = histogram.distinct.has_opaque and np.append(fixed, artwork.colors).max() < OPAQUE
-    room = max(k - int(lacks_opaque), len(fixed))
-    seated = np.concatenate([fixed, seat_inks(artwork, fixed, offered, room, histogram.space)])
-    return _fit_around(seated, histogram, settings, k, job, smaller)
-
-
-def _fit_around(
-    fixed: Packed, histogram: Histogram, settings: Settings, k: int, job: Job, smaller: Trace | None
-) -> Fitted:
-    histogram = histogram.made_vivid(settings.vivid)
+    fixed, histogram = _with_inks(fixed, histogram, settings, k), histogram.made_vivid(settings.vivid)
     space, (fine, bins) = histogram.space, _bins(histogram, settings, k)
     bins = for_subject(bins, histogram.vivid)
+
     runs = _k_means(bins, space.positions(fixed), settings, k, smaller, job.part(0, 0.3))
     winner = min(range(len(runs)), key=lambda trial: runs[trial].error)
     run = runs[winner]
 
-    colors = _start_of_search(run, bins, fixed, k, histogram)
-    freedom = Freedom(space, np.arange(len(colors)) >= len(fixed))
-    if (offered := offered_colors(histogram, settings)) is not None:
+    colors, offered = _start_of_search(run, bins, fixed, k, histogram), offered_colors(histogram, settings)
+    freedom = Freedom(space, np.arange(k) >= len(fixed))
+    if offered is not None:
         colors, freedom = onto_offered(colors, freedom, offered, bins)
-
     keeps_accents = settings.keep_accents and settings.space != "rgb"
     accents = find_accents(fine, run, space, job.quiet()) if keeps_accents else fixed[:0]
     special = special_cells(bins, run, accents, histogram, settings)
     cells = np.hstack([color_cells(bins, run.error, k, histogram, settings), special])
-    is_plain = offered is None and bool(bins.opaque.all()) and not len(accents)
-    is_plain &= not (histogram.is_flat_art and settings.seats_inks)
-    patience, steps = _thoroughness(settings, k, is_plain)
+    patience, steps = _thoroughness(histogram, settings, k, len(accents) > 0)
     # A grown fit is one of dozens on a curve, which has to be quick.
     patience *= smaller is None and bool(freedom.free.any())
-    trials = swap_search(UnditheredCost(cells, freedom, steps), colors, patience, job.part(0.3, 1))
-    colors = trials[-1].colors
+    *earlier, last = swap_search(UnditheredCost(cells, freedom, steps), colors, patience, job.part(0.3, 1))
 
-    if settings.palette is None:
-        colors = reseeded(colors, freedom.free, bins, histogram)
-    places = (*run.path, *(space.positions(trial.colors) for trial in trials[:-1]), space.positions(colors))
+    colors = reseeded(last.colors, freedom.free, bins, histogram) if settings.palette is None else last.colors
+
+    path = (*run.path, *(space.positions(trial.colors) for trial in earlier), space.positions(colors))
     free = colors[freedom.free & ~serves_special(colors, special, space)]
     if offered is not None and settings.palette is not None:
-        colors = np.concatenate([fixed, offered[np.isin(offered, colors[len(fixed) :])]])
-    return Fitted(colors, Trace(bins, space, tuple(each.errors for each in runs), winner, places, free))
+        colors = np.concatenate([fixed, offered[np.isin(offered, colors[len(fixed) :])]])  # In the palette's order.
+    return Fitted(colors, Trace(bins, space, tuple(each.errors for each in runs), winner, path, free))
 
 
-def _thoroughness(settings: Settings, k: int, is_plain: bool) -> tuple[int, int]:
-    """A plain fit is one of an opaque photo without accents, in colors that are free."""
+def _with_inks(fixed: Packed, histogram: Histogram, settings: Settings, k: int) -> Packed:
+    """In art that is all inks, they are fixed entries too."""
+    artwork = histogram.artwork
+    if not (artwork and artwork.is_all_inks):
+        return fixed
+    lacks_opaque = histogram.distinct.has_opaque and np.append(fixed, artwork.colors).max() < OPAQUE
+    room, offered = max(k - int(lacks_opaque), len(fixed)), offered_colors(histogram, settings)
+    return np.concatenate([fixed, seat_inks(artwork, fixed, offered, room, histogram.space)])
+
+
+def _thoroughness(histogram: Histogram, settings: Settings, k: int, has_accents: bool) -> tuple[int, int]:
+    is_bound = settings.palette is not None or settings.from_image or histogram.colors.min() < OPAQUE
     if settings.effort == "best":
         return _BEST
     if settings.space == "rgb":
         # Random starts stay as the textbook has them.
-        return (0, 0) if settings.init != "split" and is_plain else _RGB
-    return _SETTLING if k > _MOST_SWAPPED and is_plain else _FAST
+        return (0, 0) if settings.init != "split" and not is_bound else _RGB
+    return _FAST if k <= _MOST_SWAPPED or is_bound or has_accents or histogram.is_flat_art else _SETTLING
 
 
 def _bins(histogram: Histogram, settings: Settings, k: int) -> tuple[Bins, Bins]:

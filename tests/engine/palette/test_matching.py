@@ -7,6 +7,7 @@ from quantizer.base.edits import Edits, Send, Swatch
 from quantizer.base.job import Job
 from quantizer.base.settings import DITHERS, Settings
 from quantizer.engine.pipeline import Pipeline
+from quantizer.engine.shared_palette import SharedPalette
 from quantizer.files.palettes.built_in import BUILT_IN_PALETTES
 from tests.drawn import Drawn, logo
 from tests.pictures import case, distinct, light, shown, texture
@@ -70,6 +71,19 @@ def test_what_stands_still_in_an_animation_keeps_its_entry():
     assert len(np.unique(indices[0])) == 4
 
 
+def test_a_shared_palette_is_fitted_once_for_all_pictures():
+    settings, pictures = Settings(palette=BRAND, match="fitted"), (DIM[None], DIM[None, :60] // 2 + 20)
+    shared = SharedPalette(settings, 2)
+    for frames in pictures:
+        shared.add(*shared.look_at(frames, Job()))
+    table = shared.table(Job())
+    whole, part = (
+        Pipeline(frames).run(settings, Job(), table).indices for frames in (DIM[None], DIM[None, :40].copy())
+    )
+    assert np.array_equal(whole[:, :40], part)
+    assert len(np.unique(whole)) == 4
+
+
 def nested(inks):
     def draw(pen):
         for ink in range(1, len(inks)):
@@ -82,7 +96,7 @@ def inks_shown(drawn, result):
     return np.array([shown(result)[0][cover == 1][0] for cover in drawn.cover])
 
 
-@pytest.mark.parametrize("damage", ["none", "lanczos"])
+@pytest.mark.parametrize("damage", ["none", "jpeg"])
 @pytest.mark.parametrize("palette", [BRAND, GAME_BOY])
 def test_inks_that_touch_get_different_entries_in_their_order_of_lightness(palette, damage):
     drawn = nested([(250, 250, 250), (200, 225, 250), (255, 245, 200), (40, 60, 50), (90, 60, 110)])

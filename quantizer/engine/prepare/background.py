@@ -10,7 +10,7 @@ from quantizer.base.colors import CLEAR, Color
 from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
 from quantizer.engine.color.packing import as_colors
-from quantizer.engine.prepare.areas import Inked, Regions, border, bounds, premultiplied, rim_of, straight
+from quantizer.engine.prepare.areas import Inked, Regions, border, bounds, grown, premultiplied, rim_of, straight
 from quantizer.engine.prepare.cropping import Crop, cropped, with_margin
 
 InkFinder = Callable[[Bytes, Job], Inked | None]
@@ -23,6 +23,8 @@ _LEAST_TOLERANCE, _SPREADS = 8, 3
 """Levels, and multiples of the border's own spread, by which a pixel of the background may differ from it."""
 _FAINT, _SPECK = 64, 64
 """Levels and pixels. A patch in the background that is this faint and this small is a JPEG's ringing, or dust."""
+_RINGING, _RINGING_REACH, _STRONG = 24, 6, 100
+"""A JPEG's background is up to this many levels off, within this many pixels of a color that differs by this many."""
 _TRIED = 64
 """Pixels of the border, whose colors are the candidates."""
 
@@ -94,6 +96,10 @@ def _area(pixels: Bytes, background: Background, inked: Inked | None) -> Flags:
     """By inks where there are any, since a JPEG's ringing is as far from the background as a pale ink is."""
     if not inked:
         near, faint = background.near(pixels), Background(background.color, _FAINT).near(pixels)
+        beside_strong = ~Background(background.color, _STRONG).near(pixels)
+        for _ in range(_RINGING_REACH):
+            beside_strong = grown(beside_strong)
+        near |= beside_strong & Background(background.color, _RINGING).near(pixels)
         regions = Regions(near)
         return near | regions.mask(np.flatnonzero((regions.sizes() <= _SPECK) & (regions.sizes(~faint) == 0)))
     is_background = background.near(inked.colors[None])[0]

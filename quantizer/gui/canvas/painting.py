@@ -16,7 +16,8 @@ from quantizer.gui.kit.worker import Worker
 _RULED_PIXEL = 10
 """A pixel at least this wide on the screen is ruled off from the next."""
 _RULE = QColor(128, 128, 128, 80)
-_RULED_CELL, _CELL_RULE = 3, QColor(255, 0, 200, 120)
+_RULED_CELL, _CELL_RULE = 14, QColor(255, 0, 200, 150)
+"""The lines of a grid have their full color between cells of this many screen pixels."""
 _FEW_STEPS = 5000
 """Shapes of no more lines and curves than this are drawn between two frames of a drag."""
 
@@ -62,12 +63,12 @@ def _rule_pixels(painter: QPainter, target: QRectF, columns: int, rows: int) -> 
 
 
 def rule_cells(painter: QPainter, picture: QRectF, pane: QRectF, across: Floats, down: Floats) -> None:
-    """Not where the lines would be so close as to hide the art."""
-    if picture.width() < _RULED_CELL * len(across):
-        return
+    """The lines fade as they come closer, or they would tint the art."""
+    color = QColor(_CELL_RULE)
+    color.setAlphaF(color.alphaF() * min(picture.width() / (len(across) + 1) / _RULED_CELL, 1) ** 1.5)
     seen = picture & pane
     xs, ys = (picture.left() + across * picture.width()).tolist(), (picture.top() + down * picture.height()).tolist()
-    painter.setPen(QPen(_CELL_RULE, 0))
+    painter.setPen(QPen(color, 0))
     painter.drawLines([QLineF(x, seen.top(), x, seen.bottom()) for x in xs if seen.left() <= x <= seen.right()])
     painter.drawLines([QLineF(seen.left(), y, seen.right(), y) for y in ys if seen.top() <= y <= seen.bottom()])
 

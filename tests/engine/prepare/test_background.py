@@ -1,7 +1,10 @@
 """Removing the background, and cropping."""
 
+import io
+
 import numpy as np
 import pytest
+from PIL import Image
 from scipy.ndimage import binary_erosion, label
 
 from quantizer.base.errors import SettingsError
@@ -68,6 +71,14 @@ def test_a_photo_on_white_is_unmixed_too():
     assert (over(cleared, 0) - photo * cover[..., None]).max() < 45
 
 
+def test_a_jpeg_of_a_photo_on_white_keeps_no_ringing():
+    cover = face().cover[1]
+    pixels = np.rint(texture(140, 200, (70, 60, 50), 25) * cover[..., None] + 255 * (1 - cover[..., None]))
+    Image.fromarray(pixels.astype(np.uint8)).save(saved := io.BytesIO(), "JPEG", quality=75)
+    cleared = source(np.asarray(Image.open(saved)), background="remove-all")
+    assert (over(cleared, 0)[cover == 0].mean(axis=-1) > 100).sum() < 0.02 * ((cover > 0) & (cover < 1)).sum()
+
+
 def test_a_picture_without_a_plain_background_says_so_and_a_clear_one_stays():
     with pytest.raises(SettingsError, match="no plain background"):
         run(texture(60, 80), background="remove")
@@ -132,3 +143,16 @@ def test_a_crop_keeps_the_pictures_background_unless_it_lies_on_another():
     assert (through_the_head[0, 0, 3], tuple(through_the_head[90, 40])) == (0, (*NAVY, 255))
     on_a_desktop = np.pad(pixels, ((30, 30), (30, 30), (0, 0)), constant_values=90)
     assert not source(on_a_desktop, crop=(36, 36, 188, 128), background="remove")[:5, :, 3].any()
+
+
+@pytest.mark.parametrize("damage", ["none", "jpeg"])
+def test_ringing_is_not_kept_as_a_pale_ink_and_a_pale_dot_is(damage):
+    def draw(pen):
+        pen.ellipse((240, 120, 840, 720), 1)
+        pen.ellipse((390, 270, 690, 570), 2)
+        pen.rectangle((1020, 360, 1049, 389), 2)
+
+    drawn = Drawn.of([WHITE, (70, 150, 20), (255, 243, 215)], draw)
+    alphas = source(drawn.pixels(damage), background="remove")[..., 3]
+    assert not (alphas > 128)[binary_erosion(drawn.cover[0] == 1)].any()
+    assert damage == "jpeg" or (alphas[60:65, 170:175] == 255).all()

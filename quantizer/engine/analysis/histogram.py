@@ -23,9 +23,9 @@ _FLAT_ART = 0.15
 """The share of flat fills that photos seldom reach."""
 _SMALLEST_FILL = 0.0002
 """The share of the picture below which a flat patch is taken for chance."""
-_VIVID_CHROMA = 1.2
+_VIVID_CHROMA = 1.3
 """At full strength, Vivid counts a change of hue this much more. More leaves too few tones."""
-_CENTRAL = 0.6
+_CENTRAL = 0.8
 """At full strength, Vivid gives this much of the weight by nearness to the middle. More starves the background."""
 _CELL_MASKS = (0xF0F0F0F0, 0xF8F8F8F8, 0xFCFCFCFC, 0xFEFEFEFE, 0xFFFFFFFF)
 """Cells of 4 to 8 bits a channel."""

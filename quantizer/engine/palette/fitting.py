@@ -32,8 +32,10 @@ _BINS_PER_COLOR, _FEWEST_BINS = 50, 1200
 _ROUGH_BINS_PER_COLOR = 8
 _COLORFUL = 4096
 """A picture that fills this many large cells needs no small ones, of which it would have too many to be quick."""
-_SETTLING, _FAST, _RGB, _BEST = (0, 4), (4, 2), (8, 8), (40, 12)
+_SETTLING, _FAST, _VIVID, _RGB, _BEST = (0, 4), (4, 2), (10, 3), (8, 8), (40, 12)
 """How many swaps may fail, and the steps in which the palette settles after each."""
+_FEW = 16
+"""In a poster of up to this many colors, one that is misplaced shows."""
 _MOST_SWAPPED = 64
 """With more entries no hue is lost, and swaps change a photo too little to be worth their time."""
 _MOSTLY_OPAQUE = 0.25
@@ -133,6 +135,8 @@ def _thoroughness(histogram: Histogram, settings: Settings, k: int, has_accents:
     if settings.space == "rgb":
         # Random starts stay as the textbook has them.
         return (0, 0) if settings.init != "split" and not is_bound else _RGB
+    if histogram.vivid and k <= _FEW:
+        return _VIVID
     return _FAST if k <= _MOST_SWAPPED or is_bound or has_accents or histogram.is_flat_art else _SETTLING
 
 

@@ -30,11 +30,18 @@ _CHROMA_WEIGHTS, _KNEES, _SQUEEZES = (1.0, 1.2, 1.5), (0.06, 0.06, 0.08), (0.5, 
 since a palette's colors are more vivid than a photo's."""
 _SPREADS = (1, 1, 0.55)
 """And how far the tones are spread. A rich palette would turn garish."""
+_COLORFUL, _STRAYS = 0.06, 8
+"""Colors with more chroma should not turn gray. They get up to this many anchors of their own."""
+_RELATED, _RELATED_TONE = 1.6, 0.25
+"""The squared chord between two hues, plus the squared difference in this unit of tone. The limit is about 80°."""
+_LOUDER = 2.0
+"""An entry with more than this many times a color's chroma is no relative: a pale tint would turn neon."""
 _PALEST = 0.3
 _GRAY_STEP = 0.2
 """Grays that are this far apart in tone are distinct."""
-_MOST_NUDGED, _NUDGES = 16, np.array([0, -0.1, 0.1, -0.2, 0.2, -0.35, 0.35, -0.5, 0.5])
+_MOST_NUDGED, _NUDGES = 8, np.array([0, -0.1, 0.1, -0.2, 0.2, -0.35, 0.35, -0.5, 0.5])
 """Parts of the usual step in tone between anchors."""
+_CALM_PIXELS = 300
 _CALM_BORDER, _SPRING = 0.25, 0.012
 """Calm pixels within this part of a step from a border show a false contour. Their share weighs against the nudges."""
 
@@ -63,12 +70,18 @@ def photo_anchors(entries: Packed, histogram: Histogram, strength: float, dither
     knee *= np.interp(goals[:, 0], (-0.5, 0.1), (0.25, 1))
     goals[:, 1:3] *= np.where(is_gray, 0, np.minimum(knee / chromas, 1) ** (1 - squeeze))[:, None]
     places, owners = own + strength * (goals - own), np.arange(len(own))
-    follows = owners
+    follows = owners  # For each anchor: the entry that it stands for, and the one with which it is nudged.
     if grays >= _GRAYS[1] and not dithers:
         # A gray anchor at the tone of each color keeps the picture's grays from it. A dither evens out by itself.
         colors, neutrals = np.flatnonzero(~is_gray), np.flatnonzero(is_gray)
         owners = np.append(owners, neutrals[np.abs(places[colors, 0, None] - places[neutrals, 0]).argmin(axis=1)])
         places, follows = np.vstack([places, places[colors] * (1, 0, 0, 1)]), np.append(follows, colors)
+        strays, relatives = _hues_between(places, chromas[owners], pixels.T, histogram.shares)
+        places, owners, follows = (
+            np.vstack([places, strays]),
+            np.append(owners, relatives),
+            np.append(follows, relatives),
+        )
     if len(own) <= _MOST_NUDGED and not dithers:
         stretch = np.array([1, weight, weight, 1])
         places[:, 0] += _nudges(places * stretch, owners, follows, pixels.T * stretch, histogram)[follows]
@@ -87,12 +100,25 @@ def _spread(own: Floats, tones: Floats, shares: Floats, end: float) -> Floats:
     return np.interp(end + along * (1 - 2 * end), running / running[-1], np.linspace(-0.5, 0.5, _TONES + 1))
 
 
+def _hues_between(places: Floats, chromas: Floats, pixels: Floats, shares: Floats) -> tuple[Floats, Integers]:
+    """Anchors for the hues that lie between the palette's and would turn gray, and the related entry for each."""
+    is_gray = chromas < NEUTRAL
+    is_stray = np.square(pixels[:, 1:3]).sum(axis=1) > _COLORFUL**2
+    is_stray &= is_gray[pairwise_distances(pixels, places).argmin(axis=1)]
+    if not is_stray.any():
+        return places[:0], np.zeros(0, np.intp)
+    strays = split_clusters(Points(np.ascontiguousarray(pixels[is_stray].T), shares[is_stray]), _STRAYS)
+    had, has = (each[:, 1:3] / (np.hypot(each[:, 1], each[:, 2])[:, None] + 1e-9) for each in (strays, places))
+    costs = pairwise_distances(had, has) + np.square((strays[:, 0, None] - places[:, 0]) / _RELATED_TONE)
+    costs[is_gray | (chromas > _LOUDER * np.hypot(strays[:, 1], strays[:, 2])[:, None])] = np.inf
+    is_related = costs.min(axis=1) < _RELATED
+    return strays[is_related], costs.argmin(axis=1)[is_related]
+
+
 def _nudges(places: Floats, owners: Integers, follows: Integers, pixels: Floats, histogram: Histogram) -> Floats:
-    """For each entry, a change of tone that takes its borders out of calm areas. An anchor moves with the entry
-    that it follows, and stands for its owner.
-    """
+    """For each entry, a change of tone that takes its borders out of calm areas."""
     calm = histogram.shares * np.minimum(histogram.weights / histogram.shares, 1) ** 4
-    pixels, count = pixels[spread_picks(calm, 500)].astype(np.float32), owners.max() + 1
+    pixels, count = pixels[spread_picks(calm, _CALM_PIXELS)].astype(np.float32), owners.max() + 1
     across = pairwise_distances(places[:, 1:].astype(np.float32), pixels[:, 1:])
     nudges, ranks = np.zeros(count), np.sign(places[:count, 0, None] - places[:count, 0])
     step = np.ptp(places[:, 0]) / min(count - 1, 4) + 1e-6

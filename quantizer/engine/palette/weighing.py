@@ -15,12 +15,12 @@ from quantizer.engine.palette.vivid import skin_likeness
 
 _GLARING = 16
 """Times the picture's mean error. A color that is so far off counts double: one bad patch spoils a picture."""
-_HUES_AT_K = {4: 0.004, 8: 0.008, 16: 0.007, 32: 0.005, 64: 0.0015}
+_HUES_AT_K = {4: 0.004, 8: 0.008, 16: 0.004, 32: 0.005, 64: 0.0015}
 """The hues' weights, times the root of the error. More keeps fainter hues, with coarser shading."""
-_VIVID_HUES = 6.0
-"""Vivid at full strength adds this many times as much."""
-_SKIN_HUE = 2.0
-"""A change in the hue of skin counts this many times more: a gray or a red face is seen at once."""
+_VIVID_HUES, _VIVID_STRICTNESS = 3.0, 0.7
+"""Vivid at full strength adds this many times as much, and takes this part off the change that is tolerated."""
+_SKIN_HUE, _VIVID_SKIN_HUE = 1.5, 8.0
+"""A change in the hue of skin counts this many times more, and Vivid adds the second: a gray face is seen at once."""
 _FILL = 5.0
 """A fill that is not exact costs as much as this many times its area at the picture's mean error."""
 _FLAT_ART_FILL = 15.0
@@ -42,7 +42,8 @@ def color_cells(bins: Bins, error: float, k: int, histogram: Histogram, settings
     by_hue, tolerances = hue_weights(bins, k, histogram, settings)
     hues *= np.interp(k, list(_HUES_AT_K), list(_HUES_AT_K.values())) * np.sqrt(error * total)
     by_hue *= hues * (1 + _VIVID_HUES * histogram.vivid)
-    by_hue += _SKIN_HUE * (1 + histogram.vivid) * weights * skin_likeness(bins.colors)
+    by_hue += (_SKIN_HUE + _VIVID_SKIN_HUE * histogram.vivid) * weights * skin_likeness(bins.colors)
+    tolerances *= 1 - _VIVID_STRICTNESS * histogram.vivid
     return cells_of(points, bins.opaque, by_hue, tolerances, glare=glare)
 
 

@@ -13,7 +13,8 @@ _STEEPEST = 4.0
 """The slope of the tone curve at a slider's end: at black for brightness, and at mid-gray for contrast."""
 _LUMA = (0.2126, 0.7152, 0.0722)
 """Rec. 709's weights, for the gray that saturation turns about."""
-_BITS = 16
+_FIELD, _FRACTION = 21, 11
+"""Bits for each result, and those of them that are below the point."""
 
 
 def adjusted(frames: Bytes, settings: Settings, job: Job) -> Bytes:
@@ -22,14 +23,15 @@ def adjusted(frames: Bytes, settings: Settings, job: Job) -> Bytes:
         return frames
     channels, changed = frames.shape[-1], np.empty(frames.shape, np.uint8)
     source, target = read_only(frames).reshape(-1), changed.reshape(-1)
-    tones = _tone_curve(settings.brightness, settings.contrast) * float(1 << _BITS)
-    # A level is its own part plus the gray's, in whole numbers. It is raised by 256, so as to be a place in `clipped`.
-    own = np.rint(tones * (1 + settings.saturation) + 256.5 * (1 << _BITS)).astype(np.int64)
-    grays = np.rint(np.outer(_LUMA, tones * -settings.saturation)).astype(np.int64)
-    clipped = np.arange(-256, 512).clip(0, 255).astype(np.uint8)
+    mixing = (1 + settings.saturation) * np.eye(3) - settings.saturation * np.array(_LUMA)[:, None]
+    levels = mixing[:, None] * _tone_curve(settings.brightness, settings.contrast)[:, None]
+    levels[0] += 256.5  # So that a sum is a place in `clipped`, and is rounded.
+    # What each level of each channel adds to all three results, side by side in one whole number.
+    parts = (np.rint(levels * (1 << _FRACTION)).astype(np.int64) << _FIELD * np.arange(3)).sum(axis=2)
+    clipped = np.arange(-256, 768).clip(0, 255).astype(np.uint8)
 
     def work(span: tuple[int, int]) -> None:
-        _adjust(source[slice(*span)], channels, own, grays, clipped, target[slice(*span)])
+        _adjust(source[slice(*span)], channels, parts, clipped, target[slice(*span)])
 
     map_chunks(work, spans(len(source), channels * _CHUNK), job)
     return changed
@@ -49,13 +51,15 @@ def _bent(values: Floats, slope: float) -> Floats:
 
 
 @kernel
-def _adjust(source: Bytes, channels: int, own: Integers, grays: Integers, clipped: Bytes, target: Bytes) -> None:
-    for i in range(len(source) // channels):
-        at = np.uint64(channels * i)
-        red, green, blue = source[at], source[at + np.uint64(1)], source[at + np.uint64(2)]
-        gray = grays[0, red] + grays[1, green] + grays[2, blue]
-        target[at] = clipped[np.uint64(own[red] + gray >> _BITS)]
-        target[at + np.uint64(1)] = clipped[np.uint64(own[green] + gray >> _BITS)]
-        target[at + np.uint64(2)] = clipped[np.uint64(own[blue] + gray >> _BITS)]
-        if channels == 4:
-            target[at + np.uint64(3)] = source[at + np.uint64(3)]
+def _adjust(source: Bytes, channels: int, parts: Integers, clipped: Bytes, target: Bytes) -> None:
+    # Unsigned places spare the test for negative ones, which would double the time.
+    reds, greens, blues, one, two = parts[0], parts[1], parts[2], np.uint64(1), np.uint64(2)
+    at = np.uint64(0)
+    for _ in range(len(source) // channels):
+        sums = reds[source[at]] + greens[source[at + one]] + blues[source[at + two]]
+        target[at] = clipped[np.uint64(sums >> _FRACTION & 1023)]
+        target[at + one] = clipped[np.uint64(sums >> _FIELD + _FRACTION & 1023)]
+        target[at + two] = clipped[np.uint64(sums >> 2 * _FIELD + _FRACTION)]
+        at += np.uint64(channels)
+    for i in range(len(source) // 4 if channels == 4 else 0):
+        target[4 * i + 3] = source[4 * i + 3]

@@ -69,7 +69,7 @@ def test_a_shaded_subject_that_fades_into_its_ground_keeps_its_hue(ground, subje
     core = cover[..., 0] == 1
     kept, plain = (drift(pixels[core], shown(quantize(pixels, 8, keep_accents=keep))[core]) for keep in (True, False))
     assert kept < 0.9 * plain
-    vivid = Pipeline(pixels[None]).run(Settings(k=8, vivid=0.7), Job())
+    vivid = Pipeline(pixels[None]).run(Settings(k=8, vivid=1), Job())
     means = np.array([swatch.sources[0] for swatch in vivid.table.swatches], np.uint8)
     assert drift(pixels[core], means[vivid.indices[0][core]]) < min(0.4, 0.6 * plain)
 

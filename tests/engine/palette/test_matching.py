@@ -48,6 +48,13 @@ def test_grays_stay_neutral_and_a_dull_hue_takes_a_related_one(palette):
     assert (result[:30, :, 2] > result[:30, :, 0] + 20).mean() > 0.9
 
 
+def test_a_hue_between_the_palettes_takes_a_related_one_before_a_gray():
+    pixels = texture(150, 150, (200, 130, 100), spread=40)
+    pixels[:70] = texture(70, 150, (30, 93, 105), spread=3)
+    red, _, blue, _ = shown(run(pixels, PICO))[0, :70].astype(int).T
+    assert (blue > red + 40).mean() > 0.95
+
+
 def test_a_palette_that_covers_the_picture_gives_the_nearest_colors():
     threads, pixels = np.random.default_rng(0).integers(0, 256, (400, 3)).tolist(), texture(100, 100)
     for options in ({"palette": threads[:256]}, {"palette": threads, "k": 20}):

@@ -1,20 +1,23 @@
-"""Brightness, contrast and saturation, before the reduction. Alpha is left alone."""
+"""Brightness, contrast and saturation, before the reduction. Alpha is left alone.
+
+The tone curves clip nothing: black and white stay, unless less contrast draws them toward gray.
+"""
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats, Integers, read_only
-from quantizer.base.jit import kernel
+from quantizer.base.arrays import Bytes, Packed, read_only
+from quantizer.base.jit import inlined, kernel
+from quantizer.base.jit.vectors import WIDTH, Vector, converted, larger, load, magnitude, smaller, store
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.base.settings import Settings
+from quantizer.engine.color.packing import OPAQUE, pack_run
 
-_CHUNK = 1 << 17
+_CHUNK, _RUN = 1 << 17, 1024
 _STEEPEST = 4.0
 """The slope of the tone curve at a slider's end: at black for brightness, and at mid-gray for contrast."""
 _LUMA = (0.2126, 0.7152, 0.0722)
 """Rec. 709's weights, for the gray that saturation turns about."""
-_FIELD, _FRACTION = 21, 11
-"""Bits for each result, and those of them that are below the point."""
 
 
 def adjusted(frames: Bytes, settings: Settings, job: Job) -> Bytes:
@@ -23,43 +26,50 @@ def adjusted(frames: Bytes, settings: Settings, job: Job) -> Bytes:
         return frames
     channels, changed = frames.shape[-1], np.empty(frames.shape, np.uint8)
     source, target = read_only(frames).reshape(-1), changed.reshape(-1)
-    mixing = (1 + settings.saturation) * np.eye(3) - settings.saturation * np.array(_LUMA)[:, None]
-    levels = mixing[:, None] * _tone_curve(settings.brightness, settings.contrast)[:, None]
-    levels[0] += 256.5  # So that a sum is a place in `clipped`, and is rounded.
-    # What each level of each channel adds to all three results, side by side in one whole number.
-    parts = (np.rint(levels * (1 << _FRACTION)).astype(np.int64) << _FIELD * np.arange(3)).sum(axis=2)
-    clipped = np.arange(-256, 768).clip(0, 255).astype(np.uint8)
+    sliders = _STEEPEST**settings.brightness, _STEEPEST**settings.contrast, 1 + settings.saturation
 
     def work(span: tuple[int, int]) -> None:
-        _adjust(source[slice(*span)], channels, parts, clipped, target[slice(*span)])
+        _adjust(source[slice(*span)], channels, *sliders, np.zeros(_RUN, np.uint32), target[slice(*span)])
 
     map_chunks(work, spans(len(source), channels * _CHUNK), job)
     return changed
 
 
-def _tone_curve(brightness: float, contrast: float) -> Bytes:
-    """Nothing is clipped: black and white stay, unless less contrast draws them toward gray."""
-    tones = 2 * _bent(np.arange(256) / 255, _STEEPEST**brightness) - 1
-    slope = _STEEPEST**contrast
-    tones = np.sign(tones) * _bent(np.abs(tones), slope) if contrast > 0 else tones * slope
-    return np.rint(127.5 * (tones + 1)).astype(np.uint8)
+@inlined
+def _toned(colors: Vector, lift: float, slope: float) -> Vector:
+    """The lowest byte, through both curves, as levels from mid-gray.
+
+    Each curve is x·s / (1 + (s - 1)·x), which starts at slope s and ends at 1. Together they need one division.
+    """
+    levels = converted(colors & 255, np.float32)
+    below = levels * (lift - 1) + 255
+    above = levels * (2 * lift) - below
+    return above * (127.5 * slope) / (below + magnitude(above) * max(slope - 1, 0))
 
 
-def _bent(values: Floats, slope: float) -> Floats:
-    """A curve from (0, 0) to (1, 1) that starts at this slope."""
-    return values * slope / (1 + (slope - 1) * values)
+@inlined
+def _level(tone: Vector, gray: Vector, gain: float) -> Vector:
+    return converted(smaller(larger((tone - gray) * gain + gray + 128, 0), 255), np.uint32)
 
 
 @kernel
-def _adjust(source: Bytes, channels: int, parts: Integers, clipped: Bytes, target: Bytes) -> None:
-    # Unsigned places spare the test for negative ones, which would double the time.
-    reds, greens, blues, one, two = parts[0], parts[1], parts[2], np.uint64(1), np.uint64(2)
-    at = np.uint64(0)
-    for _ in range(len(source) // channels):
-        sums = reds[source[at]] + greens[source[at + one]] + blues[source[at + two]]
-        target[at] = clipped[np.uint64(sums >> _FRACTION & 1023)]
-        target[at + one] = clipped[np.uint64(sums >> _FIELD + _FRACTION & 1023)]
-        target[at + two] = clipped[np.uint64(sums >> 2 * _FIELD + _FRACTION)]
-        at += np.uint64(channels)
-    for i in range(len(source) // 4 if channels == 4 else 0):
-        target[4 * i + 3] = source[4 * i + 3]
+def _adjust(source: Bytes, channels: int, lift: float, slope: float, gain: float, run: Packed, target: Bytes) -> None:
+    for first in range(0, len(source) // channels, _RUN):
+        count, levels = min(_RUN, len(source) // channels - first), target[first * channels :]
+        pack_run(source, channels, first, count, run)
+        for at in range(0, count, WIDTH):
+            colors = load(run, at)
+            red, green, blue = (
+                _toned(colors, lift, slope),
+                _toned(colors >> 8, lift, slope),
+                _toned(colors >> 16, lift, slope),
+            )
+            # From green, so that a gray's is exactly itself.
+            gray = green + (red - green) * _LUMA[0] + (blue - green) * _LUMA[2]
+            mixed = _level(red, gray, gain) | _level(green, gray, gain) << 8 | _level(blue, gray, gain) << 16
+            store(run, at, mixed | colors & OPAQUE)
+        for i in range(count if channels == 3 else 0):
+            levels[3 * i], levels[3 * i + 1], levels[3 * i + 2] = run[i], run[i] >> 8, run[i] >> 16
+        for i in range(count if channels == 4 else 0):
+            for number in range(4):
+                levels[4 * i + number] = run[i] >> 8 * number

@@ -79,8 +79,8 @@ class Analysis:
         return probes.drift <= _MOST_DRIFT + ringing or probes.exact >= _LEAST_EXACT
 
     def found(self, job: Job, everywhere: bool = True) -> FoundInks:
-        literal = self.distinct.colors if self._is_literal else None
-        self._found = self._found or find_inks(self.frames, self._probes, self._mask, literal, job)
+        few = self.distinct.colors if len(self.distinct.colors) <= MAX_COLORS else None
+        self._found = self._found or find_inks(self.frames, self._probes, self._mask, few, self._is_literal, job)
         # Unless all is to be drawn in inks, only a scan has its light evened. Elsewhere that is a gradient, and stays.
         is_scan = self._found.noise.grain > 0 and self._found.count > 1
         return self._found if everywhere or is_scan else self._found.unlit or self._found

@@ -1,8 +1,8 @@
 """Specks and slivers that the artist did not draw.
 
-An island of one ink stays if it explains its pixels better than its neighbors would, by more than a price on its
-outline. The dot of an i pays that with ease. Grain cannot, and neither can a sliver along an edge, which a mix of the
-two inks beside it explains as well.
+An island of one ink stays if it explains its pixels better than its neighbors would, by more than a price that grows
+with the wear and with its outline. The dot of an i pays that with ease. Grain cannot, and neither can a sliver along
+an edge, which a mix of the two inks beside it explains as well.
 """
 
 import numpy as np
@@ -19,8 +19,8 @@ UNSEEN, LARGE = 0, 2
 _FLOODED = 1
 _LARGEST = 150
 """Pixels, times the square of the reach."""
-_ANY_ISLAND = 8
-"""What it costs to be there at all, as a length of outline."""
+_LONG_OUTLINE = 60
+"""Pixels of outline that double an island's price."""
 _CHUNK = 1 << 21
 
 
@@ -96,7 +96,7 @@ def _remove(
         thinness = np.float32(min(0.4 * inks.sight.reach * outline / count, 1))
         kept = min(distance(mean, mine), _residual(mean, mine, one, thinness), _residual(mean, mine, other, thinness))
         lost = min(_residual(mean, one, other, thinness), _residual(mean, other, one, thinness))
-        if first != own and count * (lost**2 - kept**2) < price * (outline + _ANY_ISLAND):
+        if first != own and count * (lost**2 - kept**2) < price * (1 + outline / _LONG_OUTLINE):
             for at in island[:count]:
                 color = pixel_at(data, channels, at)
                 heir = second if between(mix_of(color) if thinness == 1 else mean, one, other)[0] > 0.5 else first
@@ -105,7 +105,7 @@ def _remove(
 
 def remove_crumbs(frame: Bytes, labels: Bytes, inks: Inks, wear: float, job: Job) -> None:
     """In place. `wear` is how many levels the picture's pixels usually lie from their inks."""
-    largest, price = _LARGEST * inks.sight.reach**2, ((4 + inks.tolerance + 2 * wear) * inks.sight.reach / 2) ** 2
+    largest, price = _LARGEST * inks.sight.reach**2, 3 * ((4 + inks.tolerance + wear) * inks.sight.reach) ** 2
     picture = read_only(frame).reshape(-1), frame.shape[2], frame.shape[1], labels.reshape(-1)
     scratch = np.empty(largest + 8, np.int64), np.zeros(len(inks.colors), np.float32)
     # Specks go first, and may add up to an island that stays. Splitting a sliver may leave new ones.

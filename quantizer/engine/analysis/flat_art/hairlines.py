@@ -1,4 +1,4 @@
-"""Lines about a pixel wide, which rounding each pixel to its nearer ink would break or double."""
+"""Thin and faint lines, which rounding each pixel to its nearer ink would break or double."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from quantizer.engine.analysis.flat_art.mixing import Mix, dot, minus, mix_of
 
 _WIDEST_LINE = 1.3
 """Pixels. A line up to this wide gets one pixel, not two."""
-_FAINTEST_LINE, _FAINTEST_STROKE = 0.4, 0.2
+_FAINTEST_LINE, _FAINTEST_STROKE = 0.4, 0.16
 """A line keeps its middle pixel if its whole width has this share of the ink; less if it is known to be a stroke."""
 
 
@@ -52,3 +52,21 @@ def changes_sides(pixels: Packed, at: int, width: int, own: Mix, other: Mix, sha
             if not (is_middle and 0 < across < thickness):
                 return True
     return False
+
+
+@helper
+def is_faint_stroke(pixels: Packed, at: int, width: int, reach: int, ground: Mix, line: Mix, share: float) -> bool:
+    """Whether this is the core of a stroke that is wider than a hairline, and too pale to reach half of its ink."""
+    if share < _FAINTEST_STROKE:
+        return False
+    is_ridge = False
+    for offset in (1, width):
+        before, after = _share_at(pixels, at - offset, ground, line), _share_at(pixels, at + offset, ground, line)
+        near, far = reach * offset, 2 * reach * offset
+        sides = min(_share_at(pixels, at - near, ground, line), _share_at(pixels, at - far, ground, line))
+        sides = max(sides, min(_share_at(pixels, at + near, ground, line), _share_at(pixels, at + far, ground, line)))
+        is_core = max(before, after) < 1.35 * share and min(before, after) > 0.3 * share
+        is_ridge |= is_core and sides < 0.5 * share
+        if max(before, after) > 0.5 + share:
+            return False
+    return is_ridge

@@ -46,8 +46,9 @@ class FoundInks:
     """If the light was evened: what was found without that."""
 
 
-def find_inks(frames: Bytes, probes: Probes, mask: Mask | None, literal: Packed | None, job: Job) -> FoundInks:
-    """`literal` are the colors of pixel art, which are its inks."""
+def find_inks(frames: Bytes, probes: Probes, mask: Mask | None, few: Packed | None, is_literal: bool, job: Job) -> FoundInks:
+    """`few` are all the colors of a picture that has few. If it `is_literal`, as pixel art is, they are its inks."""
+    literal = few if is_literal else None
     overview = overview_of(frames)
     if mask:
         overview = replace(overview, areas=overview.areas * overview.emphasis(mask))
@@ -70,7 +71,7 @@ def find_inks(frames: Bytes, probes: Probes, mask: Mask | None, literal: Packed 
     if literal is None and (lighting := find_lighting(probes)):
         lit_cost, lit = search(overview.evenly_lit(lighting), replace(noise, lighting=lighting))
         best = replace(lit, unlit=best) if lit_cost < cost else best
-    if noise.is_dither:
+    if noise.is_dither and few is not None:
         # Dense hatching measures the same, and has fewer inks as it is.
         best = min(best, search(overview, Noise())[1], key=lambda each: each.count)
     return best

@@ -29,6 +29,7 @@ _EXACT_WEIGHT = 0.35
 """Enough to pay for a close ink, and too little to put it before a distinct one."""
 _SMALLEST_FILL = 4
 """Pixels of an exact color, far from every ink, that pay for one."""
+SH = [1, 0.8]
 _MOST_PEAKS = 160
 
 
@@ -93,12 +94,14 @@ class Objective:
                 noisy[0] ** 4 * self.calm * self._by_root(noisy[1]),
             )
         ]
+        # Where colors do not gather, a darker one is likely only a shade.
+        np.minimum(samples.rows[13], SH[0] + (1 - SH[0]) * np.minimum(noisy[0] / SH[1], 1) ** 2, out=samples.rows[13])
         heights = lengths(samples.mixes - samples.grounds)
         # A stroke with no plateau is nearest to its ink where it is strongest.
         self._votes = (areas * (self.calm + 0.02 * (heights / (heights.max() + 1)) ** 4)).astype(np.float32)
         self._level_areas = areas * self.calm / (1 + (heights / 16) ** 4)
         # The background has a small say, for a picture that is all thin strokes.
-        self._plateaus = self._level_areas * (subject / areas + 0.02 * self._total / areas.sum()) + 1e-9
+        self._plateaus = self._level_areas * (subject / areas + 0.05 * self._total / areas.sum()) + 1e-9
         self._fills = np.where(samples.is_flat, self._colors, -1)
         self.seeds = np.unique(np.where(self.exactness > 0.3, -1 - self._colors, cells), return_inverse=True)[1]
         """Groups of samples, each of which suggests an ink."""

@@ -17,7 +17,7 @@ from quantizer.engine.analysis.flat_art.objective import PRICE, Objective
 MOST_INKS = 64
 """A set of inks is one 64-bit number."""
 _WORTH_TRYING = PRICE / 16
-_SHADED_PRICE = 3
+_SHADED_PRICE = 2
 """How many times the price is added where colors do not gather at all: there, one more ink is only one more shade."""
 _PATIENCE = 8
 """Candidates that may fail to help before the adding stops."""

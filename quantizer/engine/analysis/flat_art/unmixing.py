@@ -9,7 +9,7 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import helper, kernel
 from quantizer.base.jit.intrinsics import trailing_zeros
-from quantizer.engine.analysis.flat_art.hairlines import changes_sides
+from quantizer.engine.analysis.flat_art.hairlines import changes_sides, is_faint_stroke
 from quantizer.engine.analysis.flat_art.mixing import BLACK, Mix, between, distance, mix_at, mix_of, squared_gap
 from quantizer.engine.analysis.flat_art.planes import (
     NO_INK,
@@ -97,8 +97,12 @@ def _find_mixes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: C
                     depth, off = between(mix, mix_at(inks.mixes, shaded), BLACK)
                     if off < least and 0 < depth < 0.5:
                         ink, partner, share, least = shaded, shaded, np.float32(0), off
-            if share and not odd and changes_sides(pixels, at, width, own, other, share, planes.stroke[at] == partner):
-                ink, partner, share = partner, ink, 1 - share
+            if share and not odd:
+                is_stroke = thin[0] & bit_of(partner) > 0
+                if changes_sides(pixels, at, width, own, other, share, is_stroke) or (
+                    is_stroke and is_faint_stroke(pixels, at, width, inks.sight.reach, own, other, share)
+                ):
+                    ink, partner, share = partner, ink, 1 - share
             planes.ink[at], planes.partner[at], planes.odd[at] = ink, partner, odd
             planes.share[at] = np.uint8(share * 255 + 0.5)
 

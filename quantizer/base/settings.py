@@ -214,9 +214,10 @@ class Settings:
 
     @property
     def shrinks_crisply(self) -> bool:
-        """A logo's curves are traced from soft edges. One as small as a chart of stitches keeps its squares."""
+        """Curves and blends come from soft edges. A logo as small as a chart of stitches keeps its squares."""
         is_chart = min(self.width or MAX_PIXELS, self.height or MAX_PIXELS) <= _LARGEST_CHART
-        return self.resample == "crisp" and not (self.is_traced and self.redraws and not is_chart)
+        needs_soft_edges = self.smooth_edges or (self.is_traced and self.redraws and not is_chart)
+        return self.resample == "crisp" and not needs_soft_edges
 
     @property
     def most_colors(self) -> int:

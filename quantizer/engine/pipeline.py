@@ -249,6 +249,7 @@ class Pipeline:
             source = self._cache.get("source_analysis", settings, lambda: analyze(self.source(settings, job), job))
             if not source.is_drawing(job.quiet()):
                 return None
+            settings = Settings(edges="clean", k=settings.k if isinstance(settings.k, int) else None)
         return analysis.flat_art(settings, job)
 
     def palette(self, settings: Settings, job: Job) -> ColorTable:

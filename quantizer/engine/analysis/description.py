@@ -21,8 +21,8 @@ from quantizer.engine.analysis.flat_art.search import MOST_INKS
 from quantizer.engine.analysis.runs import is_pixel_art, is_small_print
 from quantizer.engine.color.packing import OPAQUE, pack
 
-_MOST_DRIFT, _LEAST_EXACT = 0.2, 0.4
-"""A picture that drifts more, and has fewer exact fills, is not worth a search unless one is asked for."""
+_MOST_DRIFT = 0.42
+"""A picture that drifts more is not worth a search, unless one is asked for."""
 _MOST_LITERAL = 32
 """Pixel art with more colors is shaded, and K-means serves it better than a choice among them."""
 _FLAT, _SHADED = 0.85, 0.65
@@ -73,10 +73,10 @@ class Analysis:
     @functools.cached_property
     def _may_be_flat(self) -> bool:
         """Only to spare a photo the search."""
-        probes, ringing = self._probes, 8 / max(*self.frames.shape[1:3], 48)
         if self.is_pixel_art:
             return self._is_literal
-        return probes.drift <= _MOST_DRIFT + ringing or probes.exact >= _LEAST_EXACT
+        # JPEG's ringing drifts too, and is most of a small picture.
+        return self._probes.drift <= _MOST_DRIFT + 16 / max(*self.frames.shape[1:3], 48)
 
     def found(self, job: Job, everywhere: bool = True) -> FoundInks:
         few = self.distinct.colors if len(self.distinct.colors) <= MAX_COLORS else None

@@ -1,11 +1,13 @@
 """What the runs of color along a picture's rows tell: whether it is pixel art, or mostly small print."""
 
+import functools
+
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Integers
 from quantizer.engine.analysis.distinct_colors import ENOUGH, DistinctColors
 
-_ROWS = 96
+_ROWS = 64
 _VISIBLE_STEP = 12
 """Levels: a smaller step between neighbors belongs to a gradient, or to a photo of few colors."""
 _MOST_BLENDS = 0.12
@@ -26,7 +28,7 @@ def is_pixel_art(frames: Bytes, distinct: DistinctColors) -> bool:
         return False
     rows = _some_rows(frames)
     steps = np.diff(rows, axis=1)
-    sizes = np.abs(steps).max(axis=-1, initial=0)
+    sizes = _largest(steps)
     lines, columns = np.nonzero(sizes > _VISIBLE_STEP)
     if not len(lines):
         return False
@@ -45,16 +47,20 @@ def is_pixel_art(frames: Bytes, distinct: DistinctColors) -> bool:
 def is_small_print(frames: Bytes) -> bool:
     """As a page or a screenshot is, which cannot do without the blends at its edges."""
     steps = np.diff(_some_rows(frames), axis=1)
-    lines, columns = np.nonzero(np.abs(steps).max(axis=-1, initial=0) > _STRONG_STEP)
+    lines, columns = np.nonzero(_largest(steps) > _STRONG_STEP)
     rises = steps[lines, columns].sum(axis=-1) > 0
     strokes = np.diff(columns)[(rises[1:] != rises[:-1]) & (lines[1:] == lines[:-1])]
     return bool(np.count_nonzero(strokes < _FINE * max(frames.shape[1:3])) > max(0.45 * len(strokes), len(steps)))
 
 
+def _largest(steps: Integers) -> Integers:
+    return np.asarray(functools.reduce(np.maximum, np.moveaxis(np.abs(steps), -1, 0)))
+
+
 def _some_rows(frames: Bytes) -> Integers:
-    rows = frames[0][:: 1 + frames.shape[1] // _ROWS].astype(np.int32)
+    rows = frames[0][:: 1 + frames.shape[1] // _ROWS].astype(np.int16)
     if rows.shape[-1] == 4:
-        rows[..., :3] = rows[..., :3] * rows[..., 3:] // 255
+        rows[..., :3] = rows[..., :3].astype(np.int32) * rows[..., 3:] // 255
     return rows
 
 

@@ -16,6 +16,7 @@ from quantizer.engine.analysis.flat_art.mixing import (
     between,
     drawn_faintly,
     lengths,
+    mismatch,
     mix_at,
     most_tint,
     most_tint_of,
@@ -24,7 +25,7 @@ from quantizer.engine.analysis.flat_art.mixing import (
 )
 from quantizer.engine.analysis.flat_art.planes import NO_INK
 from quantizer.engine.analysis.flat_art.probing import colors_at
-from quantizer.engine.color.packing import pack
+from quantizer.engine.color.packing import OPAQUE, pack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.palette.table import ColorTable
 
@@ -90,6 +91,12 @@ class EdgeCleaner:
         plain = np.flatnonzero([not swatch.blend for swatch in swatches])
         inks = ink_map.inks
         self._seats = plain[Targets.of(targets.colors[plain], table.space).nearest(inks.colors)].astype(np.uint8)
+        if inks.everywhere:
+            # A shadow that has no entry goes to the paper, though a yellow may be nearer.
+            costs = mismatch(np.moveaxis(inks.mixes[:, None] - self._sources[plain], -1, 0))
+            is_alike = (inks.colors >= OPAQUE)[:, None] & (targets.colors[plain] >= OPAQUE)
+            best = plain[np.where(is_alike, costs, np.inf).argmin(axis=1)]
+            self._seats = np.where(is_alike.any(axis=1), best, self._seats).astype(np.uint8)
         self._keep_lines_visible(artwork, plain)
         self._is_seat = np.isin(owners, owners[self._seats])
         self._served = lengths(self._sources[self._seats] - inks.mixes) <= max(_CLOSE, inks.tolerance)

@@ -9,7 +9,7 @@ from quantizer.base.arrays import Floats, Packed
 from quantizer.base.colors import Color
 from quantizer.base.jit import kernel
 from quantizer.base.job import Job
-from quantizer.base.settings import Blend, Swatch, visible
+from quantizer.base.settings import MAX_COLORS, Blend, Swatch, visible
 from quantizer.clustering.medoids import swap_sites
 from quantizer.clustering.points import pairwise_distances
 from quantizer.engine.analysis.flat_art.artwork import SHARES, Artwork
@@ -34,6 +34,8 @@ _MOST_MOVED = 64
 """With more spare entries than this, every edge has enough."""
 _HIDING_CONTRAST = 30.0
 """Levels: an edge of this contrast hides half of its error."""
+_SMOOTH_STEP, _MOST_STEPS = 28.0, 8
+"""Levels from one blend to the next, below which an edge looks smooth; and the steps that suffice for any edge."""
 _NOT_ALLOWED = 1e6
 
 
@@ -117,6 +119,27 @@ def with_blends(
                     color = pure
             swatches[entry] = replace(Swatch.plain(color), blend=blend)
     return swatches
+
+
+def smoothing_blends(swatches: Sequence[Swatch], artwork: Artwork, space: Space) -> list[Swatch]:
+    """Even steps between each two swatches whose inks meet, as many as the palette has room for."""
+    plain = [swatch for swatch in swatches if not swatch.blend]
+    colors = pack(swatch.color for swatch in plain)
+    seats, borders = Targets.of(colors, space).nearest(artwork.colors), np.zeros((len(plain), len(plain)))
+    np.add.at(borders, np.ix_(seats, seats), artwork.contacts)
+    firsts, seconds = np.nonzero(np.triu(borders, 1))
+    contrasts = lengths(to_mixes(colors[firsts]) - to_mixes(colors[seconds]))
+    steps = np.clip(np.ceil(contrasts / _SMOOTH_STEP), 2, _MOST_STEPS).astype(np.int64)
+    for _ in range(int(np.sum(steps - 1)) - (MAX_COLORS - sum(len(swatch.sources) for swatch in swatches))):
+        # The pair whose edges would look least worse gives up a blend.
+        steps[np.where(steps > 1, borders[firsts, seconds] * contrasts**2 / steps**3, np.inf).argmin()] -= 1
+    blends = {swatch.color: swatch for swatch in swatches}
+    for first, second, count in zip(firsts, seconds, steps.tolist(), strict=True):
+        for share in (step / count for step in range(1, count)):
+            blend = Blend(plain[first].sources[0], plain[second].sources[0], share)
+            color = _mixed(plain[first].color, plain[second].color, share)
+            blends.setdefault(color, replace(Swatch.plain(color), blend=blend))
+    return [swatch for swatch in blends.values() if swatch not in swatches]
 
 
 def _mixed(first: Color, second: Color, share: float) -> Color:

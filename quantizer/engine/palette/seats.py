@@ -9,18 +9,20 @@ from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import Space
 
-_ANOTHER_COLOR = 60.0
-"""Levels from which one color is no stand-in at all for another."""
+_LOST_SHAPE = 10.0
+"""Levels: what it adds if an ink merges with one that it touches, which wipes out a shape."""
 
 
 def seat_inks(artwork: Artwork, fixed: Packed, offered: Packed | None, k: int, space: Space) -> Packed:
     """The colors to add to the `fixed` ones, the most missed first. `offered` limits them to a set."""
     wanted, mixes = artwork.colors, to_mixes(artwork.colors)
-    # An ink's loss was measured against the inks before it. A fixed color that is nearer than those lessens it.
-    gaps = np.where(np.tri(len(mixes), k=-1, dtype=bool), lengths(mixes[:, None] - mixes), _ANOTHER_COLOR).min(axis=1)
+    before = np.where(np.tri(len(mixes), k=-1, dtype=bool), lengths(mixes[:, None] - mixes), 255)
+    contacts = artwork.contacts / (artwork.contacts.sum(axis=1, keepdims=True) + 1e-9)
+    gaps = before.min(axis=1) + _LOST_SHAPE * contacts[np.arange(len(mixes)), before.argmin(axis=1)]
     stands_in = (fixed >= OPAQUE) | (wanted[:, None] < OPAQUE)
     misses = np.where(stands_in, lengths(mixes[:, None] - to_mixes(fixed)), np.inf).min(axis=1, initial=np.inf)
-    order = np.argsort(-artwork.losses * np.minimum(misses / gaps, 1) ** 2, kind="stable")
+    # With too few entries, how far an ink would move matters more than how much there is of it.
+    order = np.argsort(-(artwork.losses.clip(0) ** 0.25) * np.minimum(gaps, misses), kind="stable")
     if offered is None:
         # A lock that is as near as noise allows stands for the ink.
         wanted = wanted[order[misses[order] > 0.6 * artwork.noise.tolerance]]

@@ -10,7 +10,7 @@ from quantizer.base.settings import MATTED, MAX_COLORS, Settings, Swatch, visibl
 from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.color.packing import as_colors, pack, unpack
 from quantizer.engine.color.spaces import Space
-from quantizer.engine.palette.blends import with_blends
+from quantizer.engine.palette.blends import smoothing_blends, with_blends
 from quantizer.engine.palette.fitting import Trace, fit_colors
 from quantizer.engine.palette.sorting import sorted_order
 
@@ -65,6 +65,8 @@ def build_table(histogram: Histogram, settings: Settings, job: Job) -> ColorTabl
                 fitted.colors, pack(settings.fixed_colors), histogram.artwork, histogram.space, may_move, job
             )
     artwork = histogram.artwork
+    if artwork and settings.smooth_edges and settings.cleans_edges:
+        plain = without_soft_blends(plain + smoothing_blends(plain, artwork, histogram.space), settings)
     only_inks = bool(trace and artwork and artwork.is_all_inks and len(plain) <= len(artwork.colors))
     return ColorTable(in_order(plain, settings), histogram.space, trace, only_inks and not any(s.blend for s in plain))
 

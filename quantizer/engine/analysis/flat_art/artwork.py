@@ -49,9 +49,10 @@ class Artwork:
         return self.rest_share <= _NEARLY_NOTHING * self.noise.tolerance
 
     def ground_of_line(self, ink: int) -> int | None:
-        """The ink that this one is drawn on, if it is mostly lines with no interior."""
-        edges = self.edges[ink].sum(axis=1)
-        return int((edges * (np.arange(len(edges)) != ink)).argmax()) if edges.sum() > 0.7 * self.areas[ink] else None
+        """The ink that this one is drawn on, if it is mostly lines with no interior, and mostly on one ink."""
+        contacts = self.contacts[ink]
+        is_line = self.edges[ink].sum() > 0.7 * self.areas[ink] and contacts.max() > 0.7 * contacts.sum()
+        return int(contacts.argmax()) if is_line else None
 
 
 def describe(overview: Overview, restored: Packed, inks: Inks, losses: Floats, noise: Noise, is_hard: bool) -> Artwork:

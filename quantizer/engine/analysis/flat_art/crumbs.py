@@ -90,6 +90,8 @@ def _remove(
             elif contacts[ink] > contacts[second]:
                 second = np.int64(ink)
         second = second if second != own else first
+        # A stretch of a line touches its ink only at its ends, and goes on in it though it is faint.
+        middle = 0.25 + 0.25 * contacts[second] / max(contacts[first], 1)
         for ink in range(len(inks.colors)):
             contacts[ink] = 0
         one, other, mine = mix_at(inks.mixes, first), mix_at(inks.mixes, second), mix_at(inks.mixes, own)
@@ -99,7 +101,7 @@ def _remove(
         if first != own and count * (lost**2 - kept**2) < price * (1 + outline / _LONG_OUTLINE):
             for at in island[:count]:
                 color = pixel_at(data, channels, at)
-                heir = second if between(mix_of(color) if thinness == 1 else mean, one, other)[0] > 0.5 else first
+                heir = second if between(mix_of(color) if thinness == 1 else mean, one, other)[0] > middle else first
                 labels[at] = heir if may_hold(color, inks.colors[heir]) else own
 
 

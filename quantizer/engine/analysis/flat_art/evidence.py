@@ -24,6 +24,7 @@ from quantizer.engine.analysis.flat_art.mixing import (
     squared_gap,
     step,
 )
+from quantizer.engine.color.packing import OPAQUE
 
 _GRAIN = 4.0
 """Levels: a pixel whose neighbors are this close to it is on a plateau."""
@@ -44,7 +45,7 @@ class Sight(NamedTuple):
     """Pixels: about the width of an edge."""
     blurred_chroma: bool
     doubts_ridges: bool
-    """Whether any ridge may be a halo, or only one beside a higher edge. A doubt saves an ink, and loses a stroke."""
+    """Whether any ridge may be a halo, and only a sharp one a stroke. That saves an ink, and would break a line."""
 
 
 class Evidence(NamedTuple):
@@ -136,7 +137,8 @@ def evidence_at(pixels: Packed, start: int, at: int, width: int, sight: Sight) -
     ramp = larger(_ramp(pixels, at, width, reach), _ramp(pixels, start, width, reach)) / np.float32(_SHADOW_RAMP)
     # JPEG spreads a thin stroke's chroma, so that it falls short of its ink though its ridge is not sharp.
     tint = off_plateau * sight.blurred_chroma * max(_chroma(color, ground), 0.3 * _chroma(color, farthest))
-    thinness = max(off_plateau * sharp / (height + _LOW_RIDGE), tint / (tint + _LOW_RIDGE))
+    peak = sharp if sight.doubts_ridges else height
+    thinness = max(off_plateau * peak / (height + _LOW_RIDGE), tint / (tint + _LOW_RIDGE))
     return Evidence(
         color,
         ground,
@@ -144,8 +146,26 @@ def evidence_at(pixels: Packed, start: int, at: int, width: int, sight: Sight) -
         np.float32(max(1 - thinness, _SHORTFALL)),  # type: ignore[arg-type]
         np.float32(1) / (np.float32(1) + ramp * ramp),
         slope,  # type: ignore[arg-type]
-        np.float32(_UNSEEN + slope + _SLACK * (contrast + 3 * height) + 0.5 * tint),  # type: ignore[arg-type]
+        np.float32(
+            _UNSEEN
+            + slope
+            + _SLACK * (contrast + 3 * height)
+            + 0.5 * tint
+            + _is_rim(pixels, at, width) * off_plateau * contrast
+        ),  # type: ignore[arg-type]
     )
+
+
+@helper
+def _is_rim(pixels: Packed, at: int, width: int) -> bool:
+    """Between clear and a darker ink, where a cut-out keeps a pale trace of its old background."""
+    by_clear = by_darker = False
+    for y in range(-2, 3):
+        for x in range(-2, 3):
+            color = pixels[at + y * width + x]
+            by_clear |= color < OPAQUE // 4 and max(abs(x), abs(y)) < 2
+            by_darker |= color >= OPAQUE and mix_of(color)[0] < mix_of(pixels[at])[0] - 2 * _LOW_RIDGE
+    return by_clear and by_darker
 
 
 @helper

@@ -46,7 +46,9 @@ class FoundInks:
     """If the light was evened: what was found without that."""
 
 
-def find_inks(frames: Bytes, probes: Probes, mask: Mask | None, few: Packed | None, is_literal: bool, job: Job) -> FoundInks:
+def find_inks(
+    frames: Bytes, probes: Probes, mask: Mask | None, few: Packed | None, is_literal: bool, job: Job
+) -> FoundInks:
     """`few` are all the colors of a picture that has few. If it `is_literal`, as pixel art is, they are its inks."""
     literal = few if is_literal else None
     overview = overview_of(frames)
@@ -62,7 +64,10 @@ def find_inks(frames: Bytes, probes: Probes, mask: Mask | None, few: Packed | No
             colors = _exact_values(ranking, objective, noise)
         else:
             colors = literal[lengths(ranking.mixes[:, None] - to_mixes(literal)).argmin(axis=1)]
-        kept = np.sort(np.unique(colors, return_index=True)[1])
+        # Two shades of one pen may have come to the same value.
+        gaps = lengths(to_mixes(colors)[:, None] - to_mixes(colors))
+        is_same = (colors[:, None] == colors) | (gaps < 0.6 * (noise.tolerance - Noise().tolerance))
+        kept = np.flatnonzero(~np.tril(is_same, -1).any(axis=1))
         each = np.append(ranking.flatnesses, np.full(len(colors) - ranking.count, ranking.flatness))
         count, fit = int(np.count_nonzero(kept < ranking.count)), (ranking.wear, ranking.flatness, each[kept])
         return ranking.cost, FoundInks(colors[kept], ranking.losses[kept], count, *fit, noise, overview, restored)

@@ -98,6 +98,14 @@ def distance(a: Mix, b: Mix) -> float:
     return np.sqrt(squared_gap(a, b))  # type: ignore[no-any-return]
 
 
+def mismatch(offset: Any) -> Any:
+    """How unlike an ink a color is that misses it by this much. A shade of it is more like it than another hue is."""
+    return 0.35 * offset[0] ** 2 + offset[1] ** 2 + offset[2] ** 2 + offset[3] ** 2
+
+
+mismatch_of = helper(mismatch)
+
+
 def most_tint(length: Any) -> Any:
     """How far a color may lie off a line of this length between two inks, and still pass for their blend."""
     return _ROUNDING + _TINT * length

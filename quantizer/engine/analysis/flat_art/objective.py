@@ -23,13 +23,14 @@ _SUBJECT = 20.0
 """Levels from the background's color at which the subject begins."""
 _ALIKE = 64.0
 """Levels within which colors count as one area."""
-_EXACT_PEAK, _NOISY_PEAK = (0.5, 2.5, 4.0), (4.0, 12.0, 45.0)
+_EXACT_PEAK, _NOISY_PEAK = (0.2, 1.6, 3.0), (4.0, 12.0, 45.0)
 """In levels: the radius of a peak of the colors' density, that of its surroundings, and the miss that costs 1."""
 _EXACT_WEIGHT = 0.35
 """Enough to pay for a close ink, and too little to put it before a distinct one."""
 _SMALLEST_FILL = 4
 """Pixels of an exact color, far from every ink, that pay for one."""
-SH = [1, 0.8]
+_SHADE = 0.6
+"""What is left of a miss in darkness alone, where colors do not gather."""
 _MOST_PEAKS = 160
 
 
@@ -72,7 +73,8 @@ class Objective:
         cells = np.unique(cell_of(samples.colors), return_inverse=True)[1]
         sizes = np.bincount(cells, areas)
         means = np.stack([np.bincount(cells, areas * axis) for axis in samples.rows[:4]], axis=1) / sizes[:, None]
-        subject = areas * np.minimum(lengths(samples.mixes - means[sizes.argmax()]) / _SUBJECT, 1) ** 4
+        background = means[sizes.argmax()]
+        subject = areas * np.minimum(lengths(samples.mixes - background) / _SUBJECT, 1) ** 4
         self._total = max(float(subject.sum()), 0.002 * float(areas.sum()))
         alike = np.einsum("ij,j->i", np.maximum(1 - pairwise_distances(means, means) / _ALIKE**2, 0), sizes)
 
@@ -95,13 +97,14 @@ class Objective:
             )
         ]
         # Where colors do not gather, a darker one is likely only a shade.
-        np.minimum(samples.rows[13], SH[0] + (1 - SH[0]) * np.minimum(noisy[0] / SH[1], 1) ** 2, out=samples.rows[13])
+        np.minimum(samples.daylight, _SHADE + (1 - _SHADE) * (noisy[0] / 0.8) ** 2, out=samples.daylight)
         heights = lengths(samples.mixes - samples.grounds)
         # A stroke with no plateau is nearest to its ink where it is strongest.
         self._votes = (areas * (self.calm + 0.02 * (heights / (heights.max() + 1)) ** 4)).astype(np.float32)
         self._level_areas = areas * self.calm / (1 + (heights / 16) ** 4)
-        # The background has a small say, for a picture that is all thin strokes.
-        self._plateaus = self._level_areas * (subject / areas + 0.05 * self._total / areas.sum()) + 1e-9
+        self._plateaus = self._level_areas * subject / areas + 1e-9
+        # Strokes have no plateau. Those that stand on the background speak for flat art, with a smaller say.
+        self._strokes = 0.2 * float(subject[lengths(samples.grounds - background) < 0.5 * heights].sum())
         self._fills = np.where(samples.is_flat, self._colors, -1)
         self.seeds = np.unique(np.where(self.exactness > 0.3, -1 - self._colors, cells), return_inverse=True)[1]
         """Groups of samples, each of which suggests an ink."""
@@ -135,11 +138,12 @@ class Objective:
         misses = lengths(self.samples.mixes - inks[owners])
         spacings = (lengths(inks[:, None] - inks) + 255 * np.eye(len(inks))).min(axis=1)
         is_on, votes = misses < 0.15 * spacings[owners], self._plateaus
-        wear, flatness = np.average([misses, is_on], axis=1, weights=votes)
+        whole = votes.sum() + self._strokes
+        wear, flatness = (misses * votes).sum() / whole, 1 - votes[~is_on].sum() / whole
         # An ink with no plateau is as flat as the picture.
         doubt, votes = 0.02 * np.bincount(owners, self.samples.weights, len(inks)) + 1e-9, self._level_areas
-        on, whole = (np.bincount(owners, part, len(inks)) for part in (votes * is_on, votes))
-        return float(wear), float(flatness), (on + doubt * flatness) / (whole + doubt)
+        on, levels = (np.bincount(owners, part, len(inks)) for part in (votes * is_on, votes))
+        return float(wear), float(flatness), (on + doubt * flatness) / (levels + doubt)
 
     def center(self, groups: Integers, group: int) -> Floats:
         """The best guess at the ink of one group of the samples."""

@@ -15,7 +15,7 @@ from quantizer.engine.analysis.sampling import weight_by_emphasis
 from quantizer.engine.color.packing import unpack
 
 CELLS = 1 << 14
-_TILE, _TILES_ACROSS, _SEAM = 32, 9, 4
+_TILE, _TILES_ACROSS, _SEAM = 32, 8, 4
 _SCOUTS = 30_000
 """An ink is met if it covers about one part in this many."""
 _SAME = 8.0
@@ -100,7 +100,7 @@ def overview_of(frames: Bytes) -> Overview:
     count, height, width, _ = frames.shape
     reach = int(np.clip(round(max(height, width) / _PIXELS_PER_REACH), 2, 4))
     across, down = (np.linspace(-1, 1, size, endpoint=False, dtype=np.float32) for size in (width, height))
-    if count == 1 and height * width <= 2 * (_TILE * _TILES_ACROSS) ** 2:
+    if count == 1 and height * width <= 2.5 * (_TILE * _TILES_ACROSS) ** 2:
         pixels = load_window(frames[0], 0, 0, height, width)
         places = _places(pixels, np.arange(height), np.arange(width))
         return Overview(pixels, places, np.ones(len(places), np.float32), reach, across[None], down[:, None])

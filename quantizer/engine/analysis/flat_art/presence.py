@@ -5,7 +5,18 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import helper, kernel
 from quantizer.engine.analysis.flat_art.evidence import climb, evidence_at, residual
-from quantizer.engine.analysis.flat_art.mixing import Mix, between, dot, minus, mix_at, mix_of, squared_gap, step
+from quantizer.engine.analysis.flat_art.mixing import (
+    Mix,
+    between,
+    distance,
+    dot,
+    minus,
+    mismatch_of,
+    mix_at,
+    mix_of,
+    squared_gap,
+    step,
+)
 from quantizer.engine.analysis.flat_art.planes import (
     NO_INK,
     Cells,
@@ -24,12 +35,14 @@ from quantizer.engine.analysis.flat_art.window import CELL
 @kernel
 def nearest_ink(color: np.uint32, inks: Inks) -> tuple[int, bool]:
     """And whether it is within tolerance."""
-    mix, best, least = mix_of(color), NO_INK, np.float32(np.inf)
+    mix, best, least, is_like = mix_of(color), NO_INK, np.inf, False
     for ink in range(len(inks.colors)):
-        gap = squared_gap(mix, mix_at(inks.mixes, ink))
-        if gap < least and may_hold(color, inks.colors[ink]):
-            best, least = ink, gap
-    return best, bool(least <= inks.tolerance * inks.tolerance)
+        offset = minus(mix, mix_at(inks.mixes, ink))
+        is_within = dot(offset, offset) <= inks.tolerance * inks.tolerance
+        cost = dot(offset, offset) if is_within else mismatch_of(offset) + inks.tolerance * inks.tolerance
+        if cost < least and may_hold(color, inks.colors[ink]):
+            best, least, is_like = ink, cost, is_within
+    return best, is_like
 
 
 @helper
@@ -44,8 +57,10 @@ def _set_cell(plane: Bytes, corner: int, width: int, value: int) -> None:
 def _is_calm(pixels: Packed, at: int, width: int, most: float) -> bool:
     if not width <= at < len(pixels) - width:
         return False
-    across = squared_gap(mix_of(pixels[at - 1]), mix_of(pixels[at + 1]))
-    return across + squared_gap(mix_of(pixels[at - width]), mix_of(pixels[at + width])) <= most * most
+    mix, steps = mix_of(pixels[at]), np.float32(0)
+    for offset in (-1, 1, -width, width):
+        steps += squared_gap(mix, mix_of(pixels[at + offset]))
+    return bool(2 * steps <= most * most)
 
 
 @kernel
@@ -54,6 +69,10 @@ def find_interiors(pixels: Packed, width: int, inks: Inks, planes: Planes, cells
     like, interior, across = planes.like, planes.interior, width // CELL
     last = pixels[0]
     ink, is_like = nearest_ink(last, inks)
+    surely = np.float32(inks.tolerance**2)
+    for one in range(len(inks.colors)):
+        for other in range(one):
+            surely = min(surely, squared_gap(mix_at(inks.mixes, one), mix_at(inks.mixes, other)) * np.float32(0.25))
     for cell in range(len(cells.done)):
         corner = cell // across * CELL * width + cell % across * CELL
         first, differences = pixels[corner], np.uint32(0)
@@ -66,7 +85,13 @@ def find_interiors(pixels: Packed, width: int, inks: Inks, planes: Planes, cells
             at = corner + i // CELL * width + i % CELL
             if pixels[np.uint64(at)] != last:
                 last = pixels[np.uint64(at)]
-                ink, is_like = nearest_ink(last, inks)
+                # Most pixels are like the ink of the one before, and no other is as near.
+                if not (
+                    is_like
+                    and squared_gap(mix_of(last), mix_at(inks.mixes, ink)) <= surely
+                    and may_hold(last, inks.colors[ink])
+                ):
+                    ink, is_like = nearest_ink(last, inks)
             takes = is_like or (
                 inks.everywhere and (not differences or _is_calm(pixels, at, width, inks.tolerance / 2))
             )
@@ -136,7 +161,8 @@ def find_strokes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: 
             if near:
                 start = mix_at(inks.mixes, ground)
                 way = minus(mix, step(start, minus(mix_at(inks.mixes, partner), start), share))
-                if gap <= inks.tolerance or not _is_crest(pixels, at, width, mix, way):
+                ringing = 0.5 * inks.ringing * distance(start, mix_at(inks.mixes, partner))
+                if gap <= inks.tolerance + ringing or not _is_crest(pixels, at, width, mix, way):
                     continue
                 # A stroke goes on in its ink, and the climb is slow.
                 along, off = between(mix, start, mix_at(inks.mixes, found))

@@ -46,8 +46,6 @@ class Probes:
     """Both from -1 to 1."""
     means: Floats
     spreads: Floats
-    exact: float
-    """The part that is one exact color."""
 
     @property
     def noise(self) -> float:
@@ -55,10 +53,16 @@ class Probes:
 
     @property
     def drift(self) -> float:
-        """Of the calm pairs with no edge between them, the part that differs by more than noise."""
-        gaps, noise = lengths(self.means[0] - self.means[1]), self.noise
-        gaps = gaps[(self.spreads.max(axis=0) <= 2 * noise + 3) & (gaps < _EDGE)]
-        return np.count_nonzero(gaps > 2.5 + noise) / len(gaps) if len(gaps) else 1.0
+        """Of the pairs with no edge between them, the part that differs by more than noise and uneven light."""
+        firsts, gaps = self.means[0], lengths(self.means[0] - self.means[1])
+        is_same = gaps <= 2 + 0.7 * min(self.noise, 8) + 0.02 * (firsts[:, 0] + 128)
+        # A plain background must not hide a photo on it.
+        is_like = lengths(firsts[:32, None] - firsts) < _EDGE / 2
+        same = np.count_nonzero(is_same) - 0.7 * np.count_nonzero(is_same & is_like[is_like.sum(axis=1).argmax()])
+        calmer, busier = np.sort(self.spreads, axis=0)
+        same += 2 * np.count_nonzero((calmer < 0.01) & (busier > _EDGE))  # An edge beside an exact fill.
+        drifting = np.count_nonzero(~is_same & (gaps < _EDGE))
+        return float(drifting / (drifting + same)) if same else 1.0
 
 
 def probe(frames: Bytes) -> Probes:
@@ -73,4 +77,4 @@ def probe(frames: Bytes) -> Probes:
     means = np.einsum("pijk->pik", mixes) / (tall * wide)
     offsets = mixes - means[:, :, None]
     spreads = np.sqrt(np.einsum("pijk,pijk->pi", offsets, offsets) / (tall * wide))
-    return Probes(2 * columns / width - 1, 2 * rows / height - 1, means, spreads, float((spreads < 0.01).mean()))
+    return Probes(2 * columns / width - 1, 2 * rows / height - 1, means, spreads)

@@ -12,7 +12,7 @@ from quantizer.engine.analysis.flat_art.mixing import Mix, dot, minus, mix_at, m
 from quantizer.engine.analysis.flat_art.noise import Noise
 from quantizer.engine.analysis.flat_art.overview import CELLS, Overview, cell_of
 
-_COUNT = 2500
+_COUNT = 2000
 _RARITY = 0.6
 """A color that is n times as common is drawn only n ** (1 - this) times as often, so that small inks are met."""
 _STEEP = 25.0
@@ -42,6 +42,10 @@ class Samples:
     @property
     def firmness(self) -> Floats:
         return self.rows[12]
+
+    @property
+    def daylight(self) -> Floats:
+        return self.rows[13]
 
     @property
     def slopes(self) -> Floats:

@@ -1,0 +1,211 @@
+"""Under Logo, files as people have them come out in their own inks, without crumbs."""
+
+import numpy as np
+import pytest
+from PIL import Image
+from scipy.ndimage import binary_erosion, gaussian_filter, label
+
+from quantizer import open_picture, quantize
+from quantizer.base.job import Job
+from quantizer.base.settings import Settings
+from quantizer.base.shapes import MOVE
+from quantizer.engine.pipeline import Pipeline
+from tests.drawn import GRAY, NAVY, RED, SCALE, WHITE, YELLOW, Drawn, logo, write
+from tests.pictures import premultiplied, rgba, shown, texture
+from tests.support import CASES, DATA, ROOT, needs_data
+from tests.worn import as_bytes, jpeg, notes, photographed, pieces
+
+FOUR_INKS = [WHITE, NAVY, RED, YELLOW]
+
+
+def as_logo(pixels, k="auto", **options):
+    return quantize(pixels, k, edges="clean", **options)
+
+
+def worst_miss(inks, palette):
+    offsets = premultiplied(rgba(np.array(inks, np.uint8)))[:, None] - premultiplied(palette)
+    return np.linalg.norm(offsets, axis=-1).min(axis=1).max()
+
+
+@pytest.mark.parametrize(
+    ("name", "entries", "drawn_pieces"),
+    [("ai-cartoon.png", 7, 17), ("dithered-clip-art.gif", 7, 17), ("signature-crumbs.png", 2, 9)],
+)
+def test_a_worn_drawing_has_its_inks_and_few_crumbs(name, entries, drawn_pieces):
+    result = Pipeline(open_picture(CASES / name).pixels[None]).run(Settings(k="auto", edges="clean"), Job())
+    outlines = sum(np.count_nonzero(outline.verbs == MOVE) for outline in result.traced(0, Job()).outlines)
+    assert len(result.palette) == entries
+    assert outlines <= 2 * drawn_pieces
+
+
+def test_a_hazy_cut_out_is_solid_inks_on_a_clear_ground():
+    pixels = open_picture(CASES / "cutout-haze.png").pixels
+    result = as_logo(pixels)
+    assert sorted(result.palette[:, 3]) == [0, 255, 255, 255]
+    assert not shown(result)[pixels[..., 3] < 20, 3].any()
+
+
+def test_a_cut_outs_pale_rim_takes_the_ink_that_it_belongs_to():
+    result = quantize(open_picture(CASES / "cutout-rim.png").pixels, 4, transparency="binary")
+    assert worst_miss(FOUR_INKS[1:], result.palette) == 0
+    shapes, count = label(shown(result)[..., 3])
+    # Only the disc holds a second ink.
+    assert sorted(len(np.unique(result.indices[shapes == shape + 1])) for shape in range(count)) == [1] * (
+        count - 1
+    ) + [2]
+
+
+def test_a_shadow_goes_and_the_inks_stay():
+    pixels = open_picture(CASES / "shadow-takes-ink.png").pixels
+    result = as_logo(pixels, 4)
+    assert worst_miss(FOUR_INKS, result.palette) == 0
+    is_shadow = binary_erosion((np.ptp(pixels[..., :3], axis=2) < 3) & (pixels[..., 0] > 150))
+    assert (shown(result)[is_shadow] == 255).all(axis=1).mean() > 0.995
+
+
+@pytest.mark.parametrize("options", [{"k": 4}, {"k": "auto", "edges": "clean"}])
+@pytest.mark.parametrize(
+    ("paper", "pens"),
+    [
+        ((240, 236, 220), [(30, 30, 30), (200, 40, 40), (40, 60, 170)]),
+        ((250, 240, 170), [(25, 40, 130), (20, 130, 60), (220, 60, 30)]),
+        ((205, 225, 240), [(70, 70, 75), (130, 40, 150), (230, 120, 20)]),
+        ((200, 170, 125), [(20, 20, 20), (170, 20, 30), (20, 90, 110)]),
+        ((250, 215, 220), [(90, 50, 20), (0, 120, 190), (40, 150, 40)]),
+    ],
+)
+def test_photographed_notes_are_one_paper_and_their_pens(paper, pens, options):
+    drawn = notes(paper, pens)
+    result = quantize(photographed(drawn.pixels(), sum(paper)), **options)
+    assert len(result.palette) == 4
+    cores = [binary_erosion(drawn.cover[0] == 1, iterations=2), *(drawn.cover[1:] > 0.9)]
+    entries = [np.bincount(result.indices[core]) for core in cores]
+    assert len({counts.argmax() for counts in entries}) == 4
+    assert entries[0].max() == entries[0].sum()
+    assert min(counts.max() / counts.sum() for counts in entries) > 0.95
+
+
+def test_a_lower_k_drops_a_second_shade_of_paper_before_a_pen():
+    pixels = notes((240, 236, 220), [(30, 30, 30), (200, 40, 40), (40, 60, 170)]).pixels().astype(float)
+    pixels[:, 200:] *= 0.9
+    red, _, blue = as_logo(as_bytes(pixels), 4).palette[:, :3].T.astype(int)
+    assert min((red - blue).max(), (blue - red).max()) > 100
+
+
+def with_inset(side):
+    pixels = np.pad(logo(FOUR_INKS).pixels(), ((0, 130), (0, 60), (0, 0)), constant_values=255)
+    with Image.open(ROOT / "resources" / "sample.jpg") as sample:
+        pixels[140 : 140 + side, 20 : 20 + side] = np.asarray(sample.resize((side, side), Image.LANCZOS))
+    return pixels
+
+
+def at_width(width):
+    drawn = logo(FOUR_INKS)
+    large = Image.fromarray(drawn.inks[drawn.labels][..., :3])
+    return jpeg(np.asarray(large.resize((width, width * 7 // 10), Image.LANCZOS)), 80)
+
+
+def with_noise(spread):
+    pixels = logo([(235, 235, 235), *FOUR_INKS[1:]]).pixels()
+    return as_bytes(pixels + np.random.default_rng(0).normal(0, spread, pixels.shape))
+
+
+@pytest.mark.parametrize(
+    ("make", "values"),
+    [
+        (lambda quality: jpeg(open_picture(ROOT / "resources" / "sample-logo.jpg").pixels, quality), range(95, 9, -6)),
+        (at_width, np.geomspace(1200, 60, 14).astype(int).tolist()),
+        (with_noise, range(0, 21, 2)),
+        (with_inset, range(4, 125, 6)),
+    ],
+    ids=["quality", "size", "noise", "inset"],
+)
+def test_the_count_has_no_cliff(make, values):
+    counts = np.array([len(as_logo(make(value)).palette) for value in values])
+    assert np.abs(np.diff(counts)).max() <= 2, counts
+    assert counts.max() <= counts[0] + (12 if make is with_inset else 2), counts
+
+
+@pytest.mark.parametrize("quality", [None, 70])
+def test_dots_and_highlights_stay_and_grain_goes(quality):
+    def draw(pen):
+        pen.ellipse((100, 100, 400, 400), 1)
+        pen.ellipse((200, 200, 218, 218), 0)
+        write(pen, (80, 30), 18, 1, "iiii")
+
+    drawn = Drawn.of([(235, 235, 235), NAVY], draw)
+    pixels = as_bytes(drawn.pixels() + np.random.default_rng(0).normal(0, 7, (140, 200, 3)))
+    assert pieces(as_logo(jpeg(pixels, quality) if quality else pixels).indices) == 11
+
+
+def test_any_picture_is_drawn_in_inks_and_more_colors_bring_more_of_them():
+    pixels = texture(150, 200)
+    few, plain = as_logo(pixels, 6), quantize(pixels, 6)
+    assert pieces(few.indices) < 0.8 * pieces(plain.indices)
+    assert as_logo(pixels, 24).wcss < 0.7 * few.wcss
+
+
+def test_a_lock_that_is_like_no_ink_gets_its_pixels():
+    pixels = jpeg(logo(FOUR_INKS).pixels(), 80).copy()
+    pixels[5:11, 150:156] = (232, 232, 240)
+    assert len(as_logo(pixels).palette) == 4
+    assert (shown(as_logo(pixels, 5, lock=["#e8e8f0"]))[6:10, 151:155, :3] == (232, 232, 240)).all()
+
+
+@pytest.mark.parametrize("gap", [4, 8])
+def test_close_and_tiny_inks_of_clean_art_stay_exact(gap):
+    close = tuple(level + gap for level in NAVY)
+
+    def draw(pen):
+        pen.ellipse((60, 60, 700, 700), 1)
+        pen.ellipse((200, 200, 400, 400), 2)
+        pen.ellipse((900, 300, 930, 330), 3)
+
+    drawn = Drawn.of([WHITE, NAVY, close, RED], draw)
+    palette = as_logo(drawn.pixels()).palette
+    assert (len(palette), worst_miss(drawn.inks, palette)) == (4, 0)
+
+
+@pytest.mark.parametrize("slant", [0, 5, 40])
+@pytest.mark.parametrize(("ink", "width"), [(1, 2), (1, 6), (2, 4), (2, 6)])
+def test_a_faint_or_gray_line_is_unbroken_and_in_one_ink(ink, width, slant):
+    def draw(pen):
+        pen.ellipse((20, 600, 200, 780), 1)
+        pen.ellipse((300, 600, 480, 780), 2)
+        pen.line((60, 103, 1150, 103 + SCALE * slant), ink, width)
+
+    drawn = Drawn.of([WHITE, NAVY, GRAY], draw)
+    line = drawn.numbers(shown(as_logo(drawn.pixels(), 3)))[:90, 14:188]
+    assert (line > 0).any(axis=0).all()
+    assert len(np.unique(line)) == 2
+
+
+@pytest.mark.parametrize("ground", [WHITE, (0, 0, 0, 0)])
+def test_smooth_edges_add_blends_to_the_inks(ground):
+    drawn = logo([ground, *FOUR_INKS[1:]])
+    pipeline = Pipeline(drawn.pixels()[None])
+    hard, smooth = (pipeline.run(Settings(k=4, edges="clean", smooth_edges=on), Job()) for on in (False, True))
+    inks = [swatch.color for swatch in smooth.table.swatches if not swatch.blend]
+    assert inks == [swatch.color for swatch in hard.table.swatches]
+    assert smooth.wcss < 0.1 * hard.wcss
+    assert ((smooth.palette[:, 3] % 255) > 0).any() == (ground != WHITE)
+
+
+def test_smooth_edges_stay_within_256_entries():
+    random = np.random.default_rng(0)
+    blocks = (
+        random.integers(0, 256, (40, 3)).astype(float)[random.integers(0, 40, (14, 14))].repeat(14, 0).repeat(14, 1)
+    )
+    pixels = as_bytes(gaussian_filter(blocks, (0.6, 0.6, 0)))
+    result = Pipeline(pixels[None]).run(Settings(k=30, edges="clean", smooth_edges=True), Job())
+    assert sum(not swatch.blend for swatch in result.table.swatches) == 30
+    assert 240 < len(result.palette) <= 256
+
+
+@needs_data
+def test_real_files_get_about_their_inks():
+    labels = [line.split("\t") for line in (DATA / "real" / "inks.tsv").read_text().splitlines()[1:]]
+    counts = [len(as_logo(open_picture(DATA / "real" / name).pixels).palette) for name, _, _ in labels]
+    misses = np.array([max(int(low) - n, n - int(high), 0) for n, (_, low, high) in zip(counts, labels, strict=True)])
+    assert np.count_nonzero(misses == 0) >= 24
+    assert np.count_nonzero(misses <= 1) >= 29

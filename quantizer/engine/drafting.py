@@ -13,6 +13,7 @@ from quantizer.base.arrays import Bytes
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask, Settings
 from quantizer.base.view import Area, View
+from quantizer.engine.analysis.flat_art.probing import is_photo, probe
 from quantizer.engine.mapping.regions.simplifying import for_part
 from quantizer.engine.palette.table import ColorTable, within_limits
 from quantizer.engine.pipeline import Pipeline
@@ -107,12 +108,15 @@ def draft(pipeline: Pipeline, settings: Settings, view: View, frame: int, before
         step = math.ceil((frames[0, ..., 0].size / _FITTED_PIXELS) ** 0.5)
         fitter, in_excerpt = Pipeline(frames[frame : frame + 1, ::step, ::step].copy()), settings.but(**_CUT)
         for_fit = in_excerpt.but(importance=mask)
+        if settings.edges != "clean" and is_photo(probe(frames), frames.shape):
+            # So few of its pixels may pass for flat art, and a search for inks would take most of a frame's time.
+            for_fit = for_fit.but(edges="nearest", keep_flats=False)
     table = within_limits(_table(fitter, for_fit, job), settings)
     excerpt = _excerpt(frames, frame, settings, mask, view, before)
     # A part of a photo may look like flat art.
-    is_photo = settings.edges == "auto" and settings.cleans_edges and not fitter.flat_art(for_fit, job)
+    has_no_inks = settings.edges == "auto" and not (for_fit.cleans_edges and fitter.flat_art(for_fit, job))
     in_excerpt = in_excerpt.but(
-        edges="nearest" if is_photo else settings.edges,
+        edges="nearest" if has_no_inks else settings.edges,
         importance=excerpt.mask,
         simplify=for_part(settings.simplify, excerpt.area.share),
         min_area=settings.min_area // excerpt.step**2,

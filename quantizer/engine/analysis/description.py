@@ -16,13 +16,11 @@ from quantizer.engine.analysis.flat_art.inks import FoundInks, find_inks
 from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
 from quantizer.engine.analysis.flat_art.objective import PRICE
 from quantizer.engine.analysis.flat_art.planes import Inks
-from quantizer.engine.analysis.flat_art.probing import Probes, probe
+from quantizer.engine.analysis.flat_art.probing import Probes, is_photo, probe
 from quantizer.engine.analysis.flat_art.search import MOST_INKS
 from quantizer.engine.analysis.runs import is_pixel_art, is_small_print
 from quantizer.engine.color.packing import OPAQUE, pack
 
-_MOST_DRIFT = 0.42
-"""A picture that drifts more is not worth a search, unless one is asked for."""
 _MOST_LITERAL = 32
 """Pixel art with more colors is shaded, and K-means serves it better than a choice among them."""
 _FLAT, _SHADED = 0.85, 0.65
@@ -72,11 +70,7 @@ class Analysis:
 
     @functools.cached_property
     def _may_be_flat(self) -> bool:
-        """Only to spare a photo the search."""
-        if self.is_pixel_art:
-            return self._is_literal
-        # JPEG's ringing drifts too, and is most of a small picture.
-        return self._probes.drift <= _MOST_DRIFT + 16 / max(*self.frames.shape[1:3], 48)
+        return self._is_literal if self.is_pixel_art else not is_photo(self._probes, self.frames.shape)
 
     def found(self, job: Job, everywhere: bool = True) -> FoundInks:
         few = self.distinct.colors if len(self.distinct.colors) <= MAX_COLORS else None

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from PIL import Image
-from scipy.ndimage import binary_erosion, gaussian_filter, label
+from scipy.ndimage import binary_dilation, binary_erosion, gaussian_filter, label
 
 from quantizer import open_picture, quantize
 from quantizer.base.job import Job
@@ -59,8 +59,8 @@ def test_a_shadow_goes_and_the_inks_stay():
     pixels = open_picture(CASES / "shadow-takes-ink.png").pixels
     result = as_logo(pixels, 4)
     assert worst_miss(FOUR_INKS, result.palette) == 0
-    is_shadow = binary_erosion((np.ptp(pixels[..., :3], axis=2) < 3) & (pixels[..., 0] > 150))
-    assert (shown(result)[is_shadow] == 255).all(axis=1).mean() > 0.995
+    is_drawn = (np.abs(pixels[..., None, :3].astype(int) - FOUR_INKS[1:]).max(axis=-1) < 40).any(axis=-1)
+    assert (shown(result)[~binary_dilation(is_drawn, np.ones((3, 3)))] == 255).all()
 
 
 @pytest.mark.parametrize("options", [{"k": 4}, {"k": "auto", "edges": "clean"}])

@@ -80,10 +80,11 @@ def _remove(
         mean, outline, first, second = (zero, zero, zero, zero), 0, np.int64(own), np.int64(own)
         for at in island[:count]:
             mean, x = step(mean, mix_of(pixel_at(data, channels, at)), np.float32(1 / count)), at % width
-            for beside in (at - (x > 0), at + (x < width - 1), at - width, at + width):
-                if 0 <= beside < len(labels) and labels[beside] != own and labels[beside] != NO_INK:
-                    contacts[labels[beside]] += 1
-                    outline += 1
+            for row in range(max(at - x - width, 0), min(at - x + 2 * width, len(labels)), width):
+                for beside in range(row + max(x - 1, 0), row + min(x + 2, width)):
+                    if labels[beside] != own and labels[beside] != NO_INK:
+                        contacts[labels[beside]] += 1
+                        outline += beside - row == x or row == at - x
         for ink in range(len(inks.colors)):
             if contacts[ink] > contacts[first]:
                 first, second = np.int64(ink), first

@@ -139,6 +139,7 @@ def evidence_at(pixels: Packed, start: int, at: int, width: int, sight: Sight) -
     tint = off_plateau * sight.blurred_chroma * max(_chroma(color, ground), 0.3 * _chroma(color, farthest))
     peak = sharp if sight.doubts_ridges else height
     thinness = max(off_plateau * peak / (height + _LOW_RIDGE), tint / (tint + _LOW_RIDGE))
+    slack = _SLACK * (contrast + 3 * height) + 0.5 * tint + _is_rim(pixels, at, width) * off_plateau * contrast
     return Evidence(
         color,
         ground,
@@ -146,13 +147,7 @@ def evidence_at(pixels: Packed, start: int, at: int, width: int, sight: Sight) -
         np.float32(max(1 - thinness, _SHORTFALL)),  # type: ignore[arg-type]
         np.float32(1) / (np.float32(1) + ramp * ramp),
         slope,  # type: ignore[arg-type]
-        np.float32(
-            _UNSEEN
-            + slope
-            + _SLACK * (contrast + 3 * height)
-            + 0.5 * tint
-            + _is_rim(pixels, at, width) * off_plateau * contrast
-        ),  # type: ignore[arg-type]
+        np.float32(_UNSEEN + slope + slack),  # type: ignore[arg-type]
     )
 
 

@@ -13,6 +13,8 @@ _DEGREE = 4
 _POWERS = np.array([(across, down) for across in range(_DEGREE + 1) for down in range(_DEGREE + 1 - across)])
 _LEAST_UNEVEN = 0.05
 """A smaller difference between the bright and the dim parts is within any ink's tolerance."""
+_DARKEST_PAPER = 90
+"""Levels. Evening a darker background would wash out all that is on it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +47,9 @@ def find_lighting(probes: Probes) -> Lighting | None:
     misses = levels.ravel() - np.einsum("ij,j->i", terms, weights)
     weights[0] += np.quantile(misses, 0.6, weights=trust.ravel() + 1e-9, method="inverted_cdf")
     weights = _fit(terms, levels.ravel(), trust.ravel(), weights, span * np.geomspace(0.3, 0.05, 7) + noise / 400)
-    weights[0] -= np.quantile(np.einsum("ij,j->i", terms, weights), 0.7)
-    return Lighting(weights)
+    well_lit = np.quantile(np.einsum("ij,j->i", terms, weights), 0.7)
+    weights[0] -= well_lit
+    return Lighting(weights) if np.exp(well_lit) > _DARKEST_PAPER else None
 
 
 def _fit(terms: Floats, values: Floats, trust: Floats, weights: Floats, scales: Floats) -> Floats:

@@ -14,6 +14,8 @@ _APART = 24
 """The two probes of a pair are this part of the picture apart."""
 _EDGE = 22.0
 """Levels: probes that differ by more lie in different inks."""
+_MOST_DRIFT, _RINGING_WIDTH = 0.42, 16
+"""Photos drift more. So does JPEG for this many pixels beside an edge, which is most of a small picture."""
 
 
 @kernel
@@ -78,3 +80,8 @@ def probe(frames: Bytes) -> Probes:
     offsets = mixes - means[:, :, None]
     spreads = np.sqrt(np.einsum("pijk,pijk->pi", offsets, offsets) / (tall * wide))
     return Probes(2 * columns / width - 1, 2 * rows / height - 1, means, spreads)
+
+
+def is_photo(probes: Probes, shape: tuple[int, ...]) -> bool:
+    """Only to spare a picture the search for inks, which would find it shaded."""
+    return probes.drift > _MOST_DRIFT + _RINGING_WIDTH / max(*shape[1:3], 3 * _RINGING_WIDTH)

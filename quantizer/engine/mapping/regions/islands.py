@@ -8,11 +8,11 @@ from quantizer.base.job import Job
 from quantizer.base.parallel import spans
 from quantizer.base.settings import Mask
 from quantizer.clustering.tile import LANES, new_tile
+from quantizer.engine.analysis.flat_art.crumbs import LARGE, UNSEEN, flood
 from quantizer.engine.color.packing import OPAQUE, pixel_at
 from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import fill_tile
 
-_UNSEEN, _FLOODED, _LARGE = 0, 1, 2
 _GROWTH = 4
 """The limit rises by this factor from pass to pass, so specks go first and may add up to an island that stays."""
 _CHUNK = 1 << 19
@@ -54,25 +54,6 @@ def opacity(color: np.uint32) -> int:
     return 2 if color >= OPAQUE else 1 if color else 0
 
 
-@helper
-def _flood(labels: Bytes, width: int, states: Bytes, seed: int, limit: int, island: Integers) -> tuple[int, bool]:
-    """Lists pixels of the island until it proves large. Gives their number, and whether it did."""
-    island[0], states[seed] = seed, _FLOODED
-    count, done = 1, 0
-    while done < count < limit:
-        x = island[done] % width
-        for row in range(island[done] - x - width, island[done] - x + 2 * width, width):
-            if 0 <= row < len(labels):
-                for at in range(row + max(x - 1, 0), row + min(x + 2, width)):
-                    if labels[at] == labels[seed] and states[at] != _FLOODED:
-                        if states[at] == _LARGE:
-                            return count, True
-                        island[count], states[at] = at, _FLOODED
-                        count += 1
-        done += 1
-    return count, count >= limit
-
-
 @kernel
 def _dissolve(
     data: Bytes,
@@ -95,12 +76,12 @@ def _dissolve(
 ) -> None:
     """Islands only ever grow, so one that was found large stays so."""
     for seed in range(start, stop):
-        if seed >= width and labels[seed - width] == labels[seed] and states[seed - width] == _LARGE:
-            states[seed] = _LARGE
-        while states[seed] != _LARGE:
-            count, is_large = _flood(labels, width, states, seed, limit, island)
+        if seed >= width and labels[seed - width] == labels[seed] and states[seed - width] == LARGE:
+            states[seed] = LARGE
+        while states[seed] != LARGE:
+            count, is_large = flood(labels, width, states, seed, limit, island)
             for at in island[:count]:
-                states[at] = _LARGE if is_large else _UNSEEN
+                states[at] = LARGE if is_large else UNSEEN
             if is_large:
                 break
             touches[labels[seed]] = 1
@@ -127,4 +108,4 @@ def _dissolve(
             painted = mask[seed // width * len(mask) // (len(labels) // width), seed % width * mask.shape[1] // width]
             stays = (least - own_error) * count / used >= price * count**0.5 * (1 - painted / 255) ** 2
             for at in island[:count]:
-                labels[at], states[at] = own if stays else best, _LARGE if stays else _UNSEEN
+                labels[at], states[at] = own if stays else best, LARGE if stays else UNSEEN

@@ -247,3 +247,18 @@ def test_several_swatches_are_recolored_together_in_their_steps_of_lightness():
     assert len(blues) == len(reds) > 2
     assert blues == sorted(blues, key=sum)
     assert all(blue > red + 60 for red, _, blue, _ in blues)
+
+
+def test_with_smooth_edges_colors_counts_the_inks_through_every_edit():
+    desk = PaintingDesk(LOGO.pixels(), k=4, smooth_edges=True)
+    edits = [
+        (lambda: desk.recolor(RED, PURPLE), 4),
+        (lambda: desk.fill(46, 46, None), 5),
+        (lambda: desk.document.change("", width=150), 5),
+        (lambda: desk.delete(desk.swatches.index(desk.entry(YELLOW))), 4),
+        (lambda: desk.document.change("", k=3), 3),
+    ]
+    for edit, inks in edits:
+        edit()
+        assert desk.document.settings.k == sum(not swatch.blend for swatch in desk.swatches) == inks
+        assert any(swatch.blend for swatch in desk.swatches)

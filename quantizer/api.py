@@ -30,7 +30,7 @@ _OPTIONS = (
     *("dither", "dither_strength", "lock", "palette", "from_image", "importance", "transparency", "matte"),
     *("simplify", "min_area", "width", "height", "resample"),
     *("crop", "background", "brightness", "contrast", "saturation", "print_width", "snap", "cells", "scale"),
-    *("vivid", "match"),
+    *("vivid", "match", "smooth_edges"),
 )
 
 

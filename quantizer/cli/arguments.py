@@ -114,6 +114,7 @@ def build_parser() -> argparse.ArgumentParser:
     )
     add("--match", choices=MATCHES, help="fitted spreads the picture's tones over the palette's (default nearest)")
     add("--vivid", type=float, metavar="S", help="0 to 1: bolder colors, from true dark to true light (default 0)")
+    add("--smooth-edges", action=argparse.BooleanOptionalAction, help="add blends on top of flat art's K inks")
     add("--from-image", action="store_const", const=True, help="use only colors that occur in the picture")
     add("--importance", type=Path, metavar="MASK", help="a grayscale picture; white gets more of the palette")
     add("--shared-palette", action="store_true", help="one palette for all inputs")

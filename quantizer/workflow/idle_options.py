@@ -40,6 +40,8 @@ def idle_notes(
         reasons["vivid"] = "Vivid does nothing here, since the palette holds every color of the picture."
     if settings.palette is None:
         reasons["match"] = "A fitted match does nothing without a palette to fit the picture to."
+    if not any(swatch.blend for swatch in result.table.swatches):
+        reasons["smooth_edges"] = "Smooth edges added no blends: they need flat art with clean edges."
     return [
         reason
         for name, reason in reasons.items()

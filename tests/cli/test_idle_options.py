@@ -26,6 +26,7 @@ def flags_for(options):
         (LOGO, {"vivid": 1}, "leaves flat art alone"),
         (PHOTO[:3, :3], {"vivid": 1}, "Vivid"),
         (PHOTO, {"match": "fitted"}, "without a palette"),
+        (PHOTO, {"smooth_edges": True}, "no blends"),
         (PHOTO, {"resample": "crisp"}, "does nothing without"),
     ],
 )

@@ -101,6 +101,8 @@ RING_OPTIONS = [
     ("--background keep", {"background": "keep"}, {"background": "remove"}),
     ("--background remove", {"background": "remove"}, {"background": "remove-all"}),
     ("--background remove-all", {"background": "remove-all"}, {}),
+    ("-k 2 --smooth-edges", {"k": 2, "smooth_edges": True}, {"k": 2}),
+    ("-k 2 --no-smooth-edges", {"k": 2, "smooth_edges": False}, {"k": 2, "smooth_edges": True}),
 ]
 CELL_OPTIONS = [
     ("--snap", {"snap": True}, {}),

@@ -29,7 +29,7 @@ from quantizer.gui.kit.widgets import (
     tooltip_text,
 )
 from quantizer.gui.sidebar.binding import Form
-from quantizer.gui.sidebar.colors import FITTED, VIVID
+from quantizer.gui.sidebar.colors import FITTED, SMOOTH, VIVID
 from quantizer.gui.sidebar.look import DITHER_NAMES
 from quantizer.gui.sidebar.size import MOST_SCALE, SCALE
 from quantizer.workflow import export
@@ -104,10 +104,12 @@ class BatchOptions(QWidget):
         self._vivid = spinner(0, 100, "Vivid", VIVID, "%", arrows=True)
         self._vivid.setSingleStep(10)
         self._vivid.valueChanged.connect(lambda percent: self._set_look(self._look.but(vivid=percent / 100)))
-        self._fitted = check("Fit to the palette", FITTED)
+        self._smooth, self._fitted = check("Smooth edges", SMOOTH), check("Fit to the palette", FITTED)
+        self._smooth.toggled.connect(lambda on: self._set_look(self._look.but(smooth_edges=on)))
         self._fitted.toggled.connect(lambda on: self._set_look(self._look.but(match="fitted" if on else "nearest")))
         self._look_rows = form
         form.add("Colors", self._colors)
+        form.addRow(self._smooth)
         form.addRow(self._fitted)
         form.add("Vivid", self._vivid)
         form.add("Dither", self._dither)
@@ -211,8 +213,12 @@ class BatchOptions(QWidget):
     def _show_what_can_act(self, preset: str, settings: Settings) -> None:
         is_logo, is_given = preset == "logo", self._uses_palette or settings.palette is not None
         quietly(self._vivid, self._vivid.setValue, round(100 * settings.vivid))
+        quietly(self._smooth, self._smooth.setChecked, settings.smooth_edges)
         quietly(self._fitted, self._fitted.setChecked, settings.match == "fitted")
-        self._look_rows.setRowVisible(self._vivid, not (is_logo or is_given))
+        self._look_rows.setRowVisible(self._vivid, not is_logo and (not is_given or settings.vivid > 0))
+        self._look_rows.setRowVisible(
+            self._smooth, (is_logo or settings.smooth_edges) and not self.output_format.is_traced
+        )
         self._look_rows.setRowVisible(self._fitted, settings.palette is not None)
 
     def _note_on(self, settings: Settings, may_dither: bool) -> str:

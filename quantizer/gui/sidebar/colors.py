@@ -2,6 +2,7 @@
 
 from PySide6.QtWidgets import QWidget
 
+from quantizer.base import units
 from quantizer.base.job import Job
 from quantizer.base.settings import MAX_COLORS, MIN_COLORS
 from quantizer.gui.controller import Controller
@@ -14,6 +15,7 @@ from quantizer.workflow.idle_options import is_all_inks
 START_NAMES = {"split": "Variance split", "kmeans++": "K-means++", "random": "Random"}
 VIVID = "Bolder than the average: true darks and lights, and more of the palette for the subject, skin and rare hues."
 FITTED = "Spread the picture's tones over the palette's, so that forms stay readable. Off is the nearest color."
+SMOOTH = "Add blends between the inks, on top of Colors, so that edges are not jagged."
 _START = (
     "The first guess at the palette, which K-means then improves. Variance split divides the picture's colors where "
     "they differ most, and is usually best. K-means++ and Random guess by chance: try them, and other seeds under "
@@ -37,6 +39,8 @@ class Colors(QWidget):
         colors = row(self._k, self._k_slider, push_button("Auto", auto, self.choose_k_automatically))
         colors.setStretch(1, 1)
         self._form.addRow(colors)
+        self._smooth = bound.check("smooth_edges", "Smooth edges", SMOOTH)
+        self._form.addRow(self._smooth)
         self._fitted = check("Fit to the palette", FITTED)
         self._fitted.toggled.connect(
             lambda on: controller.change("Change Fit to the Palette", match="fitted" if on else "nearest", shuffle=0)
@@ -75,10 +79,16 @@ class Colors(QWidget):
         self._show_what_can_act()
 
     def _show_what_can_act(self) -> None:
-        settings, shown = self._controller.settings, self._controller.shown
+        controller, settings, shown = self._controller, self._controller.settings, self._controller.shown
         is_inked = shown is not None and is_all_inks(shown.pipeline.fork(), shown.held_settings, Job())
-        has_palette = settings.palette is not None
+        has_palette, is_traced = settings.palette is not None, controller.output_format.is_traced
+        may_blend = is_inked and settings.cleans_edges and controller.step.preset != "sprite"
+        self._form.setRowVisible(self._smooth, (may_blend or settings.smooth_edges) and not is_traced)
         self._form.setRowVisible(self._match, has_palette)
         self._shuffle.setVisible(is_inked and settings.match == "fitted")
         # On a given palette it does little, and is there only to be turned down.
         self._form.setRowVisible(self._vivid, not is_inked and (not has_palette or settings.vivid > 0))
+        self._smooth.setText("Smooth edges")
+        if shown and settings.smooth_edges and shown.settings.smooth_edges:
+            inks = shown.settings.colors_in(shown.swatches)
+            self._smooth.setText(f"Smooth edges: {inks} + {units.counted(len(shown.swatches) - inks, 'blend')}")

@@ -62,14 +62,15 @@ class PrintSize(QWidget):
         return units.parse_print_width(sides[0] + last_unit, unit)
 
     def _follow_result(self) -> None:
+        self.setEnabled(self._controller.shown is not None)
         if shown := self._controller.shown:
             result, (width, height) = shown.result, (shown.result.scale * side for side in shown.size)
             dpi = units.print_dpi(width, result.print_width, export.at_size(shown.picture, result.zoom).dpi)
             self._millimeters = units.print_size(width, height, dpi)
-            if not self._field.isModified():
-                self._write()
+        if not self._field.isModified():
+            self._write()
 
     def _write(self) -> None:
-        self._field.setText(self._text())
+        self._field.setText(self._text() if self._controller.shown else "")
         self._field.setCursorPosition(0)
         self._unit.setText(self._preferences.unit)

@@ -95,6 +95,17 @@ def test_vivid_is_for_photos_and_poster_turns_it_up(user):
     assert user.find("Vivid").value() > 0
 
 
+def test_smooth_edges_is_for_flat_art_in_pixels_and_gives_both_numbers(user):
+    user.open(logo().pixels())
+    inks = len(user.codes)
+    assert not has(user, "Vivid")
+    user.click("Smooth edges")
+    assert user.find("Colors").value() == inks < len(user.codes)
+    assert user.find("Smooth edges").text() == f"Smooth edges: {inks} + {len(user.codes) - inks} blends"
+    user.choose("Format", "SVG")
+    assert not has(user, "Smooth edges")
+
+
 def test_a_new_palette_is_fitted_until_that_is_switched_off(user):
     user.open()
     user.command("game-boy")
@@ -119,9 +130,10 @@ def test_shuffle_gives_the_inks_other_entries_and_is_undone(user):
     ("pixels", "act", "flags"),
     [
         (PHOTO, lambda user, dialog: user.qtbot.keyClick(user.find("Vivid", dialog), Qt.Key.Key_Up), "--vivid 0.1"),
+        (logo().pixels(), lambda user, dialog: user.click("Smooth edges", dialog), "--preset logo --smooth-edges"),
     ],
 )
-def test_a_batch_has_its_own_vivid(user, pixels, act, flags):
+def test_a_batch_has_its_own_vivid_and_smooth_edges(user, pixels, act, flags):
     user.open(pixels)
     user.drop(first := user.file(pixels, "first.png"), user.file(pixels, "second.png"))
     dialog = user.window.findChild(BatchDialog)

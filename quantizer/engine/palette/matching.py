@@ -30,10 +30,13 @@ _CHROMA_WEIGHTS, _KNEES, _SQUEEZES = (1.0, 1.2, 1.5), (0.06, 0.06, 0.08), (0.5, 
 since a palette's colors are more vivid than a photo's."""
 _SPREADS = (1, 1, 0.55)
 """And how far the tones are spread. A rich palette would turn garish."""
+_TINTS = 0.035 * np.array([[0, 1, 0, 0], [0, -1, 0, 0], [0, 0, 1, 0], [0, 0, -1, 0]])
+_AS_TONE = (2.5, 3), (0.5, 0.11)
+"""For these numbers of grays: up to which chroma a color serves as a tone."""
 _COLORFUL, _STRAYS = 0.06, 8
 """Colors with more chroma should not turn gray. They get up to this many anchors of their own."""
-_RELATED, _RELATED_TONE = 1.6, 0.25
-"""The squared chord between two hues, plus the squared difference in this unit of tone. The limit is about 80°."""
+_SAME_HUE, _RELATED, _RELATED_TONE = 0.2, 1.6, 0.25
+"""The squared chord between two hues, plus the squared difference in this unit of tone. The limits are 25° and 80°."""
 _LOUDER = 2.0
 """An entry with more than this many times a color's chroma is no relative: a pale tint would turn neon."""
 _PALEST = 0.3
@@ -82,6 +85,10 @@ def photo_anchors(entries: Packed, histogram: Histogram, strength: float, dither
             np.append(owners, relatives),
             np.append(follows, relatives),
         )
+        # Grays alone have too few tones, so a color also stands for any faint tint of its tone.
+        tinted = colors[chromas[colors] < np.interp(grays, *_AS_TONE)].repeat(len(_TINTS))
+        tints = places[tinted] * (1, 0, 0, 1) + np.resize(_TINTS, (len(tinted), 4))
+        places, owners, follows = np.vstack([places, tints]), np.append(owners, tinted), np.append(follows, tinted)
     if len(own) <= _MOST_NUDGED and not dithers:
         stretch = np.array([1, weight, weight, 1])
         places[:, 0] += _nudges(places * stretch, owners, follows, pixels.T * stretch, histogram)[follows]
@@ -109,9 +116,11 @@ def _hues_between(places: Floats, chromas: Floats, pixels: Floats, shares: Float
         return places[:0], np.zeros(0, np.intp)
     strays = split_clusters(Points(np.ascontiguousarray(pixels[is_stray].T), shares[is_stray]), _STRAYS)
     had, has = (each[:, 1:3] / (np.hypot(each[:, 1], each[:, 2])[:, None] + 1e-9) for each in (strays, places))
-    costs = pairwise_distances(had, has) + np.square((strays[:, 0, None] - places[:, 0]) / _RELATED_TONE)
+    turns = pairwise_distances(had, has)
+    costs = turns + np.square((strays[:, 0, None] - places[:, 0]) / _RELATED_TONE)
     costs[is_gray | (chromas > _LOUDER * np.hypot(strays[:, 1], strays[:, 2])[:, None])] = np.inf
-    is_related = costs.min(axis=1) < _RELATED
+    # A darker or lighter shade of an entry's own hue goes by its tone, or shadows would vanish.
+    is_related = (costs.min(axis=1) < _RELATED) & (turns[np.arange(len(strays)), costs.argmin(axis=1)] > _SAME_HUE)
     return strays[is_related], costs.argmin(axis=1)[is_related]
 
 

@@ -55,6 +55,13 @@ def test_a_hue_between_the_palettes_takes_a_related_one_before_a_gray():
     assert (blue > red + 40).mean() > 0.95
 
 
+def test_where_grays_are_few_a_color_serves_as_a_tone_for_tinted_pixels():
+    ramp = np.linspace((30, 38, 20), (220, 230, 195), 200).astype(np.uint8)[None].repeat(8, axis=0)
+    row = run(ramp, ["#111", "#c22", "#eee"], keep_flats=False, edges="nearest").indices[0, 0]
+    assert np.bincount(row).min() > 30
+    assert (np.diff(row.astype(int)) >= 0).all()
+
+
 def test_a_palette_that_covers_the_picture_gives_the_nearest_colors():
     threads, pixels = np.random.default_rng(0).integers(0, 256, (400, 3)).tolist(), texture(100, 100)
     for options in ({"palette": threads[:256]}, {"palette": threads, "k": 20}):

@@ -18,8 +18,8 @@ _HARD, _SHARP, _RAMP = 0.05, 1.6, 9.0
 """Widths of an edge in pixels: the most of one with no anti-aliasing and of a sharp one, and the least of shading."""
 _EXACT, _LEEWAY = 0.15, 0.7
 """Of a tolerance beyond the first, in pixels, this share is leeway. So long, low stairs become a slope."""
-_HAIRLINE = 0.8
-"""Pixels. A thinner line could lie anywhere within its pixels."""
+_LONG_LINE = 150
+"""Pixels of outline. A hairline could lie anywhere in its pixels, so a long one is straightened within them."""
 _OF_WIDTH, _WIDEST = 0.3, 16
 """The largest tolerance, as a share of a stroke's width; and how many cells wide a stroke can be."""
 _SHADING_NOISE = 0.3
@@ -48,8 +48,8 @@ def place_points(grid: Grid, borders: Borders, is_shaded: bool) -> Placed:
     _place(grid.cells, grid.leads, grid.wear, borders.steps, borders.firsts, borders.is_frame, points, means)
     points /= grid.zoom
     blurs, noise, widths = means[0], means[1], (means[2] + 1e-6) ** -0.5 / grid.zoom
-    lengths = np.maximum(np.diff(borders.firsts) / grid.zoom / _LONG_BORDER, 1)
-    tolerances = _TIGHT * lengths**0.7 + _PER_NOISE * noise
+    lengths = np.diff(borders.firsts) / grid.zoom
+    tolerances = _TIGHT * np.maximum(lengths / _LONG_BORDER, 1) ** 0.7 + _PER_NOISE * noise
     tolerances = np.minimum(tolerances + _PER_BLUR * np.maximum(blurs - _SHARP, 0), np.maximum(_LOOSE, _TIGHT * blurs))
     tolerances[blurs < _HARD] = _STAIRS
     grains = np.maximum(np.minimum(0.15 + 2 * tolerances, 1), 0.7 * (blurs - 1.5))
@@ -58,7 +58,8 @@ def place_points(grid: Grid, borders: Borders, is_shaded: bool) -> Placed:
     tolerances[is_vague], grains[is_vague] = _VAGUE * scale, scale
     # The two sides of a stroke are fitted apart, and must not meet.
     tolerances, grains = np.minimum(tolerances, _OF_WIDTH * widths), np.minimum(grains, 2 * _OF_WIDTH * widths)
-    leeways = np.maximum(_LEEWAY * (tolerances - _EXACT), (_HAIRLINE - widths) / 2).clip(0)
+    within_pixels = np.minimum(1 - widths, _OF_WIDTH * widths) / 2 * np.minimum(lengths / _LONG_LINE, 1) ** 2
+    leeways = np.maximum(_LEEWAY * (tolerances - _EXACT), within_pixels).clip(0)
     return Placed(points, tolerances, leeways, grains, is_vague)
 
 

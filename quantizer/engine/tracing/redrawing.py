@@ -72,7 +72,8 @@ def _add_chord(start: complex, end: complex, changes: Floats) -> None:
     slope, sign = (end.real - start.real) / (end.imag - start.imag), 1 if end.imag > start.imag else -1
     for row in range(max(math.floor(top), 0), min(math.ceil(bottom), len(changes))):
         upper, lower = max(top, row), min(bottom, row + 1)
-        pieces = 1 + int(4 * abs(slope) * (lower - upper))
+        # No round factor, or at 45° rounding would cut a chord otherwise for the inks on its two sides.
+        pieces = 1 + int(3.913 * abs(slope) * (lower - upper))
         tall = (lower - upper) / pieces
         for piece in range(pieces):
             x = min(max(start.real + slope * (upper + tall * (piece + 0.5) - start.imag), 0), changes.shape[1] - 2)

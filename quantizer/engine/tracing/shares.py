@@ -22,12 +22,12 @@ NEAR = 2
 """Pixels. An ink can only be in a pixel that is this near to one of its own."""
 _WIDE = SIDE + 2 * NEAR
 _FAR = 2 * NEAR**2 + 1
-_FAINT = 0.75
+_FAINT = 0.8
 """A stroke whose strongest pixel holds less of its ink is strengthened to this share, so that it stays whole."""
-_UNSEEN, _LEAST_OWN = 0.12, 0.4
+_UNSEEN, _LEAST_OWN = 0.12, 0.45
 """Below the first share, the picture does not show a pixel's own ink. Above it, the pixel gets at least the second."""
-_PLAIN = 0.07
-"""A pixel plainly shows an ink that is this much nearer to it than its own."""
+_PLAIN, _LEAST_PAINTED = 0.07, 8
+"""A pixel plainly shows an ink that is this much nearer to it than its own. This many such pixels mean a brush."""
 _NOISY, _PAINT_NOISE = 0.04, 0.25
 """At the first noise, an ink counts half in pixels that share no side with it. A painted edge counts as the second."""
 _PRICE, _THIRD_PRICE = 2.0**2, 7.0**2
@@ -101,8 +101,8 @@ def _read(pixels: Bytes, labels: Integers, top: int, left: int, patch: Patch) ->
 
 
 @helper
-def _paint_over(patch: Patch, inks: Integers, sources: Floats, first_sources: Integers) -> int:
-    """Pixels that plainly show another ink were painted over, and get their own ink's color. Gives their number."""
+def _paint_over(patch: Patch, inks: Integers, sources: Floats, first_sources: Integers, paints: bool) -> int:
+    """Counts the pixels that plainly show another ink. If it `paints`, they get their own ink's color."""
     count = 0
     for y in range(_WIDE):
         for x in range(_WIDE):
@@ -113,7 +113,7 @@ def _paint_over(patch: Patch, inks: Integers, sources: Floats, first_sources: In
                     to_own, to_other = (min(gap, to_own), to_other) if ink == own else (to_own, min(gap, to_other))
             if to_other < _PLAIN**2 * to_own:
                 count += 1
-                for axis in range(4):
+                for axis in range(4 if paints else 0):
                     color[axis] = sources[first_sources[own], axis]
     return count
 
@@ -271,7 +271,9 @@ def find_shares(
     for at in range(1, count):
         while at and patch.counts[inks[at]] > patch.counts[inks[at - 1]]:
             inks[at], inks[at - 1], at = inks[at - 1], inks[at], at - 1
-    painted = _paint_over(patch, inks, sources, first_sources)
+    is_painted = _paint_over(patch, inks, sources, first_sources, False) >= _LEAST_PAINTED
+    if is_painted:
+        _paint_over(patch, inks, sources, first_sources, is_painted)
     for ink in inks:
         ground = sources[first_sources[inks[1]]] if ink == inks[0] else patch.palette[inks[0], 1]
         _find_color(patch, ink, sources[first_sources[ink] : first_sources[ink + 1]], ground)
@@ -279,7 +281,7 @@ def find_shares(
             for x in range(SIDE):
                 patch.shares[ink, y, x] = patch.labels[y + NEAR, x + NEAR] == ink
     rim, widths, noise = _unmix_ring(patch, 1, 1, 1.0)
-    noise = max(noise / max(rim, 1), _PAINT_NOISE * min(painted / SIDE, 1))
+    noise = max(noise / max(rim, 1), _PAINT_NOISE * is_painted)
     widths += _unmix_ring(patch, 2, _FAR, 1 / (1 + (noise / _NOISY) ** 2))[1]
     # A ramp that is w wide leaves w / 8 of the other ink on each side.
     return count, 8 * widths / max(rim, 1), noise

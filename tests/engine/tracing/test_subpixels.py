@@ -100,7 +100,7 @@ def test_small_letters_keep_their_pieces_holes_and_weight(size, least, ink, grou
 
 
 @pytest.mark.parametrize("turn", [0, 0.03, 0.4, np.pi / 4, 1.5, "ring"])
-@pytest.mark.parametrize(("width", "strength"), [(0.3, 1), (0.6, 1), (1, 0.3), (2, 0.4)])
+@pytest.mark.parametrize(("width", "strength"), [(0.25, 1), (0.6, 1), (1, 0.3), (2, 0.4)])
 def test_a_thin_or_faint_line_is_one_piece_from_end_to_end(width, strength, turn):
     places = X - 48.2 + 1j * (Y - 47.7)
     places = 1j * (abs(places) - 35) if turn == "ring" else places * np.exp(1j * turn)

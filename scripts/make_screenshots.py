@@ -12,6 +12,7 @@ import numpy as np
 from PIL import Image
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QPainter
+from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QDialog, QWidget
 
 from quantizer import quantize, save_result
@@ -25,6 +26,7 @@ from quantizer.workflow.presets import PRESETS
 
 IMAGES = Path(__file__).resolve().parent.parent / "docs" / "images"
 _SLIDE = (48, 32, 24, 20, 16, 13, 11, 9, 7, 6, 5, 4, 3)
+_BRAND = "#14213d #e5383b #fcbf49 #f4f1de"
 _STEP_MS, _REST_MS = 170, 1000
 
 
@@ -59,7 +61,9 @@ def _click(window: MainWindow, name: str) -> None:
 def _open(window: MainWindow, preset: str, theme: str) -> None:
     Theme.current().choose(theme)
     _settle(window, lambda: window.files.open_file(PRESETS[preset].sample))
+    _settle(window, window.commands.actions["afresh"].trigger)
     _click(window, PRESETS[preset].title)
+    window.banner.clear()
 
 
 def slider(window: MainWindow, folder: Path) -> None:
@@ -75,42 +79,87 @@ def slider(window: MainWindow, folder: Path) -> None:
     frames[0].save(IMAGES / "slider.webp", save_all=True, append_images=frames[1:], duration=times, quality=82, kmax=0)
 
 
-def tasks(window: MainWindow, folder: Path) -> None:
+def _change(window: MainWindow, **changes: object) -> None:
+    _settle(window, lambda: window.controller.change("Change", **changes))
+
+
+def _command(window: MainWindow, key: str) -> None:
+    _settle(window, window.commands.actions[key].trigger)
+
+
+def _click_picture(window: MainWindow, across: float, down: float) -> None:
+    """At these shares of its width and height."""
+    area = window.views.viewport.picture_rect()
+    point = area.topLeft() + QPointF(across * area.width(), down * area.height())
+    _settle(window, lambda: QTest.mouseClick(window.views.right, Qt.MouseButton.LeftButton, pos=point.toPoint()))
+
+
+def logos(window: MainWindow, folder: Path) -> None:
     _open(window, "logo", "light")
     _settle(window, lambda: window.controller.set_format(FORMATS["svg"]))
     window.views.viewport.zoom_to(3)
     window.views.viewport.pan(QPointF(200, 220))
     _save(window, "before-after", window.views)
     window.views.viewport.fit()
+    _click(window, "Remove Background")
     _click(window, "More ways to save")
     # With no screen, Qt assumes a small one, and has moved the menu onto that.
     menu, button = window.save_button.menu, window.save_button
     menu.move(button.mapToGlobal(button.rect().bottomRight()) + QPoint(-menu.width(), 4))
     _save(window, "logo")
-    _settle(window, lambda: window.controller.set_format(FORMATS["png"]))
-    _settle(window, lambda: window.controller.change("Change Colors", k=16))
+
+    _open(window, "logo", "light")
+    _click(window, "Smooth edges")
+    _change(window, width=2700)
     window.palette_panel.grid.select(0)
     _settle(window, lambda: window.palette_commands.recoloring()((20, 110, 96, 255)))
+    window.views.viewport.zoom_to(1)
+    window.views.viewport.pan(QPointF(200, 220))
     _save(window, "editing")
 
+
+def posters(window: MainWindow, folder: Path) -> None:
     _open(window, "poster", "dark")
     _save(window, "poster")
+    _change(window, crop=(300, 0, 800, 800))
+    _click_picture(window, 0.6, 0.15)  # The light on the wall.
+    _click(window, "Fill")
+    _click_picture(window, 0.5, 0.97)
+    _save(window, "fixing")
+
+    _open(window, "poster", "light")
+    _settle(window, lambda: window.palette_commands.import_text(_BRAND))
+    _save(window, "fitted")
+
+    _open(window, "poster", "dark")
     _click(window, "Photo")
     _click(window, "Choose K")
     _save(window, "choose-k")
     _click(window, "Palette")
 
+
+def sprites(window: MainWindow, folder: Path) -> None:
+    _open(window, "poster", "dark")
+    _click(window, "Sprite")
+    _command(window, "pico-8")
+    _change(window, scale=8)
+    _save(window, "sprite")
+
+    with Image.open(PRESETS["sprite"].sample) as island:
+        flat = Image.alpha_composite(Image.new("RGBA", island.size, "white"), island.convert("RGBA")).convert("RGB")
+    worn = flat.resize((9 * flat.width, 9 * flat.height), Image.Resampling.NEAREST)
+    worn.resize((round(7.4 * flat.width), round(7.4 * flat.height))).save(folder / "island.jpg", quality=70)
+    _settle(window, lambda: window.files.open_file(folder / "island.jpg"))
+    window.views.viewport.zoom_to(10)
+    window.views.viewport.pan(QPointF(-60, 110))
+    _save(window, "snap")
+
+
+def size_limit(window: MainWindow, folder: Path) -> None:
     Theme.current().choose("light")
     _settle(window, lambda: window.files.open_file(folder / "screenshot.png"))
     _settle(window, lambda: window.controls.output.limit.field.setValue(100))
     _save(window, "size-limit")
-
-    _open(window, "poster", "dark")
-    _click(window, "Sprite")
-    _settle(window, window.commands.actions["pico-8"].trigger)
-    window.palette_panel.grid.select(1)
-    _settle(window, lambda: window.palette_commands.take_color("send", (30, 93, 105, 255)))
-    _save(window, "sprite")
 
 
 def batch(window: MainWindow, folder: Path) -> None:
@@ -133,6 +182,6 @@ if __name__ == "__main__":
         main = MainWindow(Preferences(Path(name, "preferences.ini")))
         main.resize(1280, 720)
         main.show()
-        for take in (slider, tasks, batch):
+        for take in (slider, logos, posters, sprites, size_limit, batch):
             take(main, Path(name))
         main.close()

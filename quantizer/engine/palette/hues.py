@@ -2,7 +2,7 @@
 
 K-means counts pixels, and a person counts hues. So colors are sorted into families, and each family has about the
 same weight on how far its pixels move in the plane of a and b. Lightness is no part of that, or a small hue would
-claim several shades. The figures were tuned on the odd-numbered Kodak photos, nine others and our sample.
+claim several shades. The figures were tuned on the odd-numbered Kodak photos, seven others and our sample.
 """
 
 import numpy as np

@@ -30,16 +30,22 @@ _CHROMA_WEIGHTS, _KNEES, _SQUEEZES = (1.0, 1.2, 1.5), (0.06, 0.06, 0.08), (0.5, 
 since a palette's colors are more vivid than a photo's."""
 _SPREADS = (1, 1, 0.55)
 """And how far the tones are spread. A rich palette would turn garish."""
+_KNEE_AT_TONE = (-0.5, 0.1), (0.25, 1)
+"""Dark colors have less chroma: the part of the knee that is left, from black to a middle tone."""
 _TINTS = 0.035 * np.array([[0, 1, 0, 0], [0, -1, 0, 0], [0, 0, 1, 0], [0, 0, -1, 0]])
+"""The faint tints around a gray, for which a color stands when it serves as a tone."""
 _AS_TONE = (2.5, 3), (0.5, 0.11)
 """For these numbers of grays: up to which chroma a color serves as a tone."""
 _COLORFUL, _STRAYS = 0.06, 8
 """Colors with more chroma should not turn gray. They get up to this many anchors of their own."""
-_SAME_HUE, _RELATED, _RELATED_TONE = 0.2, 1.6, 0.25
-"""The squared chord between two hues, plus the squared difference in this unit of tone. The limits are 25° and 80°."""
+_SAME_HUE, _RELATED = 0.2, 1.6
+"""Squared chords between two hues on a unit circle: 25° and 80°. Related hues lie between those."""
+_RELATED_TONE = 0.25
+"""A difference of tone that makes two colors as unrelated as 60° of hue do."""
 _LOUDER = 2.0
 """An entry with more than this many times a color's chroma is no relative: a pale tint would turn neon."""
 _PALEST = 0.3
+"""The lightest tone to which a color's anchor is raised, white being 0.5."""
 _GRAY_STEP = 0.2
 """Grays that are this far apart in tone are distinct."""
 _MOST_NUDGED, _NUDGES = 8, np.array([0, -0.1, 0.1, -0.2, 0.2, -0.35, 0.35, -0.5, 0.5])
@@ -69,26 +75,13 @@ def photo_anchors(entries: Packed, histogram: Histogram, strength: float, dither
     goals = own.copy()
     tones = _spread(own[:, 0], pixels[0], histogram.shares, _DITHERED_END if dithers else _END / len(own))
     goals[:, 0] += np.interp(grays, _GRAYS, _SPREADS) * (tones - own[:, 0])
-    # Dark colors have less chroma.
-    knee *= np.interp(goals[:, 0], (-0.5, 0.1), (0.25, 1))
+    knee *= np.interp(goals[:, 0], *_KNEE_AT_TONE)
     goals[:, 1:3] *= np.where(is_gray, 0, np.minimum(knee / chromas, 1) ** (1 - squeeze))[:, None]
-    places, owners = own + strength * (goals - own), np.arange(len(own))
-    follows = owners  # For each anchor: the entry that it stands for, and the one with which it is nudged.
+    places = own + strength * (goals - own)
+    owners = follows = np.arange(len(own))
+    # A dither evens its colors out to gray by itself.
     if grays >= _GRAYS[1] and not dithers:
-        # A gray anchor at the tone of each color keeps the picture's grays from it. A dither evens out by itself.
-        colors, neutrals = np.flatnonzero(~is_gray), np.flatnonzero(is_gray)
-        owners = np.append(owners, neutrals[np.abs(places[colors, 0, None] - places[neutrals, 0]).argmin(axis=1)])
-        places, follows = np.vstack([places, places[colors] * (1, 0, 0, 1)]), np.append(follows, colors)
-        strays, relatives = _hues_between(places, chromas[owners], pixels.T, histogram.shares)
-        places, owners, follows = (
-            np.vstack([places, strays]),
-            np.append(owners, relatives),
-            np.append(follows, relatives),
-        )
-        # Grays alone have too few tones, so a color also stands for any faint tint of its tone.
-        tinted = colors[chromas[colors] < np.interp(grays, *_AS_TONE)].repeat(len(_TINTS))
-        tints = places[tinted] * (1, 0, 0, 1) + np.resize(_TINTS, (len(tinted), 4))
-        places, owners, follows = np.vstack([places, tints]), np.append(owners, tinted), np.append(follows, tinted)
+        places, owners, follows = _with_grays_and_tints(places, chromas, grays, pixels.T, histogram.shares)
     if len(own) <= _MOST_NUDGED and not dithers:
         stretch = np.array([1, weight, weight, 1])
         places[:, 0] += _nudges(places * stretch, owners, follows, pixels.T * stretch, histogram)[follows]
@@ -97,6 +90,22 @@ def photo_anchors(entries: Packed, histogram: Histogram, strength: float, dither
         places[:, 0] = np.minimum(places[:, 0], np.where(is_gray, np.inf, np.maximum(own[:, 0], _PALEST))[follows])
     anchors = within_gamut(places)
     return [anchors[owners == entry][::-1] for entry in range(len(own))], with_chroma(float(weight))
+
+
+def _with_grays_and_tints(
+    places: Floats, chromas: Floats, grays: float, pixels: Floats, shares: Floats
+) -> tuple[Floats, Integers, Integers]:
+    """The entries' own anchors and more. For each: the entry that it stands for, and the one that it moves with."""
+    entries, colors, neutrals = np.arange(len(places)), *map(np.flatnonzero, (chromas >= NEUTRAL, chromas < NEUTRAL))
+    # A gray anchor at the tone of each color keeps the picture's grays from it.
+    owners = np.append(entries, neutrals[np.abs(places[colors, 0, None] - places[neutrals, 0]).argmin(axis=1)])
+    places = np.vstack([places, places[colors] * (1, 0, 0, 1)])
+    strays, relatives = _hues_between(places, chromas[owners], pixels, shares)
+    # Grays alone have too few tones, so a color also stands for any faint tint of its tone.
+    tinted = colors[chromas[colors] < np.interp(grays, *_AS_TONE)].repeat(len(_TINTS))
+    tints = places[tinted] * (1, 0, 0, 1) + np.resize(_TINTS, (len(tinted), 4))
+    follows = np.concatenate([entries, colors, relatives, tinted])
+    return np.vstack([places, strays, tints]), np.concatenate([owners, relatives, tinted]), follows
 
 
 def _spread(own: Floats, tones: Floats, shares: Floats, end: float) -> Floats:

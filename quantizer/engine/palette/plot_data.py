@@ -70,7 +70,8 @@ def replay(trace: Trace, table: ColorTable, job: Job) -> Cloud:
             unpack(trace.space.colors(centroids)),
             partition(points, centroids, job).labels,
         )
-        for centroids in trace.path
+        # A small sample may have had fewer colors than K, so that K-means began with fewer centroids.
+        for centroids in (np.resize(each, (max(len(each), len(trace.path[-1])), 4)) for each in trace.path)
     )
     clusters = tuple(
         tuple(pairwise_distances(trace.space.positions(pack(swatch.sources)), trace.path[-1]).argmin(axis=1).tolist())

@@ -8,6 +8,7 @@ import pytest
 from quantizer import quantize
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings
+from quantizer.engine.palette.plot_data import replay
 from quantizer.engine.palette.wcss_curve import error_curve
 from quantizer.engine.pipeline import Pipeline
 from tests.drawn import logo
@@ -126,3 +127,9 @@ def test_a_lock_on_a_finished_palette_leaves_no_entry_unused():
     locked = stages.run(settings.finished_as(first.table.swatches).but(lock=[first.table.swatches[0].color]), Job())
     assert np.array_equal(locked.indices, first.indices)
     assert np.count_nonzero(locked.counts) == 128
+
+
+def test_every_step_of_the_replay_has_each_swatchs_cluster():
+    table = Pipeline(texture(60, 70)[None]).table(Settings(k=8, sample=2), Job())
+    cloud = replay(table.trace, table, Job())
+    assert min(len(step.centroids) for step in cloud.steps) > max(map(max, cloud.swatch_clusters))

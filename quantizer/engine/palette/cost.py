@@ -25,8 +25,8 @@ from quantizer.engine.palette.swapping import Freedom, Trial
 
 _STRIDE = 1.5
 """Times the way to the mean. The borders follow an entry that moves, so a plain step falls short."""
-_LIKELY, _HOPELESS = 2.5, 5.0
-"""What a swap loses over what it gains, before the entries settle and win back much of the loss."""
+_LIKELY, _PER_STEP, _HOPELESS = 2.4, 0.05, 5.0
+"""What a swap loses over what it gains, before the entries settle. Each step of that wins back more of the loss."""
 _CANDIDATES = 64
 """Colors that are priced at a time. A large palette gets one for every two entries."""
 _MOST_GLARE = 2
@@ -213,7 +213,7 @@ class UnditheredCost:
         seconds = np.empty_like(now.labels)
         _find_seconds(self._cells, now.entries, now.labels, seconds)
         while now.cost > 0 and (pairs := self._worth_trying(now, seconds)):
-            count = max(1, sum(ratio < _LIKELY for ratio, _, _ in pairs))
+            count = max(1, sum(ratio < _LIKELY + _PER_STEP * self._steps for ratio, _, _ in pairs))
             # The likely ones all at once, then ever fewer of those that are left.
             while pairs:
                 swapped = colors.copy()

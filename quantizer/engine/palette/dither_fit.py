@@ -75,7 +75,7 @@ def fit_to_dither(table: ColorTable, histogram: Histogram, settings: Settings, j
         after = before
         if k <= _MOST_SWAPPED and settings.dither_strength >= _STRONG:
             cells = color_cells(bins.coarser(_FEWEST_SWAP_CELLS), trace.error, k, histogram, settings, _MORE_HUES)
-            swaps = UnditheredCost(cells, Freedom(table.space, free), 0).swaps
+            swaps = UnditheredCost(cells, Freedom(table.space, free), _SWAP_ROUNDS).swaps
             # At one strength, so that the palette does not jump about under the slider.
             usual = settings.but(dither_strength=Settings.dither_strength)
             cost = _DitheredCost(mixtures(_FEWEST_SWAP_CELLS, usual), free, _SWAP_ROUNDS, swaps)

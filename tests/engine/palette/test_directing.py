@@ -133,3 +133,10 @@ def test_every_step_of_the_replay_has_each_swatchs_cluster():
     table = Pipeline(texture(60, 70)[None]).table(Settings(k=8, sample=2), Job())
     cloud = replay(table.trace, table, Job())
     assert min(len(step.centroids) for step in cloud.steps) > max(map(max, cloud.swatch_clusters))
+
+
+@pytest.mark.parametrize("options", [{}, {"from_image": True}, {"space": "rgb", "from_image": True}])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_few_opaque_pixels_among_translucent_ones_stay_opaque(options, seed):
+    pixels = np.dstack([texture(40, 50), np.random.default_rng(seed).integers(0, 256, (40, 50), np.uint8)])
+    assert (shown(quantize(pixels, 3, **options))[pixels[..., 3] == 255, 3] == 255).all()

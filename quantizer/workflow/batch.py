@@ -233,6 +233,8 @@ def _convert(task: Task, recipe: Recipe, shared: ColorTable | None, job: Job) ->
     held = export.settings_for(output_format, settings)
     result = pipeline.run(held, job.part(0.3, 0.6), shared)
     notes += idle_notes(recipe.overrides, held, pipeline, result, job.quiet())
+    if output_format.is_traced and recipe.overrides.get("smooth_edges"):
+        notes.append("SVG has smooth edges anyway, so it holds the inks and no blends.")
     data = export.encode_result(result, picture, output_format, frame, job.part(0.6, 1))
     if recipe.separations:
         export.write_separations(result, picture, output_format, frame, recipe.separations, recipe.force, job.quiet())

@@ -49,3 +49,9 @@ def test_a_gif_holds_no_print_size(cli):  # noqa: F811
     assert "no print size" in cli.messages
     with pytest.warns(UserWarning, match="no print size"):
         quantizer.save_result(quantizer.quantize(PHOTO, print_width="3in"), "b.gif")
+
+
+def test_an_svg_holds_no_blends(cli):  # noqa: F811
+    put("in.png", LOGO)
+    cli("in.png -o a.svg --preset logo --smooth-edges")
+    assert "no blends" in cli.messages

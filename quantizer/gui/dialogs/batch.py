@@ -41,7 +41,7 @@ from quantizer.workflow.naming import Task, plan_tasks
 if TYPE_CHECKING:
     from quantizer.workflow.batch import Outcome
 
-_WIDTH_IN_LINES, _OPTIONS_IN_LINES, _HEIGHT_IN_CONTROLS = 60, 20, 22
+_WIDTH_IN_LINES, _OPTIONS_IN_LINES, _HEIGHT_IN_CONTROLS = 60, 20, 26
 _TICK_MS, _PROGRESS_STEPS = 100, 1000
 
 

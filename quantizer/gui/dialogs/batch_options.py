@@ -107,12 +107,18 @@ class BatchOptions(QWidget):
         self._smooth, self._fitted = check("Smooth edges", SMOOTH), check("Fit to the palette", FITTED)
         self._smooth.toggled.connect(lambda on: self._set_look(self._look.but(smooth_edges=on)))
         self._fitted.toggled.connect(lambda on: self._set_look(self._look.but(match="fitted" if on else "nearest")))
+        self._background = check("Remove background", "Clear the plain color that joins each picture's border.")
+        removal = "remove" if settings.background == "keep" else settings.background
+        self._background.toggled.connect(
+            lambda on: self._set_look(self._look.but(background=removal if on else "keep"))
+        )
         self._look_rows = form
         form.add("Colors", self._colors)
         form.addRow(self._smooth)
         form.addRow(self._fitted)
         form.add("Vivid", self._vivid)
         form.add("Dither", self._dither)
+        form.addRow(self._background)
         return form
 
     def _output_form(self, output_format: OutputFormat) -> Form:
@@ -167,6 +173,7 @@ class BatchOptions(QWidget):
         moved = self._look.moved
         names = {
             "scale",
+            "background",
             "match",
             "smooth_edges",
             *(("width", "height") if moved.get("width") != moved.get("height") else ()),
@@ -212,6 +219,7 @@ class BatchOptions(QWidget):
 
     def _show_what_can_act(self, preset: str, settings: Settings) -> None:
         is_logo, is_given = preset == "logo", self._uses_palette or settings.palette is not None
+        quietly(self._background, self._background.setChecked, settings.background != "keep")
         quietly(self._vivid, self._vivid.setValue, round(100 * settings.vivid))
         quietly(self._smooth, self._smooth.setChecked, settings.smooth_edges)
         quietly(self._fitted, self._fitted.setChecked, settings.match == "fitted")
@@ -234,7 +242,7 @@ class BatchOptions(QWidget):
             f"simplify {settings.simplify:.0%}": moved.get("simplify"),
             f"smallest area {settings.min_area:,} px": settings.min_area > 1,
             "snapped": moved.get("snap"),
-            "no background": settings.background != "keep",
+            "holes too": settings.background == "remove-all",
             "adjusted": settings.brightness or settings.contrast or settings.saturation,
             f"{units.lengths((settings.print_width or 0,), self._preferences.unit)} wide": settings.print_width,
             "flattened": settings.transparency == "flatten",

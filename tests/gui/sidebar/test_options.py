@@ -131,9 +131,14 @@ def test_shuffle_gives_the_inks_other_entries_and_is_undone(user):
     [
         (PHOTO, lambda user, dialog: user.qtbot.keyClick(user.find("Vivid", dialog), Qt.Key.Key_Up), "--vivid 0.1"),
         (logo().pixels(), lambda user, dialog: user.click("Smooth edges", dialog), "--preset logo --smooth-edges"),
+        (
+            logo().pixels(),
+            lambda user, dialog: user.click("Remove background", dialog),
+            "--preset logo --background remove",
+        ),
     ],
 )
-def test_a_batch_has_its_own_vivid_and_smooth_edges(user, pixels, act, flags):
+def test_a_batch_has_its_own_look(user, pixels, act, flags):
     user.open(pixels)
     user.drop(first := user.file(pixels, "first.png"), user.file(pixels, "second.png"))
     dialog = user.window.findChild(BatchDialog)

@@ -2,7 +2,7 @@
 
 from quantizer.base.arrays import Integers, Places
 from quantizer.base.jit import helper
-from quantizer.engine.tracing.fitting import dot, length, unit
+from quantizer.engine.tracing.fitting import cross, dot, length, unit
 
 _LONGEST_CHORD = 256
 """Points. Cutting this often bounds the search for cuts on a long border."""
@@ -81,3 +81,22 @@ def find_cuts(points: Places, tolerance: float, cuts: Integers) -> int:
                     farthest, most = i, dot(miss, miss)
         cuts[count], count = last, count + 1
     return count
+
+
+@helper
+def add_tips(points: Places, cuts: Integers, count: int, spare_cuts: Integers) -> int:
+    """A short segment between two long ones may stand for a corner, so its tip becomes a cut. Gives their number."""
+    total = 0
+    for n in range(count - 1):
+        first, last = cuts[n], cuts[n + 1]
+        spare_cuts[total], total = first, total + 1
+        if 0 < n < count - 2 and 1 < last - first < min(first - cuts[n - 1], cuts[n + 2] - last) / 3:
+            way, most = points[last] - points[first], -1.0
+            for i in range(first + 1, last):
+                if abs(cross(way, points[i] - points[first])) > most:
+                    spare_cuts[total], most = i, abs(cross(way, points[i] - points[first]))
+            total += 1
+    cuts[total] = cuts[count - 1]
+    for n in range(total):
+        cuts[n] = spare_cuts[n]
+    return total + 1

@@ -16,7 +16,7 @@ from quantizer.engine.tracing.fitting import (
 )
 from quantizer.engine.tracing.joining import meet, smooth_joints
 from quantizer.engine.tracing.pricing import MOST_SAMPLES, SPACING, Style, cheapest
-from quantizer.engine.tracing.resampling import find_cuts, respace, smooth, turn_ring
+from quantizer.engine.tracing.resampling import add_tips, find_cuts, respace, smooth, turn_ring
 
 _WORTH = 0.8
 """The error that costs 1, in squared tolerances."""
@@ -122,10 +122,11 @@ def fit_borders(
         if style.is_vague:
             smooth(points, ring, min(_VAGUE_PASSES, len(points) ** 2 // 100), spare)
         count = find_cuts(points, 0.6 * tolerance, scratch.cuts)
-        for is_turned in range(1 + ring):
-            if is_turned:
+        for again in range(2 + ring):
+            if ring and again == 2:
                 turn_ring(points, scratch.cuts[:count], spare, scratch.previous)
-            goes_on = True
+            before, count = count, add_tips(points, scratch.cuts, count, scratch.previous) if again else count
+            goes_on = again != 1 or count > before
             while goes_on:
                 count, goes_on = _choose_cuts(points, count, style, scratch)
         cuts, found, kinds = scratch.cuts[:count], segments[total:], is_line[total:]

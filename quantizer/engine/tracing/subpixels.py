@@ -24,7 +24,7 @@ REACH, ZOOM = 4, 4
 _WINDOW, _SIDE = 2 * REACH + 1, TILE // ZOOM
 """A tile with the network's reach all round is one patch of shares."""
 _CHUNK = 128
-_WIDEST_EDGE = 5.2
+_WIDEST_EDGE = 7.0
 """Pixels. The network has learned no softer edges, and on those a pixel more or less does not show."""
 _SHARP_EDGE, _SAY_PER_BLUR, _SAY_PER_NOISE = 1.7, 2.0, 30.0
 """On a worn edge the network sees hairlines that are not there, so the labels get a say that grows with the wear."""

@@ -10,7 +10,7 @@ from quantizer.base.job import Job
 from quantizer.base.settings import MAX_COLORS, Mask, Settings
 from quantizer.engine.analysis.distinct_colors import DistinctColors, find_distinct_colors
 from quantizer.engine.analysis.flat_art.artwork import Artwork, describe
-from quantizer.engine.analysis.flat_art.evidence import Sight
+from quantizer.engine.analysis.flat_art.evidence import sight_of
 from quantizer.engine.analysis.flat_art.ink_map import InkMap, map_inks
 from quantizer.engine.analysis.flat_art.inks import FoundInks, find_inks
 from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
@@ -103,7 +103,7 @@ class Analysis:
         """More colors bring the next inks, while those explain anything."""
         found = self.found(job, settings.edges == "clean")
         asked = settings.k if isinstance(settings.k, int) else len(settings.palette or ())
-        count = max(found.count, min(asked, int(np.count_nonzero(found.losses > PRICE / 4))))
+        count = max(found.count, min(asked, int(np.count_nonzero(found.losses > PRICE / 8))))
         colors = found.colors[: min(count, MOST_INKS - 2)]
         if colors.max() < OPAQUE <= self.distinct.highest:
             # Opaque pixels need an ink that they may take.
@@ -133,7 +133,11 @@ class Analysis:
         while kept.any():
             flat_art = self._in_inks(colors[kept], losses[kept], trust, job)
             if flat_art.artwork.is_all_inks or not flat_art.artwork.shading.any():
-                return flat_art
+                if flat_art.artwork.is_all_inks or not trust:
+                    return flat_art
+                # Beside a photo or a gradient, what measured as noise may be shading.
+                trust = 0.0
+                continue
             kept[kept] = ~flat_art.artwork.shading
         return None
 
@@ -141,7 +145,7 @@ class Analysis:
         """`trust` is how much of the noise is forgiven; with None, everything is."""
         found = self.found(job, trust is None)
         noise = found.noise if trust is None else found.noise.scaled(trust)
-        sight = Sight(found.overview.reach, noise.blurred_chroma, False)
+        sight = sight_of(noise, found.overview.reach, False)
         inks = Inks(to_mixes(colors), colors, noise.tolerance, noise.ringing, sight, trust is None)
         return FlatArt(describe(found.overview, found.restored, inks, losses, noise, self._is_literal), inks, self)
 

@@ -24,10 +24,10 @@ from quantizer.engine.analysis.flat_art.mixing import (
     squared_gap,
     step,
 )
+from quantizer.engine.analysis.flat_art.noise import Noise
 from quantizer.engine.color.packing import OPAQUE
 
-_GRAIN = 4.0
-"""Levels: a pixel whose neighbors are this close to it is on a plateau."""
+_LEAST_GRAIN = 4.0
 _SHORTFALL = 0.15
 """The cost of missing an ink by a level in a stroke's or a halo's own direction, against a level of another tint."""
 _LOW_RIDGE = 10.0
@@ -43,9 +43,15 @@ _UNSEEN, _SLACK = 6.0, 0.025
 class Sight(NamedTuple):
     reach: int
     """Pixels: about the width of an edge."""
+    grain: float
+    """Levels: a pixel whose neighbors are this close to it is on a plateau."""
     blurred_chroma: bool
     doubts_ridges: bool
     """Whether any ridge may be a halo, and only a sharp one a stroke. That saves an ink, and would break a line."""
+
+
+def sight_of(noise: Noise, reach: int, doubts_ridges: bool) -> Sight:
+    return Sight(reach, _LEAST_GRAIN + noise.ripple * noise.blurred_chroma, noise.blurred_chroma, doubts_ridges)
 
 
 class Evidence(NamedTuple):
@@ -81,21 +87,21 @@ def _surroundings(pixels: Packed, at: int, width: int) -> tuple[Mix, float]:
 
 
 @helper
-def climb(pixels: Packed, at: int, width: int, reach: int) -> int:
+def climb(pixels: Packed, at: int, width: int, sight: Sight) -> int:
     """The strongest pixel nearby of which this one is a weaker mix; itself if it is on a plateau."""
     color, (far, rough) = mix_of(pixels[at]), _surroundings(pixels, at, width)
-    if rough < _GRAIN:
+    if rough < sight.grain:
         return at
     way, contrast = minus(color, far), squared_gap(color, far)
     top, best = at, contrast
     for y in range(-4, 5):
         for x in range(-4, 5):
-            place = at + reach // 2 * (y * width + x)
+            place = at + sight.reach // 2 * (y * width + x)
             offset = minus(mix_of(pixels[np.uint64(place)]), far)
             along = dot(offset, way)
             if along > best and along * along > np.float32(0.98) * contrast * dot(offset, offset):
                 top, best = place, along  # type: ignore[assignment]
-    return top if rough > _GRAIN + 0.15 * distance(color, mix_of(pixels[top])) else at
+    return top if rough > sight.grain + 0.15 * distance(color, mix_of(pixels[top])) else at
 
 
 @helper
@@ -131,7 +137,7 @@ def evidence_at(pixels: Packed, start: int, at: int, width: int, sight: Sight) -
                 sharp = larger(sharp, above)
                 slope = larger(slope, smaller(along, np.float32(1) - along) * distance(before, after))
     contrast, rough = np.sqrt(contrast), _surroundings(pixels, at, width)[1] ** 4
-    off_plateau = rough / (rough + np.float32((1.5 * _GRAIN) ** 4))
+    off_plateau = rough / (rough + np.float32((1.5 * sight.grain) ** 4))
     most = contrast - 0.4 * height if sight.doubts_ridges else 0.6 * (contrast - height)
     overshoot = off_plateau * np.float32(max(min(_HALO * (height + sharp), most), 0))
     ramp = larger(_ramp(pixels, at, width, reach), _ramp(pixels, start, width, reach)) / np.float32(_SHADOW_RAMP)

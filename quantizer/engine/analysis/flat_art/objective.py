@@ -23,7 +23,7 @@ _SUBJECT = 20.0
 """Levels from the background's color at which the subject begins."""
 _ALIKE = 64.0
 """Levels within which colors count as one area."""
-_EXACT_PEAK, _NOISY_PEAK = (0.2, 1.6, 3.0), (4.0, 12.0, 45.0)
+_EXACT_PEAK, _NOISY_PEAK = (0.2, 1.6, 3.0), (4.0, 12.0, 38.0)
 """In levels: the radius of a peak of the colors' density, that of its surroundings, and the miss that costs 1."""
 _EXACT_WEIGHT = 0.35
 """Enough to pay for a close ink, and too little to put it before a distinct one."""
@@ -83,7 +83,7 @@ class Objective:
         exact, noisy = self._peaks()
         votes, purity = self.calm * np.sqrt(areas), exact[0] * samples.is_flat
         cleanness = float((purity * votes).sum() / votes.sum())
-        self.exactness = purity**4 * cleanness**3 * self.calm**2
+        self.exactness = purity**4 * cleanness**2 * self.calm**2
         """How surely each sample is a deliberate fill: in a JPEG or a gradient, flat patches come by chance."""
 
         tiny = self.exactness * areas * PRICE / np.maximum(_SMALLEST_FILL, exact[1] / _SMALLEST_FILL)
@@ -106,7 +106,7 @@ class Objective:
         # Strokes have no plateau. Those that stand on the background speak for flat art, with a smaller say.
         self._strokes = 0.2 * float(subject[lengths(samples.grounds - background) < 0.5 * heights].sum())
         self._fills = np.where(samples.is_flat, self._colors, -1)
-        self.seeds = np.unique(np.where(self.exactness > 0.3, -1 - self._colors, cells), return_inverse=True)[1]
+        self.seeds = np.unique(np.where(purity > 0.7, -1 - self._colors, cells), return_inverse=True)[1]
         """Groups of samples, each of which suggests an ink."""
 
     def _by_root(self, areas: Floats) -> Floats:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats, Integers, Packed
+from quantizer.base.arrays import Bytes, Flags, Floats, Integers, Packed
 from quantizer.base.jit import kernel
 from quantizer.base.settings import Mask
 from quantizer.engine.analysis.flat_art.lighting import Lighting
@@ -18,7 +18,7 @@ CELLS = 1 << 14
 _TILE, _TILES_ACROSS, _SEAM = 32, 8, 4
 _SCOUTS = 30_000
 """An ink is met if it covers about one part in this many."""
-_SAME = 8.0
+_SAME = 4.0
 """The distance, in levels, that a color is granted from one that has a tile already."""
 _PIXELS_PER_REACH = 350
 """A larger picture has wider edges and halos, so each pixel is compared with neighbors that are farther away."""
@@ -71,16 +71,18 @@ def _spread_out(mixes: Floats, weights: Floats, gaps: Floats, chosen: Integers) 
         weights[best] /= 2
 
 
-def _telling(scouts: Packed, count: int) -> Integers:
+def _telling(scouts: Packed, is_flat: Flags, count: int) -> Integers:
     """Which of these colors get a tile."""
     ordered = np.sort(scouts.astype(np.uint64) << np.uint64(32) | np.arange(len(scouts), dtype=np.uint64))
     starts = np.flatnonzero(np.diff(ordered >> np.uint64(32), prepend=np.uint64(1 << 40)))
     sizes, colors = np.diff(starts, append=len(scouts)), (ordered[starts] >> np.uint64(32)).astype(np.uint32)
+    # A color that fills an area is more likely an ink than one of an edge.
+    votes = np.add.reduceat(np.where(is_flat, 1, 0.03)[(ordered & np.uint64(0xFFFFFFFF)).astype(np.intp)], starts)
     # The commonest colors may be close inks. Of the rest, one stands for each cell.
-    common = np.argsort(-sizes, kind="stable")[:count]
-    _, firsts, cells = np.unique(cell_of(colors), return_index=True, return_inverse=True)
-    offered = np.concatenate([common, firsts])
-    weights = np.concatenate([sizes[common], np.bincount(cells, sizes)]).astype(np.float32) ** 0.3
+    common = np.argsort(-votes, kind="stable")
+    _, firsts, cells = np.unique(cell_of(colors[common]), return_index=True, return_inverse=True)
+    offered = common[np.concatenate([np.arange(min(2 * count, len(common))), firsts])]
+    weights = np.concatenate([votes[common[: 2 * count]], np.bincount(cells, votes[common])]).astype(np.float32) ** 0.2
     chosen = np.empty(count, np.int64)
     _spread_out(to_mixes(colors[offered]), weights, np.full(len(offered), 255, np.float32), chosen)
     chosen = offered[chosen]
@@ -104,9 +106,10 @@ def overview_of(frames: Bytes) -> Overview:
         pixels = load_window(frames[0], 0, 0, height, width)
         places = _places(pixels, np.arange(height), np.arange(width))
         return Overview(pixels, places, np.ones(len(places), np.float32), reach, across[None], down[:, None])
-    numbers, rows, columns = scattered(_SCOUTS, count, height, width)
-    scouts, tiles = colors_at(frames, (numbers * height + rows) * width + columns)[:, 0], _TILES_ACROSS**2
-    chosen, tall, wide = _telling(scouts, tiles), min(_TILE, height), min(_TILE, width)
+    numbers, rows, columns = scattered(_SCOUTS, count, height, max(width - 1, 1))
+    pairs, tiles = colors_at(frames, (numbers * height + rows) * width + columns, 1, min(2, width)), _TILES_ACROSS**2
+    scouts, tall, wide = pairs[:, 0], min(_TILE, height), min(_TILE, width)
+    chosen = _telling(scouts, (scouts ^ pairs[:, -1]) & 0xFCFCFCFC == 0, tiles)
     tops = np.clip(rows[chosen] - tall // 2, 0, height - tall)
     lefts = np.clip(columns[chosen] - wide // 2, 0, width - wide)
 

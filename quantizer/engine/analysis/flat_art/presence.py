@@ -132,7 +132,7 @@ def _is_crest(pixels: Packed, at: int, width: int, mix: Mix, way: Mix) -> bool:
 @helper
 def _ink_of_stroke(pixels: Packed, at: int, width: int, near: np.uint64, inks: Inks) -> int:
     """The ink that explains its evidence best. One that is not `near` must do so by more than the tolerance."""
-    evidence = evidence_at(pixels, at, climb(pixels, at, width, inks.sight.reach), width, inks.sight)
+    evidence = evidence_at(pixels, at, climb(pixels, at, width, inks.sight), width, inks.sight)
     best, least = NO_INK, np.float32(np.inf)
     for ink in range(len(inks.colors)):
         cost = residual(evidence, mix_at(inks.mixes, ink)) - (evidence.tolerance if near & bit_of(ink) else 0)

@@ -7,7 +7,7 @@ import numpy as np
 from quantizer.base.arrays import Flags, Floats, Integers, Packed
 from quantizer.base.jit import helper, inlined, kernel
 from quantizer.base.jit.vectors import larger
-from quantizer.engine.analysis.flat_art.evidence import Evidence, Sight, climb, evidence_at, residual
+from quantizer.engine.analysis.flat_art.evidence import Evidence, Sight, climb, evidence_at, residual, sight_of
 from quantizer.engine.analysis.flat_art.mixing import Mix, dot, minus, mix_at, mix_of, to_mixes
 from quantizer.engine.analysis.flat_art.noise import Noise
 from quantizer.engine.analysis.flat_art.overview import CELLS, Overview, cell_of
@@ -104,7 +104,7 @@ def _rate(pixels: Packed, width: int, places: Integers, calms: Floats, strata: I
 @kernel
 def _describe(pixels: Packed, width: int, sight: Sight, places: Integers, tops: Integers, rows: Floats) -> None:
     for number, at in enumerate(places):
-        tops[number] = climb(pixels, at, width, sight.reach)
+        tops[number] = climb(pixels, at, width, sight)
         seen = evidence_at(pixels, at, tops[number], width, sight)
         numbers = (*seen.color, *seen.ground, *seen.calmed, seen.firmness, seen.daylight, seen.slope, seen.tolerance)
         for row, value in enumerate(numbers):
@@ -124,7 +124,7 @@ def draw_samples(overview: Overview, pixels: Packed, noise: Noise, is_literal: b
     drawn, times = np.unique(np.searchsorted(running, marks), return_counts=True)
     weights = (overview.areas[drawn] * calms[drawn] * times * spacing / odds[drawn]).astype(np.float32)
     rows, tops = np.empty((16, len(drawn)), np.float32), places[drawn]
-    _describe(flat, width, Sight(overview.reach, noise.blurred_chroma, True), places[drawn], tops, rows)
+    _describe(flat, width, sight_of(noise, overview.reach, True), places[drawn], tops, rows)
     if is_literal:
         tops = places[drawn]
         rows[:12], rows[12:14], rows[14:] = np.tile(to_mixes(flat[tops]).T, (3, 1)), 1, 0

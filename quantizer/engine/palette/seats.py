@@ -4,13 +4,15 @@ import numpy as np
 
 from quantizer.base.arrays import Packed
 from quantizer.engine.analysis.flat_art.artwork import Artwork
-from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
+from quantizer.engine.analysis.flat_art.mixing import drawn_faintly, lengths, to_mixes
 from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import Space
 
 _LOST_SHAPE = 10.0
 """Levels: what it adds if an ink merges with one that it touches, which wipes out a shape."""
+_FAINT_LINE = 0.15
+"""Gray lines lose little when they are drawn in black."""
 
 
 def seat_inks(artwork: Artwork, fixed: Packed, offered: Packed | None, k: int, space: Space) -> Packed:
@@ -19,6 +21,10 @@ def seat_inks(artwork: Artwork, fixed: Packed, offered: Packed | None, k: int, s
     before = np.where(np.tri(len(mixes), k=-1, dtype=bool), lengths(mixes[:, None] - mixes), 255)
     contacts = artwork.contacts / (artwork.contacts.sum(axis=1, keepdims=True) + 1e-9)
     gaps = before.min(axis=1) + _LOST_SHAPE * contacts[np.arange(len(mixes)), before.argmin(axis=1)]
+    for ink, mix in enumerate(mixes):
+        ground = artwork.ground_of_line(ink)
+        if ground is not None and drawn_faintly(mix, mixes[ground], np.delete(mixes, ink, axis=0)) is not None:
+            gaps[ink] *= _FAINT_LINE
     stands_in = (fixed >= OPAQUE) | (wanted[:, None] < OPAQUE)
     misses = np.where(stands_in, lengths(mixes[:, None] - to_mixes(fixed)), np.inf).min(axis=1, initial=np.inf)
     # With too few entries, how far an ink would move matters more than how much there is of it.

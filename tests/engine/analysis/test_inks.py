@@ -120,3 +120,21 @@ def test_a_photo_is_not_taken_for_inks_at_any_size_or_on_a_margin(margin, width,
 def test_any_shape_of_flat_art_is_taken(shape):
     pixels = np.resize(logo().pixels()[100:108], (shape[0] * shape[1], 3)).reshape(*shape, 3)
     assert quantize(pixels, 2).indices.shape == shape
+
+
+@pytest.mark.parametrize("place", [(20, 60), (500, 333), (777, 1500), (1001, 12)])
+def test_a_dot_is_found_wherever_it_lies_in_a_large_picture(place):
+    pixels = np.pad(logo().pixels(), ((800, 122), (600, 846), (0, 0)), constant_values=255)
+    pixels[place[0] : place[0] + 16, place[1] : place[1] + 16] = (0, 150, 90)
+    assert [0, 150, 90, 255] in quantize(pixels, "auto").palette.tolist()
+
+
+def test_stems_that_straddle_two_pixels_do_not_set_their_inks_color():
+    def draw(pen):
+        for stem in range(24):
+            pen.rectangle((63 + 48 * stem, 100, 68 + 48 * stem, 400), 1)
+        pen.rectangle((60, 600, 65, 640), 1)
+        pen.rectangle((300, 600, 305, 640), 1)
+
+    palette = quantize(Drawn.of([WHITE, NAVY], draw).pixels(), 2).palette
+    assert palette[0, :3].tolist() == list(NAVY)

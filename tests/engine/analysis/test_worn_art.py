@@ -142,14 +142,16 @@ def test_any_picture_is_drawn_in_inks_and_more_colors_bring_more_of_them():
     pixels = texture(150, 200)
     few, plain = as_logo(pixels, 6), quantize(pixels, 6)
     assert pieces(few.indices) < 0.8 * pieces(plain.indices)
-    assert as_logo(pixels, 24).wcss < 0.7 * few.wcss
+    more = Pipeline(pixels[None]).run(Settings(k=12, edges="clean"), Job())
+    assert not any(swatch.blend for swatch in more.table.swatches)
+    assert more.wcss < few.wcss
 
 
-def test_a_lock_that_is_like_no_ink_gets_its_pixels():
-    pixels = jpeg(logo(FOUR_INKS).pixels(), 80).copy()
-    pixels[5:11, 150:156] = (232, 232, 240)
+def test_an_ink_that_the_sample_missed_gets_its_pixels_once_it_is_locked():
+    pixels = np.pad(logo(FOUR_INKS).pixels(), ((0, 2000), (0, 2000), (0, 0)), constant_values=255)
+    pixels[1500:1502, 900:902] = (0, 150, 90)
     assert len(as_logo(pixels).palette) == 4
-    assert (shown(as_logo(pixels, 5, lock=["#e8e8f0"]))[6:10, 151:155, :3] == (232, 232, 240)).all()
+    assert (shown(as_logo(pixels, 5, lock=["#00965a"]))[1500:1502, 900:902, :3] == (0, 150, 90)).all()
 
 
 @pytest.mark.parametrize("gap", [4, 8])

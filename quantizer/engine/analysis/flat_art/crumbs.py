@@ -11,7 +11,7 @@ from quantizer.base.arrays import Bytes, Floats, Integers, read_only
 from quantizer.base.jit import helper, kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import spans
-from quantizer.engine.analysis.flat_art.mixing import Mix, between, distance, minus, mix_at, mix_of, step
+from quantizer.engine.analysis.flat_art.mixing import Mix, between, distance, minus, mismatch_of, mix_at, mix_of, step
 from quantizer.engine.analysis.flat_art.planes import NO_INK, Inks, may_hold
 from quantizer.engine.color.packing import pixel_at
 
@@ -92,7 +92,7 @@ def _remove(
                 second = np.int64(ink)
         second = second if second != own else first
         # A stretch of a line touches its ink only at its ends, and goes on in it though it is faint.
-        middle = 0.25 + 0.25 * contacts[second] / max(contacts[first], 1)
+        middle = min(0.25 + 0.6 * contacts[second] / max(contacts[first], 1), 0.5)
         for ink in range(len(inks.colors)):
             contacts[ink] = 0
         one, other, mine = mix_at(inks.mixes, first), mix_at(inks.mixes, second), mix_at(inks.mixes, own)
@@ -102,7 +102,9 @@ def _remove(
         if first != own and count * (lost**2 - kept**2) < price * (1 + outline / _LONG_OUTLINE):
             for at in island[:count]:
                 color = pixel_at(data, channels, at)
-                heir = second if between(mix_of(color) if thinness == 1 else mean, one, other)[0] > middle else first
+                mix = mix_of(color) if thinness == 1 else mean
+                to_one, to_other = np.sqrt(mismatch_of(minus(mix, one))), np.sqrt(mismatch_of(minus(mix, other)))
+                heir = second if to_one > middle * (to_one + to_other) else first
                 labels[at] = heir if may_hold(color, inks.colors[heir]) else own
 
 

@@ -89,8 +89,7 @@ def _exact_values(ranking: Ranking, objective: Objective, noise: Noise) -> Packe
         fills = members[samples.is_flat[members] & (mixes[members] == mix).all(axis=1)]
         if len(fills):
             colors[ink] = samples.colors[fills[0]]
-        if len(fills) and objective.exactness[fills].max() > 0.25:
-            continue
+        is_exact = len(fills) > 0 and objective.exactness[fills].max() > 0.25
         ridges = (mixes - samples.grounds)[members]
         if len(members) and np.average(lengths(ridges) > _RIDGE, weights=samples.weights[members]) > 0.5:
             # Strokes show their ink where they are strongest. In a clean export nothing goes past it.
@@ -98,9 +97,12 @@ def _exact_values(ranking: Ranking, objective: Objective, noise: Noise) -> Packe
             depths = np.einsum("ij,j->i", mixes[members] - mix, way)
             if noise.is_clean:
                 depths -= 4 * lengths(mixes[members] - mix - depths[:, None] * way)
-                colors[ink] = samples.colors[members[depths.argmax()]] | (0 if len(fills) else OPAQUE * int(mix[3] > 0))
-            elif mix[3] and (noise.grain or noise.blurred_chroma):
+                top = members[depths.argmax()]
+                colors[ink] = samples.colors[top] | (OPAQUE if mix[3] and not samples.is_flat[top] else 0)
+            elif mix[3] and (noise.grain or noise.blurred_chroma) and not is_exact:
                 colors[ink] = to_colors((mix + max(np.quantile(depths, 0.8), 0) * way)[None])[0] | OPAQUE
+        if is_exact:
+            continue
         # Noise is clipped at black, white, clear and opaque, so their means fall short.
         gaps, alpha = lengths(to_mixes(_PURE) - to_mixes(colors[ink : ink + 1])), colors[ink] >> 24
         if gaps.min() < 0.6 * noise.tolerance:

@@ -8,7 +8,7 @@ from quantizer.base.arrays import Bytes, Flags, Floats, Integers, Packed
 from quantizer.base.jit import kernel
 from quantizer.base.settings import Mask
 from quantizer.engine.analysis.flat_art.lighting import Lighting
-from quantizer.engine.analysis.flat_art.mixing import distance, mix_at, to_mixes
+from quantizer.engine.analysis.flat_art.mixing import mix_at, squared_gap, to_mixes
 from quantizer.engine.analysis.flat_art.probing import colors_at, scattered
 from quantizer.engine.analysis.flat_art.window import MARGIN, load_window
 from quantizer.engine.analysis.sampling import weight_by_emphasis
@@ -18,7 +18,7 @@ CELLS = 1 << 14
 _TILE, _TILES_ACROSS, _SEAM = 32, 8, 4
 _SCOUTS = 30_000
 """An ink is met if it covers about one part in this many."""
-_SAME = 4.0
+_SAME = 8.0
 """The distance, in levels, that a color is granted from one that has a tile already."""
 _PIXELS_PER_REACH = 350
 """A larger picture has wider edges and halos, so each pixel is compared with neighbors that are farther away."""
@@ -59,7 +59,7 @@ def cell_of(color: Packed) -> Integers:
 
 @kernel
 def _spread_out(mixes: Floats, weights: Floats, gaps: Floats, chosen: Integers) -> None:
-    """Each next color is the one with the most weight times distance from those before. One may be taken again."""
+    """Each next color has the most weight times squared distance from those before. One may be taken again."""
     for turn in range(len(chosen)):
         best, most = 0, np.float32(-1)
         for i in range(len(weights)):
@@ -67,7 +67,7 @@ def _spread_out(mixes: Floats, weights: Floats, gaps: Floats, chosen: Integers) 
                 best, most = i, weights[i] * gaps[i]
         chosen[turn] = best
         for i in range(len(weights)):
-            gaps[i] = min(gaps[i], _SAME + distance(mix_at(mixes, i), mix_at(mixes, best)))
+            gaps[i] = min(gaps[i], _SAME**2 + squared_gap(mix_at(mixes, i), mix_at(mixes, best)))
         weights[best] /= 2
 
 
@@ -82,9 +82,9 @@ def _telling(scouts: Packed, is_flat: Flags, count: int) -> Integers:
     common = np.argsort(-votes, kind="stable")
     _, firsts, cells = np.unique(cell_of(colors[common]), return_index=True, return_inverse=True)
     offered = common[np.concatenate([np.arange(min(2 * count, len(common))), firsts])]
-    weights = np.concatenate([votes[common[: 2 * count]], np.bincount(cells, votes[common])]).astype(np.float32) ** 0.2
+    weights = np.concatenate([votes[common[: 2 * count]], np.bincount(cells, votes[common])]).astype(np.float32) ** 0.3
     chosen = np.empty(count, np.int64)
-    _spread_out(to_mixes(colors[offered]), weights, np.full(len(offered), 255, np.float32), chosen)
+    _spread_out(to_mixes(colors[offered]), weights, np.full(len(offered), 255**2, np.float32), chosen)
     chosen = offered[chosen]
     return (ordered[starts[chosen] + np.arange(count) % sizes[chosen]] & np.uint64(0xFFFFFFFF)).astype(np.int64)
 

@@ -34,8 +34,8 @@ def colors_at(frames: Bytes, places: Integers, height: int = 1, width: int = 1) 
 
 
 def scattered(count: int, *sizes: int) -> Integers:
-    """(3, count) frames, rows and columns, evenly spread and in line with no grid (Roberts's R3 sequence)."""
-    steps = np.array([[0.5497004779019703], [0.6710436067037893], [0.8191725133961645]]) * np.arange(1, count + 1)
+    """(3, count) frames, rows and columns, evenly spread and in line with no grid (Roberts's R2 sequence)."""
+    steps = np.array([[0.6180339887498949], [0.7548776662466927], [0.5698402909980532]]) * np.arange(1, count + 1)
     return ((steps - np.floor(steps)) * np.array(sizes)[:, None]).astype(np.int64)
 
 

@@ -27,6 +27,7 @@ PARTS = {
     "sprite-sheets": "sprites.contact_sheets",
     "wcss": "wcss.against_scikit_learn",
     "speed": "speed.against_imagequant",
+    "slowest": "speed.slowest",
     "octree": "speed.against_octree",
     "options": "speed.options",
     "process": "processes.one_large_picture",
@@ -43,9 +44,7 @@ PARTS = {
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
-    parser.add_argument(
-        "folder", type=Path, help="pictures, or folders of them named kodak, large, design, vector and animation"
-    )
+    parser.add_argument("folder", type=Path, help="pictures, or folders of them named as in docs/benchmarks.md")
     parser.add_argument("--only", nargs="+", choices=PARTS, default=list(PARTS), metavar="PART", help=", ".join(PARTS))
     arguments = parser.parse_args()
     if not arguments.folder.is_dir():

@@ -1,5 +1,6 @@
 """Warm calls, on pixels that are already in memory."""
 
+import itertools
 import statistics
 from collections.abc import Iterator
 from functools import partial
@@ -47,6 +48,23 @@ def against_imagequant(corpus: Corpus) -> None:
             *[""] * 4,
             f"**{statistics.geometric_mean(ratios):.1f}×, {min(ratios):.1f}×**",
         )
+
+
+def slowest(corpus: Corpus) -> None:
+    """No photo should take much longer than the others of its size."""
+    kodak = ((path.stem, load(path)) for path in corpus.paths("kodak"))
+    times: dict[str, dict[str, float]] = {}
+    for name, pixels in itertools.chain(kodak, _every_size(corpus)):
+        size = (
+            f"{megapixels(pixels):.1f}"
+            if megapixels(pixels) < 1
+            else str(min((2, 10, 24), key=lambda n: abs(n - megapixels(pixels))))
+        )
+        times.setdefault(size, {})[name] = median_seconds(partial(quantizer.quantize, pixels, 16), 7)
+    header("megapixels", "pictures", "median", "slowest", "against the median")
+    for size, each in times.items():
+        median, worst = statistics.median(each.values()), max(each, key=lambda name: each[name])
+        row(size, len(each), ms(median), f"{worst}, {ms(each[worst])}", f"{each[worst] / median:.1f}×")
 
 
 def against_octree(corpus: Corpus) -> None:

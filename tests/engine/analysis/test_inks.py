@@ -129,12 +129,11 @@ def test_a_dot_is_found_wherever_it_lies_in_a_large_picture(place):
     assert [0, 150, 90, 255] in quantize(pixels, "auto").palette.tolist()
 
 
-def test_stems_that_straddle_two_pixels_do_not_set_their_inks_color():
+def test_with_two_colors_gray_text_is_drawn_in_the_headings_black():
     def draw(pen):
-        for stem in range(24):
-            pen.rectangle((63 + 48 * stem, 100, 68 + 48 * stem, 400), 1)
-        pen.rectangle((60, 600, 65, 640), 1)
-        pen.rectangle((300, 600, 305, 640), 1)
+        write(pen, (5, 2), 24, 1, "Hi")
+        for top in range(40, 130, 15):
+            write(pen, (5, top), 12, 2)
 
-    palette = quantize(Drawn.of([WHITE, NAVY], draw).pixels(), 2).palette
-    assert palette[0, :3].tolist() == list(NAVY)
+    pixels = Drawn.of([WHITE, (0, 0, 0), (130, 130, 130)], draw).pixels()
+    assert quantize(pixels, 2).palette[:, 0].tolist() == [0, 255]

@@ -90,7 +90,8 @@ def _find_mixes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: C
                 odd |= distance(mix, own) > inks.tolerance + _WIDEST_EDGE * slope
                 cells.unexplained[cell] += odd
             elif residual > _SHADOW_PRICE:
-                left, least = offered & three or offered, residual - _SHADOW_PRICE
+                # The first ink is usually the paper, of which a wide shadow may leave no interior nearby.
+                left, least = offered | opaque & bit_of(0) * np.uint64(color > 0), residual - _SHADOW_PRICE
                 while left:
                     shaded: int = np.int64(trailing_zeros(left))  # type: ignore[assignment]
                     left &= left - np.uint64(1)

@@ -132,13 +132,14 @@ class Analysis:
         kept = ~np.isin(colors, found.colors[found.flatnesses < _SHADED * (1 - trust)])
         while kept.any():
             flat_art = self._in_inks(colors[kept], losses[kept], trust, job)
-            if flat_art.artwork.is_all_inks or not flat_art.artwork.shading.any():
-                if flat_art.artwork.is_all_inks or not trust:
-                    return flat_art
+            artwork = flat_art.artwork
+            if artwork.is_all_inks or not (trust or artwork.shading.any()):
+                return flat_art
+            if artwork.shading.any():
+                kept[kept] = ~artwork.shading
+            else:
                 # Beside a photo or a gradient, what measured as noise may be shading.
                 trust = 0.0
-                continue
-            kept[kept] = ~flat_art.artwork.shading
         return None
 
     def _in_inks(self, colors: Packed, losses: Floats, trust: float | None, job: Job) -> FlatArt:

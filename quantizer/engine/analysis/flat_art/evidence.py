@@ -105,7 +105,7 @@ def climb(pixels: Packed, at: int, width: int, sight: Sight) -> int:
 
 
 @helper
-def _ramp(pixels: Packed, at: int, width: int, reach: int) -> float:
+def ramp_at(pixels: Packed, at: int, width: int, reach: int) -> float:
     """The rise of the steepest even slope that starts here. The flank of a stroke, which falls again, has none."""
     color, steepest = mix_of(pixels[at]), np.float32(0)
     for way in (1, -1, width, -width):
@@ -140,7 +140,7 @@ def evidence_at(pixels: Packed, start: int, at: int, width: int, sight: Sight) -
     off_plateau = rough / (rough + np.float32((1.5 * sight.grain) ** 4))
     most = contrast - 0.4 * height if sight.doubts_ridges else 0.6 * (contrast - height)
     overshoot = off_plateau * np.float32(max(min(_HALO * (height + sharp), most), 0))
-    ramp = larger(_ramp(pixels, at, width, reach), _ramp(pixels, start, width, reach)) / np.float32(_SHADOW_RAMP)
+    ramp = larger(ramp_at(pixels, at, width, reach), ramp_at(pixels, start, width, reach)) / np.float32(_SHADOW_RAMP)
     # JPEG spreads a thin stroke's chroma, so that it falls short of its ink though its ridge is not sharp.
     tint = off_plateau * sight.blurred_chroma * max(_chroma(color, ground), 0.3 * _chroma(color, farthest))
     peak = sharp if sight.doubts_ridges else height

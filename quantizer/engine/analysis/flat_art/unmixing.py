@@ -9,6 +9,7 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import helper, kernel
 from quantizer.base.jit.intrinsics import trailing_zeros
+from quantizer.engine.analysis.flat_art.evidence import ramp_at
 from quantizer.engine.analysis.flat_art.hairlines import changes_sides, is_faint_stroke
 from quantizer.engine.analysis.flat_art.mixing import BLACK, Mix, between, distance, mix_at, mix_of, squared_gap
 from quantizer.engine.analysis.flat_art.planes import (
@@ -20,6 +21,7 @@ from quantizer.engine.analysis.flat_art.planes import (
     best_pair,
     bit_of,
     is_inner,
+    may_hold,
     rings,
 )
 from quantizer.engine.analysis.flat_art.presence import find_interiors, find_strokes
@@ -28,7 +30,8 @@ from quantizer.engine.color.packing import OPAQUE
 
 _PRICES = (0.0, 0.0, 4.5, 9.5, 16.5, 26.5)
 """In levels, for an ink that is this many pixels away; the last is for one that is only in a neighboring cell."""
-_SHADOW_PRICE = 14.0
+_SHADOW_PRICE, _DEEPEST_SHADOW = 14.0, 0.5
+"""In levels, for taking a pixel as an ink in shadow; and the part of its light that a shadow may take."""
 _WIDEST_EDGE = 3.0
 """A mix that is more than this many steps from both its inks is a gradient."""
 _BUSY = 0.2
@@ -41,6 +44,26 @@ def _steepest_step(pixels: Packed, at: int, width: int, mix: Mix) -> float:
     for offset in (-1, 1, -width, width, -2, 2, -2 * width, 2 * width):
         steepest = max(steepest, squared_gap(mix, mix_of(pixels[at + offset])))
     return np.sqrt(steepest)  # type: ignore[no-any-return]
+
+
+@helper
+def _is_in_shadow(pixels: Packed, at: int, width: int, inks: Inks) -> bool:
+    """Of the first ink, which is usually the paper. A gray ink may have just the color of a shadow's flank."""
+    depth, off = between(mix_of(pixels[at]), mix_at(inks.mixes, np.int64(0)), BLACK)
+    is_darker = 0 < depth < _DEEPEST_SHADOW and off <= inks.tolerance and may_hold(pixels[at], inks.colors[0])
+    return is_darker and ramp_at(pixels, at, width, inks.sight.reach) > 0.5 * inks.tolerance
+
+
+@helper
+def _shaded_ink(mix: Mix, offered: np.uint64, inks: Inks, most: float) -> int:
+    """Which ink this is a darker shade of, to within `most` levels. A wide shadow may leave no paper nearby."""
+    best = NO_INK
+    for ink in range(len(inks.colors)):
+        depth, off = between(mix, mix_at(inks.mixes, ink), BLACK)
+        is_offered = offered & bit_of(ink) or (ink == 0 and inks.colors[0] >= OPAQUE)
+        if is_offered and off < most and 0 < depth < _DEEPEST_SHADOW:
+            best, most = ink, off
+    return best
 
 
 @kernel
@@ -89,15 +112,10 @@ def _find_mixes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: C
                 odd = residual > inks.tolerance + (0.15 + inks.ringing) * max(slope, distance(own, other))
                 odd |= distance(mix, own) > inks.tolerance + _WIDEST_EDGE * slope
                 cells.unexplained[cell] += odd
-            elif residual > _SHADOW_PRICE:
-                # The first ink is usually the paper, of which a wide shadow may leave no interior nearby.
-                left, least = offered | opaque & bit_of(0) * np.uint64(color > 0), residual - _SHADOW_PRICE
-                while left:
-                    shaded: int = np.int64(trailing_zeros(left))  # type: ignore[assignment]
-                    left &= left - np.uint64(1)
-                    depth, off = between(mix, mix_at(inks.mixes, shaded), BLACK)
-                    if off < least and 0 < depth < 0.5:
-                        ink, partner, share, least = shaded, shaded, np.float32(0), off
+            elif residual > _SHADOW_PRICE or (ink and _is_in_shadow(pixels, at, width, inks)):
+                shaded = _shaded_ink(mix, offered, inks, residual - _SHADOW_PRICE) if residual > _SHADOW_PRICE else 0
+                if shaded != NO_INK:
+                    ink, partner, share = shaded, shaded, np.float32(0)
             if share and not odd:
                 is_stroke = thin[0] & bit_of(partner) > 0
                 if changes_sides(pixels, at, width, own, other, share, is_stroke) or (

@@ -71,7 +71,8 @@ def test_a_search_outlasts_the_finding_of_the_start(user, monkeypatch):
     )
     user.controller.started.connect(may_answer.set)
     user.window.files.take([user.file(logo().pixels())])
-    user.qtbot.waitUntil(lambda: user.controller.drafts.is_rough, timeout=PATIENCE_MS)
+    drafts = user.controller.drafts
+    user.qtbot.waitUntil(lambda: drafts.layer is not None and drafts.result is None, timeout=PATIENCE_MS)
     user.controller.choose_k("Search", lambda pipeline, settings, _, job: after(may_answer, job) or 7)
     may_start.set()
     user.wait()

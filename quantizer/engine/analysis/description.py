@@ -13,7 +13,7 @@ from quantizer.engine.analysis.flat_art.artwork import Artwork, describe
 from quantizer.engine.analysis.flat_art.evidence import sight_of
 from quantizer.engine.analysis.flat_art.ink_map import InkMap, map_inks
 from quantizer.engine.analysis.flat_art.inks import FoundInks, find_inks
-from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
+from quantizer.engine.analysis.flat_art.mixing import lengths, project, to_mixes
 from quantizer.engine.analysis.flat_art.objective import PRICE
 from quantizer.engine.analysis.flat_art.planes import Inks
 from quantizer.engine.analysis.flat_art.probing import Probes, is_photo, probe
@@ -103,8 +103,12 @@ class Analysis:
         """More colors bring the next inks, while those explain anything."""
         found = self.found(job, settings.edges == "clean")
         asked = settings.k if isinstance(settings.k, int) else len(settings.palette or ())
-        count = max(found.count, min(asked, int(np.count_nonzero(found.losses > PRICE / 8))))
-        colors = found.colors[: min(count, MOST_INKS - 2)]
+        # One that is a mix of two inks is better made a blend, unless it nearly pays its price.
+        mixes = to_mixes(found.colors)
+        is_mix = project(mixes[:, None, None], mixes[: found.count, None], mixes[: found.count])[1].min(axis=(1, 2)) < 2
+        is_worth = (found.losses > np.where(is_mix, PRICE / 2, PRICE / 8)) | (np.arange(len(mixes)) < found.count)
+        chosen = np.flatnonzero(is_worth)[: min(max(found.count, asked), MOST_INKS - 2)]
+        colors = found.colors[chosen]
         if colors.max() < OPAQUE <= self.distinct.highest:
             # Opaque pixels need an ink that they may take.
             opaque = np.array([self.distinct.highest], np.uint32)
@@ -121,7 +125,7 @@ class Analysis:
             locks = pack(settings.fixed_colors)
             gaps = lengths(to_mixes(locks)[:, None] - to_mixes(colors)).min(axis=1)
             colors = np.append(colors, locks[gaps > 2 * found.noise.tolerance])[:MOST_INKS]
-        return colors, np.append(found.losses[:count], np.zeros(MOST_INKS))[: len(colors)]
+        return colors, np.append(found.losses[chosen], np.zeros(MOST_INKS))[: len(colors)]
 
     def _explained(self, colors: Packed, losses: Floats, job: Job) -> FlatArt | None:
         found = self.found(job, everywhere=False)

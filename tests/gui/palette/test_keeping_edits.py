@@ -2,11 +2,11 @@
 
 import numpy as np
 import pytest
+from coloraide import Color
 from PIL import Image
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QApplication
 
-from quantizer.base.colors import parse_hex
 from tests.files.samples import P3
 from tests.gui.palette.test_editing import replace
 from tests.pictures import case, texture
@@ -141,7 +141,7 @@ def test_a_deletion_and_a_dragged_order_survive_colors_and_other_settings(user):
     assert deleted not in user.codes
     user.choose("Start", "Random")
     assert user.codes != codes
-    assert user.codes[0] == max(user.codes, key=lambda code: sum(parse_hex(code)))
+    assert user.codes[0] == min(user.codes, key=lambda code: Color(code).distance(codes[0], space="oklab"))
 
 
 @pytest.mark.parametrize("name", ["feathered-edge", "logo-halo"])

@@ -92,7 +92,7 @@ def _remove(
                 second = np.int64(ink)
         second = second if second != own else first
         # A stretch of a line touches its ink only at its ends, and goes on in it though it is faint.
-        middle = min(0.25 + 0.6 * contacts[second] / max(contacts[first], 1), 0.47)
+        middle = 0.42 if 2 * contacts[second] < contacts[first] else 0.47
         for ink in range(len(inks.colors)):
             contacts[ink] = 0
         one, other, mine = mix_at(inks.mixes, first), mix_at(inks.mixes, second), mix_at(inks.mixes, own)

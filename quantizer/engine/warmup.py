@@ -21,6 +21,7 @@ _RARER_PATHS: tuple[dict[str, Any], ...] = (
     {"dither": "ordered", "transparency": "flatten", "order": "use"},
     {"transparency": MATTED, "contrast": 0.5},
     {"width": 12, "resample": "crisp"},
+    {"init": "kmeans++", "effort": "best"},
     {"snap": True, "cells": 8},
     {"simplify": 1, "min_area": 4},
     {"k": 4, "palette": [(level, level, level) for level in range(0, 256, 16)]},

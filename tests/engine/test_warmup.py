@@ -4,13 +4,14 @@ import sys
 from tests.support import ROOT
 
 PROGRAM = """
-import importlib, pkgutil, quantizer.engine
+import importlib, pkgutil, quantizer.clustering, quantizer.engine
 from quantizer.base.jit.cache import KernelCache
 from quantizer.base.job import Job
 from quantizer.engine.warmup import load_all_kernels
 
 load_all_kernels(Job())
-for found in pkgutil.walk_packages(quantizer.engine.__path__, "quantizer.engine."):
+packages = quantizer.clustering, quantizer.engine
+for found in (each for one in packages for each in pkgutil.walk_packages(one.__path__, one.__name__ + ".")):
     for name, value in vars(importlib.import_module(found.name)).items():
         if isinstance(getattr(value, "_cache", None), KernelCache) and not value.signatures:
             print(found.name, name)

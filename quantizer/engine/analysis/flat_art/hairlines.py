@@ -67,6 +67,8 @@ def is_faint_stroke(pixels: Packed, at: int, width: int, reach: int, ground: Mix
         sides = max(sides, min(_share_at(pixels, at + near, ground, line), _share_at(pixels, at + far, ground, line)))
         is_core = max(before, after) < 1.35 * share and min(before, after) > 0.3 * share
         is_ridge |= is_core and sides < 0.5 * share
-        if max(before, after) > 0.5 + share:
+        # The tip of a round shape is a ridge too, but it leads up to the full ink.
+        beyond = _share_at(pixels, at + (near if after > before else -near), ground, line)
+        if max(before, after) > share and max(before, after, beyond) > 0.75:
             return False
     return is_ridge

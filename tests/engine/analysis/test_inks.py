@@ -13,7 +13,7 @@ from quantizer.base.settings import Settings
 from quantizer.engine.pipeline import Pipeline
 from tests.drawn import NAVY, WHITE, YELLOW, Drawn, logo, write
 from tests.pictures import case, premultiplied, shown, texture
-from tests.support import CASES, ROOT
+from tests.support import CASES, DATA, ROOT, needs_data
 
 
 def some_inks(count, seed):
@@ -137,3 +137,9 @@ def test_with_two_colors_gray_text_is_drawn_in_the_headings_black():
 
     pixels = Drawn.of([WHITE, (0, 0, 0), (130, 130, 130)], draw).pixels()
     assert quantize(pixels, 2).palette[:, 0].tolist() == [0, 255]
+
+
+@needs_data
+def test_a_screenshots_bold_text_keeps_its_exact_ink_and_not_that_of_its_halos():
+    palette = quantize(open_picture(DATA / "design" / "ui_gmessages.png").pixels, 32).palette
+    assert [220, 226, 238, 255] in palette.tolist()

@@ -91,7 +91,10 @@ def _exact_values(ranking: Ranking, objective: Objective, noise: Noise) -> Packe
             colors[ink] = samples.colors[fills[0]]
         is_exact = len(fills) > 0 and objective.exactness[fills].max() > 0.25
         ridges = (mixes - samples.grounds)[members]
-        if len(members) and np.average(lengths(ridges) > _RIDGE, weights=samples.weights[members]) > 0.5:
+        # A ridge with a level top cannot have overshot, and has reached its ink.
+        heights, weights = lengths(ridges), samples.weights[members]
+        is_level = lengths((samples.calmed - mixes)[members]) < 0.3 * heights
+        if weights[heights > _RIDGE].sum() > 0.5 * weights.sum() and weights[is_level].sum() < 0.1 * weights.sum():
             # Strokes show their ink where they are strongest. In a clean export nothing goes past it.
             way = ridges.sum(axis=0) / (lengths(ridges.sum(axis=0)) + 1e-6)
             depths = np.einsum("ij,j->i", mixes[members] - mix, way)
@@ -99,7 +102,7 @@ def _exact_values(ranking: Ranking, objective: Objective, noise: Noise) -> Packe
                 depths -= 4 * lengths(mixes[members] - mix - depths[:, None] * way)
                 top = members[depths.argmax()]
                 colors[ink] = samples.colors[top] | (OPAQUE if mix[3] and not samples.is_flat[top] else 0)
-            elif mix[3] and (noise.grain or noise.blurred_chroma) and not is_exact:
+            elif mix[3] and (noise.grain or noise.blurred_chroma) and not len(fills):
                 colors[ink] = to_colors((mix + max(np.quantile(depths, 0.8), 0) * way)[None])[0] | OPAQUE
         if is_exact:
             continue

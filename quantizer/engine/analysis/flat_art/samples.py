@@ -40,6 +40,10 @@ class Samples:
         return self.rows[4:8].T
 
     @property
+    def calmed(self) -> Floats:
+        return self.rows[8:12].T
+
+    @property
     def firmness(self) -> Floats:
         return self.rows[12]
 

@@ -32,6 +32,8 @@ _PRICES = (0.0, 0.0, 4.5, 9.5, 16.5, 26.5)
 """In levels, for an ink that is this many pixels away; the last is for one that is only in a neighboring cell."""
 _SHADOW_PRICE, _DEEPEST_SHADOW = 14.0, 0.5
 """In levels, for taking a pixel as an ink in shadow; and the part of its light that a shadow may take."""
+_SHARP = 6.5
+"""Levels of tolerance. In a softer picture, every edge is a ramp as a shadow's flank is."""
 _WIDEST_EDGE = 3.0
 """A mix that is more than this many steps from both its inks is a gradient."""
 _BUSY = 0.2
@@ -49,6 +51,8 @@ def _steepest_step(pixels: Packed, at: int, width: int, mix: Mix) -> float:
 @helper
 def _is_in_shadow(pixels: Packed, at: int, width: int, inks: Inks) -> bool:
     """Of the first ink, which is usually the paper. A gray ink may have just the color of a shadow's flank."""
+    if inks.tolerance > _SHARP:
+        return False
     depth, off = between(mix_of(pixels[at]), mix_at(inks.mixes, np.int64(0)), BLACK)
     is_darker = 0 < depth < _DEEPEST_SHADOW and off <= inks.tolerance and may_hold(pixels[at], inks.colors[0])
     return is_darker and ramp_at(pixels, at, width, inks.sight.reach) > 0.5 * inks.tolerance

@@ -71,9 +71,9 @@ def probe(frames: Bytes) -> Probes:
     count, height, width, _ = frames.shape
     tall, wide, gap = min(_SIDE, height), min(_SIDE, width), max(_SIDE, max(height, width) // _APART)
     numbers, rows, columns = scattered(_PAIRS, count, height - tall + 1, width - wide + 1)
-    turns = gap * np.exp(2.399963j * np.arange(_PAIRS))  # The golden angle.
-    rows = np.stack([rows, np.clip(rows + turns.imag.astype(np.int64), 0, height - tall)])
-    columns = np.stack([columns, np.clip(columns + turns.real.astype(np.int64), 0, width - wide)])
+    angles = 2.399963 * np.arange(_PAIRS)  # The golden angle.
+    rows = np.stack([rows, np.clip(rows + (gap * np.sin(angles)).astype(np.int64), 0, height - tall)])
+    columns = np.stack([columns, np.clip(columns + (gap * np.cos(angles)).astype(np.int64), 0, width - wide)])
     colors = colors_at(frames, ((numbers * height + rows) * width + columns).ravel(), tall, wide)
     mixes = to_mixes(colors).reshape(2, _PAIRS, -1, 4)
     means = np.einsum("pijk->pik", mixes) / (tall * wide)

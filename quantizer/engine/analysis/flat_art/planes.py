@@ -9,6 +9,7 @@ from quantizer.base.jit import helper
 from quantizer.base.jit.intrinsics import trailing_zeros
 from quantizer.engine.analysis.flat_art.evidence import Sight
 from quantizer.engine.analysis.flat_art.mixing import Mix, between, mix_at
+from quantizer.engine.analysis.flat_art.window import CELL
 from quantizer.engine.color.packing import OPAQUE
 
 NO_INK = 255
@@ -61,6 +62,13 @@ def bit_of(ink: int) -> np.uint64:
 def may_hold(color: np.uint32, ink: np.uint32) -> bool:
     """Clear pixels stay clear, and opaque ones opaque."""
     return bool(ink == 0 if color == 0 else color < OPAQUE or ink >= OPAQUE)
+
+
+@helper
+def corner_of(cell: int, width: int) -> int:
+    """The place of its top left pixel."""
+    across = width // CELL
+    return cell // across * CELL * width + cell % across * CELL
 
 
 @helper

@@ -25,6 +25,7 @@ from quantizer.engine.analysis.flat_art.planes import (
     around,
     best_pair,
     bit_of,
+    corner_of,
     is_inner,
     may_hold,
     rings,
@@ -66,7 +67,7 @@ def _is_calm(pixels: Packed, at: int, width: int, most: float) -> bool:
 @kernel
 def find_interiors(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: Cells) -> None:
     """A pixel is inside an ink if it is one of 2×2 that are like that ink."""
-    like, interior, across = planes.like, planes.interior, width // CELL
+    like, interior = planes.like, planes.interior
     last = pixels[0]
     ink, is_like = nearest_ink(last, inks)
     surely = np.float32(inks.tolerance**2)
@@ -74,7 +75,7 @@ def find_interiors(pixels: Packed, width: int, inks: Inks, planes: Planes, cells
         for other in range(one):
             surely = min(surely, squared_gap(mix_at(inks.mixes, one), mix_at(inks.mixes, other)) * np.float32(0.25))
     for cell in range(len(cells.done)):
-        corner = cell // across * CELL * width + cell % across * CELL
+        corner = corner_of(cell, width)
         first, differences = pixels[corner], np.uint32(0)
         for y in range(CELL):
             line = pixels[corner + y * width :]
@@ -107,7 +108,7 @@ def find_interiors(pixels: Packed, width: int, inks: Inks, planes: Planes, cells
     for i in range(len(target) - width - 1):
         target[i] = blocks[i] & right[i] & below[i] & across_below[i]
     for cell in range(len(cells.done)):
-        corner = cell // across * CELL * width + cell % across * CELL
+        corner = corner_of(cell, width)
         found, gaps = np.uint64(0), 0
         for i in range(1 if cells.done[cell] else CELL * CELL):
             ink = (like if cells.done[cell] else interior)[np.uint64(corner + i // CELL * width + i % CELL)]
@@ -147,11 +148,7 @@ def find_strokes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: 
     for cell in range(len(cells.done)):
         if cells.done[cell] or not is_inner(cell, across, len(cells.done), 1):
             continue
-        corner, afar, found = (
-            cell // across * CELL * width + cell % across * CELL,
-            around(cells.interiors, cell, across),
-            0,
-        )
+        corner, afar, found = corner_of(cell, width), around(cells.interiors, cell, across), 0
         for i in range(CELL * CELL if afar or inks.everywhere else 0):
             at = corner + i // CELL * width + i % CELL
             if planes.interior[at] != NO_INK:

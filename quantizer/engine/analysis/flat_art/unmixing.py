@@ -20,6 +20,7 @@ from quantizer.engine.analysis.flat_art.planes import (
     around,
     best_pair,
     bit_of,
+    corner_of,
     is_inner,
     may_hold,
     rings,
@@ -79,7 +80,7 @@ def _find_mixes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: C
     for cell in range(len(cells.done)):
         if cells.done[cell] or not is_inner(cell, across, len(cells.done), 1):
             continue
-        corner = cell // across * CELL * width + cell % across * CELL
+        corner = corner_of(cell, width)
         has_strokes = around(cells.strokes, cell, across)
         afar = around(cells.interiors, cell, across) | has_strokes
         if not afar and not inks.everywhere:

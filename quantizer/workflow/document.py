@@ -23,6 +23,7 @@ _MOST_STEPS = 200
 """A brush stroke's step holds a whole mask."""
 _EDITS_DROPPED = "These are other colors, so your merges, deletions and order do not apply. Undo brings them back."
 _SENDS_DROPPED = "These are other colors, so those that you sent go to the nearest entry again. Undo takes that back."
+_ONE_MORE = "Every color is locked and transparency needs an entry too, so Colors has gone up by one."
 
 
 def _dropped(before: Settings, after: Settings) -> str:
@@ -158,7 +159,23 @@ class Document:
             settings = revised(self.settings, **{**changes, "k": None if is_whole else most})
         if settings.palette != self.settings.palette:
             self._remark = _dropped(self.settings, settings) or self._remark
+        if "k" not in changes and (roomy := self._with_room(settings, self.step.output_format)) != settings:
+            settings, self._remark = roomy, _ONE_MORE
         self.push(name, settings, gesture)
+
+    def _with_room(self, settings: Settings, output_format: OutputFormat) -> Settings:
+        """Where every entry is spoken for and the result gains transparency, K rises by its clear entry."""
+        held, finished = export.settings_for(output_format, settings), settings.edits.finished
+        needed = len({*held.fixed_colors, CLEAR})
+        if finished and all(source[3] for swatch in finished for source in swatch.sources):
+            needed = settings.colors_in(finished) + 1
+        is_short = settings.most_colors < needed <= MAX_COLORS and self._has_clear(held)
+        return settings.but(k=needed) if is_short else settings
+
+    def _has_clear(self, held: Settings) -> bool:
+        # Alpha below half is cut to clear, unless soft edges are kept.
+        cut = 128 if held.transparency == "binary" or held.cuts_soft_edges else 1
+        return held.transparency != "flatten" and bool(self._alphas(held)[:cut].any())
 
     def use_preset(self, preset: str, changes: Mapping[str, Any], kept: Collection[str] = ()) -> None:
         """`changes` are those of `preset_changes`. Edits, locks, emphasis, an imported palette and `kept` stay."""
@@ -172,10 +189,7 @@ class Document:
         """K cannot be more than an imported palette has to give."""
         if settings.palette is None:
             return MAX_COLORS
-        held = export.settings_for(self.step.output_format, settings)
-        # Alpha below half is cut to clear, unless soft edges are kept.
-        cut = 128 if held.transparency == "binary" or held.cuts_soft_edges else 1
-        has_clear = held.transparency != "flatten" and self._alphas(settings)[:cut].any()
+        has_clear = self._has_clear(export.settings_for(self.step.output_format, settings))
         colors = {*map(visible, settings.palette), *settings.fixed_colors, *[CLEAR] * int(has_clear)}
         merged_away = sum(len(swatch.sources) - 1 for swatch in settings.edits.entries)
         return min(max(len(colors) - merged_away, MIN_COLORS), MAX_COLORS)
@@ -191,14 +205,16 @@ class Document:
         return found
 
     def set_format(self, output_format: OutputFormat) -> None:
-        self.push_step(self.step_in(output_format))
+        step = self.step_in(output_format)
+        self._remark = _ONE_MORE if step.settings.k != self.settings.k else self._remark
+        self.push_step(step)
 
     def step_in(self, output_format: OutputFormat) -> Step:
         step = replace(self.step, name="Change Format", output_format=output_format)
         settings = step.settings
         if step.edited_in and export.outgrows_swatches(self._alphas(settings), step.edited_in, output_format, settings):
             step = replace(step, settings=settings.but(edits=settings.edits.loosened("rest")), edited_in=output_format)
-        return step
+        return replace(step, settings=self._with_room(step.settings, output_format))
 
     def switch_profile(self, keep: bool, picture: Picture) -> None:
         """`picture` was read the other way. Its numbers differ if either reading has a profile."""
@@ -226,6 +242,8 @@ class Document:
         self._gesture = None if self.step is before else gesture
 
     def push(self, name: str, settings: Settings, gesture: object = None) -> None:
+        # An edit may have been made on the palette of another format, which was still shown.
+        settings = self._with_room(settings, self.step.output_format) if settings.edits.finished else settings
         step = replace(self.step, name=name, settings=settings)
         if settings.edits.finished and not self.settings.edits.finished:
             step = replace(step, edited_in=step.output_format)

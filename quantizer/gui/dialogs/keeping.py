@@ -73,10 +73,17 @@ class Keeper(QObject):
         self._write()
         self._list_kept()
         self._unwritten.clear()
-        document, self._document, self._written = opened.document, opened.document, None
+        document, revision = opened.document, opened.revision
+        own = next((place for place in self._places if place.key == opened.key), None)
+        # While it was being opened again, this very window may have gone on with it.
+        if own and self._document and revision != own.seen == self.store.revision(own.key):
+            revision = own.seen
+            if self._document.keep_profile == document.keep_profile:
+                document.push_step(self._document.step)
+        self._document, self._written = document, None
         self.project_path, self._untouched = opened.project_path, document.step
         unworked = document.fresh if opened.has_file else None
-        self._places = [_Place(opened.key, unworked, bool(opened.project_path), opened.revision)]
+        self._places = [_Place(opened.key, unworked, bool(opened.project_path), revision)]
         self.project_changed.emit()
 
     def _take_start(self) -> None:

@@ -1,10 +1,14 @@
 """Kept work with several windows, and after many other pictures."""
 
+import threading
+
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from quantizer.gui import controller
 from quantizer.gui.canvas.layers import as_image
 from tests.gui.dialogs.test_projects import recent_menu, save_project
+from tests.gui.user import PATIENCE_MS
 from tests.pictures import texture
 
 
@@ -99,3 +103,26 @@ def test_a_project_gives_the_window_its_own_name(user):
     assert user.window.windowTitle() == "other.png — Quantizer"
     user.drop(path)
     assert user.window.windowTitle() == "for print.quantizer — Quantizer"
+
+
+def test_work_done_while_the_same_picture_opens_again_is_kept_and_is_no_other_windows(user, monkeypatch):
+    user.open()
+    set_colors(user, 5)
+    has_read, go_on, original_layer = threading.Event(), threading.Event(), controller.original_layer
+
+    def held_back(*arguments):
+        has_read.set()
+        go_on.wait()
+        return original_layer(*arguments)
+
+    monkeypatch.setattr(controller, "original_layer", held_back)
+    user.window.files.take([user.folder / "picture.png"])
+    try:
+        user.qtbot.waitUntil(has_read.is_set, timeout=PATIENCE_MS)
+        user.type("Colors", 7, wait=False)
+    finally:
+        go_on.set()
+    user.wait()
+    assert len(user.codes) == 7
+    set_colors(user, 9)
+    assert all_kept_colors(user.relaunch()) == [9]

@@ -20,8 +20,6 @@ MIN_COLORS, MAX_COLORS, DEFAULT_COLORS = 2, 256, 16
 MAX_PALETTE_COLORS = 65_536
 MAX_PIXELS = 250_000_000
 """In all frames of a resized picture: as many as can be opened again."""
-MAX_TRIALS = 10_000
-"""A hundred times what the window offers, and minutes of work."""
 BACKGROUNDS = ("keep", "remove", "remove-all")
 STARTS = ("split", "kmeans++", "random")
 SPACES = ("perceptual", "rgb", "mahalanobis")
@@ -107,7 +105,7 @@ class Settings:
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
             "init": one_of("init", self.init, STARTS),
-            "trials": whole_number("trials", self.trials, 1, MAX_TRIALS),
+            "trials": whole_number("trials", self.trials, 1),
             "seed": whole_number("seed", self.seed, 0, MAX_SEED),
             "space": one_of("space", self.space, SPACES),
             "effort": one_of("effort", self.effort, EFFORTS),

@@ -41,6 +41,8 @@ def request_from(arguments: argparse.Namespace, say: Callable[[str], None]) -> R
         model = read_project(arguments.settings)
         settings, output_format = for_other_pictures(model.settings).but(**options), model.output_format
         keep_profile |= model.keep_profile
+        for note in model.notes:
+            say(f"{arguments.settings.name}: {note}")
     elif all(map(is_project, arguments.inputs)):
         # Only to check the flags: each project has its own K.
         settings = Settings(k=MAX_COLORS).but(**options)

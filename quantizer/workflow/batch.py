@@ -180,6 +180,7 @@ def _open_project(task: Task, recipe: Recipe, job: Job) -> tuple[Project, Pictur
         document.use_preset(recipe.preset, preset_changes(recipe.preset, seen, job.quiet()))
     document.change("", **recipe.overrides)
     notes = [
+        *project.notes,
         *picture.notes,
         *export.format_notes(picture, output_format, document.settings, f"frame {project.frame + 1}"),
     ]

@@ -5,7 +5,7 @@ import hashlib
 import os
 import re
 import shutil
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 
 from quantizer.base.errors import FileError
@@ -49,11 +49,14 @@ class KeptByAnother(Exception):
 class KeptWork:
     """A folder for each picture. It holds a project, with the source only if that has no file to be opened from.
 
-    Several windows share it, so each says which `revision` it has seen, and may replace or delete only that.
+    Several windows share it, so each says which `revision` it has seen, and may replace or delete only that. `lock`
+    keeps the others out from that check to the change. Reading needs none, since files are replaced whole.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self._folder = folder
+    def __init__(
+        self, folder: Path, lock: Callable[[], contextlib.AbstractContextManager[None]] = contextlib.nullcontext
+    ) -> None:
+        self._folder, self._lock = folder, lock
 
     def find(self, key: str, source: Source) -> Project | None:
         """Raises `FileError` if there is work that cannot be read."""
@@ -94,40 +97,56 @@ class KeptWork:
         data = encode_project(project, with_source)
         if len(data) > MOST_BYTES:
             raise FileError(f"{project.source.name} is larger than all that is kept may be.")
-        found, revision = self.revision(key), hashlib.sha256(data).hexdigest()
-        if found == revision:
-            return revision
-        if seen is not None and found not in ("", seen):
-            raise KeptByAnother
-        try:
-            # What the user pasted is nobody else's to see.
-            self._folder.mkdir(0o700, parents=True, exist_ok=True)
+        revision = hashlib.sha256(data).hexdigest()
+        with self._changing():
+            if (found := self.revision(key)) == revision:
+                return revision
+            if seen is not None and found not in ("", seen):
+                raise KeptByAnother
             path.parent.mkdir(exist_ok=True)
-        except OSError as error:
-            raise FileError(f"The folder {self._folder} cannot be written to: {error.strerror}.") from error
-        write_file(path, data, overwrite=True)
-        with contextlib.suppress(OSError):
-            if with_source:
-                path.with_name(_WORK).unlink(missing_ok=True)
-            self._drop_oldest(path.parent)
+            write_file(path, data, overwrite=True)
+            with contextlib.suppress(OSError):
+                if with_source:
+                    path.with_name(_WORK).unlink(missing_ok=True)
+                self._drop_oldest(path.parent)
         return revision
 
     def forget(self, key: str, seen: str) -> None:
-        if self.revision(key) == seen:
-            shutil.rmtree(self._folder / key, ignore_errors=True)
+        """Raises `FileError`."""
+        if seen:
+            with self._changing():
+                if self.revision(key) == seen:
+                    shutil.rmtree(self._folder / key, ignore_errors=True)
 
     def clear(self) -> None:
-        for entry in self._entries():
-            shutil.rmtree(entry, ignore_errors=True)
-        if self._entries():
-            raise FileError(f"Some of the kept work cannot be deleted. It is in {self._folder}.")
+        with self._changing():
+            for entry in self._entries():
+                shutil.rmtree(entry, ignore_errors=True)
+            if self._entries():
+                raise FileError(f"Some of the kept work cannot be deleted. It is in {self._folder}.")
+
+    @contextlib.contextmanager
+    def _changing(self) -> Iterator[None]:
+        try:
+            # What the user pasted is nobody else's to see.
+            self._folder.mkdir(0o700, parents=True, exist_ok=True)
+            with self._lock():
+                yield
+        except FileError:
+            raise
+        except OSError as error:
+            raise FileError(f"The folder {self._folder} cannot be written to: {error.strerror}.") from error
 
     def _entries(self) -> list[Path]:
         return [entry for entry in self._folder.glob("*") if _KEY.fullmatch(entry.name)]
 
     def _latest(self, key: str) -> Path | None:
         entry = self._folder / key
-        return max([*entry.glob(_WORK), *entry.glob(f"*{PROJECT_SUFFIX}")], key=os.path.getmtime, default=None)
+        try:
+            return max([*entry.glob(_WORK), *entry.glob(f"*{PROJECT_SUFFIX}")], key=os.path.getmtime, default=None)
+        except FileNotFoundError:
+            # Another window is deleting it.
+            return None
 
     def _drop_oldest(self, newest: Path) -> None:
         entries = sorted(self._entries(), key=lambda entry: (entry == newest, entry.stat().st_mtime_ns), reverse=True)

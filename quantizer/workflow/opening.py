@@ -59,6 +59,7 @@ def open_project(path: Path, kept: KeptWork, job: Job) -> Opened:
         picture = project_picture(work, path.name, job.quiet())
     first = _step(work, picture, job.quiet()) if work else saved
     frame = min((work or project).frame, len(picture.frames) - 1)
+    note = note or " ".join(project.notes)
     return Opened(Document(project.source, picture, first, saved), key, revision, True, frame, note, path)
 
 

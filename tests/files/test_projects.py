@@ -11,12 +11,14 @@ import pytest
 
 from quantizer.base.edits import Blend, Edits, Fill, Send, Stroke, Swatch
 from quantizer.base.errors import FileError
-from quantizer.base.settings import MAX_TRIALS, Mask, Settings
+from quantizer.base.job import Job
+from quantizer.base.settings import Mask, Settings
 from quantizer.cli import main
 from quantizer.files.output_formats import FORMATS
 from quantizer.files.projects import Project, archive, encode_project, read_project
 from quantizer.files.source import Source, as_png
 from quantizer.workflow import kept_work
+from quantizer.workflow.opening import open_project
 from tests.pictures import texture
 
 RED, BLUE, HAZE = (200, 0, 0, 255), (0, 0, 200, 255), (9, 8, 7, 128)
@@ -121,7 +123,18 @@ def test_an_option_that_is_absent_has_its_default_and_trials_are_capped(path):
     settings = json.loads(members()["project.json"])["settings"] | {"trials": 2**40}
     path.write_bytes(with_fields(settings={key: settings[key] for key in settings.keys() - {"vivid", "crop", "seed"}}))
     back = read_project(path).settings
-    assert (back.vivid, back.crop, back.seed, back.trials, back.width) == (0, None, 0, MAX_TRIALS, 12)
+    assert (back.vivid, back.crop, back.seed, back.trials, back.width) == (0, None, 0, 10_000, 12)
+
+
+def test_flags_take_any_number_of_trials_and_a_project_says_that_it_does_not(path, capsys):
+    picture = path.with_name("two.png")
+    picture.write_bytes(as_png(np.uint8([[(0, 0, 0), (9, 9, 9)]])))
+    assert main([str(picture), "--trials", "20000", "--save-project", str(path)]) == 0
+    assert "trials" not in capsys.readouterr().err
+    for flags in ([path], [picture, "--settings", path]):
+        assert main([*map(str, flags), "--force"]) == 0
+        assert "its 20,000 were lowered" in capsys.readouterr().err
+    assert "its 20,000 were lowered" in open_project(path, kept_work.KeptWork(path.parent), Job()).note
 
 
 def test_a_project_that_could_not_be_opened_again_is_not_written(monkeypatch):

@@ -451,6 +451,10 @@ def test_the_defaults():
         assert np.array_equal(first, second)
 
 
+def test_trials_have_no_upper_limit():
+    assert quantizer.quantize(ART, 3, trials=10**6).wcss == 0
+
+
 def test_k_colors_are_used_and_a_picture_with_fewer_comes_back_unchanged():
     result = quantizer.quantize(FADING, 9)
     assert distinct(shown(result)) == 9

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from quantizer import __version__
 from quantizer.base.colors import to_hex
 from quantizer.base.edits import Edits
-from quantizer.base.settings import MAX_TRIALS, Mask, Settings
+from quantizer.base.settings import Mask, Settings
 from quantizer.files.output_formats import FORMATS
 from quantizer.files.projects.edits import check_marks, edits_fields, read_edits, read_palette, swatch_fields
 from quantizer.files.projects.migration import read_old_edits
@@ -16,6 +17,8 @@ from quantizer.files.projects.values import Damaged, Fields, as_color, as_text, 
 from quantizer.files.source import Source
 
 FORMAT, VERSION = "quantizer-project", 3
+MAX_TRIALS = 10_000
+"""Minutes of work. Whoever opens a project has not asked for its trials, and must not wait for ever."""
 _NULL = type(None)
 
 PLAIN_SETTINGS: dict[str, tuple[type, ...]] = {
@@ -101,16 +104,15 @@ def from_fields(value: object, source: Callable[[str], Source], mask: Callable[[
     else:
         edits = read_edits(settings.inner("edits"))
         check_marks(edits.marks, finished or edits.entries)
-    return fields.done(
-        Project(source(name), _settings(settings, edits, mask), FORMATS[format_key], keep_profile, frame, finished)
-    )
+    stored, notes = _settings(settings, edits, mask), []
+    if stored.trials > MAX_TRIALS:
+        notes.append(f"A project may ask for {MAX_TRIALS:,} trials, so its {stored.trials:,} were lowered to that.")
+        stored = replace(stored, trials=MAX_TRIALS)
+    return fields.done(Project(source(name), stored, FORMATS[format_key], keep_profile, frame, finished, tuple(notes)))
 
 
 def _settings(fields: Fields, edits: Edits, mask: Callable[[], Mask]) -> Settings:
     plain = {name: fields.take(name, *types) for name, types in PLAIN_SETTINGS.items() if fields.has(name)}
-    if "trials" in plain:
-        # Earlier releases had no limit, and the finished palette makes up for the trials that are left out.
-        plain["trials"] = min(plain["trials"], MAX_TRIALS)
     settings = Settings(
         **plain,
         matte=fields.color("matte"),

@@ -17,3 +17,5 @@ class Project:
     """The one that a still format takes."""
     finished: tuple[Swatch, ...] | None = None
     """The palette that the settings gave. None if it was not ready."""
+    notes: tuple[str, ...] = ()
+    """On what was not read as it stood."""

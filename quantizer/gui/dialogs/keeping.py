@@ -1,11 +1,13 @@
 """Keeping the work on the open picture as it goes, so that neither quitting nor a crash loses it."""
 
+import contextlib
 import threading
 from collections import deque
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtCore import QLockFile, QObject, QTimer, Signal
 from PySide6.QtWidgets import QWidget
 
 from quantizer.base.errors import FileError
@@ -20,6 +22,8 @@ from quantizer.workflow.opening import Opened
 
 _DELAY_MS = 400
 """At most this much work is lost in a crash. Less would write to the disk at every step of a slider."""
+_LOCK_WAIT_MS = 5000
+"""Longer than another window takes to write the largest work, unless it hangs."""
 _SET_BESIDE = (
     "Another window has work on this picture, so what you do here is kept apart, under File > Open Recent > "
     "Kept Pictures."
@@ -53,7 +57,8 @@ class Keeper(QObject):
     def __init__(self, window: QWidget, controller: Controller, preferences: Preferences) -> None:
         super().__init__(window)
         self._window, self._controller, self._preferences = window, controller, preferences
-        self.store = KeptWork(preferences.kept_work_folder)
+        self._lock_file = QLockFile(str(preferences.kept_work_folder / "lock"))
+        self.store = KeptWork(preferences.kept_work_folder, self._locked)
         self.project_path: Path | None = None
         self._document: Document | None = None
         self._places: list[_Place] = []
@@ -97,7 +102,8 @@ class Keeper(QObject):
             self._write()
             for place in self._places:
                 if place.is_project:
-                    self.store.forget(place.key, place.seen)
+                    with self._one_writer, contextlib.suppress(FileError):
+                        self.store.forget(place.key, place.seen)
             self._places = [*(place for place in self._places if not place.is_project), _Place(key, step, True)]
             self.project_path, document.fresh = path, step if self.project_path else document.fresh
             self._written = None
@@ -170,6 +176,17 @@ class Keeper(QObject):
         paths = [*(path.absolute() for path in own if path.absolute() not in recent), *recent]
         if (listed := [path for path in paths if not self.store.key_at(path) or path.exists()]) != recent:
             self._preferences.recent = listed
+
+    @contextlib.contextmanager
+    def _locked(self) -> Iterator[None]:
+        """Against other windows. Qt takes over the lock of one that has crashed."""
+        if not self._lock_file.tryLock(_LOCK_WAIT_MS):
+            is_held = self._lock_file.error() == QLockFile.LockError.LockFailedError
+            raise OSError(0, "another window is using it" if is_held else "it is read-only, or its disk is full")
+        try:
+            yield
+        finally:
+            self._lock_file.unlock()
 
     def _keep(self, place: _Place, project: Project) -> None:
         try:

@@ -70,7 +70,13 @@ class Binder(QObject):
 
     def number(self, field: str, least: int, most: int, name: str, explanation: str, suffix: str = "") -> Spinner:
         box = fields.spinner(least, most, name, explanation, suffix, arrows=True)
-        self._bind(field, box, box.valueChanged, box.value, lambda value: box.setValue(min(value, most)))
+
+        def show(value: int) -> None:
+            # A project may hold more than the window offers.
+            box.setMaximum(min(max(value, most), LARGEST_NUMBER))
+            box.setValue(min(value, LARGEST_NUMBER))
+
+        self._bind(field, box, box.valueChanged, box.value, show)
         return box
 
     def check(self, field: str, name: str, explanation: str) -> Check:

@@ -1,12 +1,18 @@
 """Kept work with several windows, and after many other pictures."""
 
+import shutil
+import subprocess
+import sys
 import threading
 
 import pytest
 from PySide6.QtWidgets import QApplication
 
+from quantizer.base.errors import FileError
 from quantizer.gui import controller
 from quantizer.gui.canvas.layers import as_image
+from quantizer.gui.dialogs import keeping
+from quantizer.workflow import kept_work
 from tests.gui.dialogs.test_projects import recent_menu, save_project
 from tests.gui.user import PATIENCE_MS
 from tests.pictures import texture
@@ -76,6 +82,37 @@ def test_work_outlasts_another_window_that_went_on_from_it(user, afresh, kept):
         other.command("afresh")
     other.quit()
     assert all_kept_colors(user.relaunch()) == kept
+
+
+@pytest.mark.parametrize(("module", "change"), [(kept_work, "write_file"), (shutil, "rmtree")])
+def test_no_window_gets_between_anothers_check_and_its_change(user, monkeypatch, module, change):
+    user.open()
+    other, real, refusals = second_window(user), getattr(module, change), []
+    set_colors(user, 5)
+
+    def after_the_check(*arguments, **keywords):
+        monkeypatch.setattr(module, change, real)
+        try:
+            other.window.keeper.store.clear()
+        except FileError as error:
+            refusals.append(str(error))
+        real(*arguments, **keywords)
+
+    monkeypatch.setattr(keeping, "_LOCK_WAIT_MS", 0)
+    monkeypatch.setattr(module, change, after_the_check)
+    user.command("undo") if change == "rmtree" else set_colors(user, 6)
+    user.quit()
+    assert len(refusals) == 1 and "another window is using it" in refusals[0]
+
+
+def test_the_lock_of_a_window_that_crashed_stops_nothing(user):
+    user.open()
+    set_colors(user, 5)
+    lock = user.window.keeper._lock_file.fileName()
+    crash = "import os, sys, PySide6.QtCore as q; lock = q.QLockFile(sys.argv[1]); os._exit(lock.lock())"
+    assert subprocess.run([sys.executable, "-c", crash, lock]).returncode == 1
+    set_colors(user, 6)
+    assert all_kept_colors(user.relaunch()) == [6]
 
 
 def test_a_pasted_picture_is_listed_for_as_long_as_it_is_kept(user):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from quantizer.files.palettes.channels import MODELS
 
-_CHANNELS = {
+CHANNEL_WORDS = {
     "rgb": ("r red rot rouge rojo rosso", "g green grün vert verde", "b blue blau bleu azul blu"),
     "lab": ("l lightness", "a", "b"),
     "hsb": ("h hue", "s sat saturation", "b v brightness value"),
@@ -46,7 +46,7 @@ def channel_places(headings: Sequence[str]) -> dict[str, list[int]]:
     """For each model whose channels all have a heading: where they are, and then alpha if there is one."""
     words = [heading_words(heading) for heading in headings]
     found: dict[str, list[int]] = {}
-    for model, channels in _CHANNELS.items():
+    for model, channels in CHANNEL_WORDS.items():
         own = [[word for word in heading if MODELS.get(word) != model] for heading in words]
         places = [[at for at, rest in enumerate(own) if _names(rest, channel)] for channel in channels]
         if all(places):
@@ -65,7 +65,7 @@ def alpha_places(headings: Sequence[str]) -> list[int]:
 
 def lacks_a_channel(keys: Sequence[str]) -> bool:
     """Whether they name just two of red, green and blue."""
-    return sum(any(_names(heading_words(key), channel) for key in keys) for channel in _CHANNELS["rgb"]) == 2
+    return sum(any(_names(heading_words(key), channel) for key in keys) for channel in CHANNEL_WORDS["rgb"]) == 2
 
 
 def _names(words: Sequence[str], channel: str) -> bool:

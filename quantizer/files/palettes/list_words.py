@@ -8,6 +8,7 @@ from urllib.parse import unquote
 
 from quantizer.files.palettes.channels import MODELS, from_numbers, split_numbers
 from quantizer.files.palettes.contents import Contents
+from quantizer.files.palettes.headings import CHANNEL_WORDS
 from quantizer.files.palettes.lines import resembles_code
 from quantizer.files.palettes.notations import FUNCTION, MARKED_HEX
 from quantizer.files.palettes.problems import MAX_COLORS, too_many_colors
@@ -28,17 +29,10 @@ _NUMBER = r"-?[0-9]{1,3}(?:\.[0-9]++)?(?: ?[%°])?(?![0-9])"
 _AFTER_MODEL = re.compile(
     rf"\b({'|'.join(MODELS)})(?:[\s:=]++\(?)({_NUMBER}(?:(?:[\s,;/|]++|-){_NUMBER}){{2,4}})\)?(?!\w)", re.I
 )
-_SPELLINGS = (
-    ("rgb", "r(?:ed)? g(?:reen)? b(?:lue)?"),
-    ("cmyk", "c(?:yan)? m(?:agenta)? y(?:ellow)? (?:k|key|black)"),
-    ("hsl", "h(?:ue)? s(?:aturation)? l(?:ightness)?"),
-    ("hsb", "h(?:ue)? s(?:aturation)? (?:[bv]|brightness|value)"),
-    ("lab", "l a b"),
-)
 _AFTER_CHANNELS = [
     (model, re.compile(rf"\b(?:{model}[\s:]++)?" + r"[\s,;/|]*+".join(parts), re.I))
-    for model, channels in _SPELLINGS
-    for parts in [[rf"{channel}\*?[\s:=]*+({_NUMBER})" for channel in channels.split()]]
+    for model, channels in CHANNEL_WORDS.items()
+    for parts in [[rf"(?:{words.replace(' ', '|')})\*?[\s:=]*+({_NUMBER})" for words in channels]]
 ]
 _AFTER_HEX = re.compile(r"\b(?:hex|html|web)(?: code)?[\s:=]++#?([0-9a-f]{6}|(?<=#)[0-9a-f]{3,8})\b", re.I)
 _LABEL_OF_FUNCTION = re.compile(rf"\b(?:{'|'.join(MODELS)})[\s:=]++(?={FUNCTION})", re.I)

@@ -65,7 +65,7 @@ class _Walker:
             yield _Found(path, expected, numbers)
         elif isinstance(node, list):
             expected = _agreed(node, expected)
-            for number, item in enumerate(map(_as_record, node), 1):
+            for number, item in enumerate(map(self._as_record, node), 1):
                 is_numbered = name_from_path(path) and not (isinstance(item, dict) and _label(item))
                 yield from self.walk(item, (*path, str(number)) if is_numbered else path, expected)
         elif isinstance(node, str) and (found := self._text(node.strip(), path, expected)):
@@ -110,9 +110,32 @@ class _Walker:
                 key = OwnName(key) if is_map and key != "DEFAULT" else key
                 # The root's name is the palette's title.
                 inner += self.walk(child, (*(own_path if path or expected else path), key), hint)
+            elif isinstance(child, str) and parse_color(child) not in (found.value for found in own):
+                self._note_others(label, {key: child})
         if own:
             yield min(own, key=lambda found: NOTATIONS.index(found.notation))
         yield from inner
+
+    def _as_record(self, item: Any) -> Any:
+        """In a list's item that gives a color, a word such as "Coral" is the entry's name and no second color."""
+        if not isinstance(item, dict):
+            return _from_cells(item) if isinstance(item, list) else item
+        names = {key: text for key, text in item.items() if isinstance(text, str) and _is_name(key, text)}
+        rest = {key: child for key, child in item.items() if key not in names}
+        has_color = any(notation_of(key) or key in _VALUE_KEYS for key in rest)
+        has_color |= any(isinstance(child, str) and parse_color(child) for child in rest.values())
+        if "name" in rest or not names or not (has_color or channel_places(list(rest))):
+            return item
+        name = _label(item) or next((name for name in names.values() if name.count(" ") < 5), "")
+        self._note_others(name, names)
+        return rest | {"name": name}
+
+    def _note_others(self, name: str, fields: dict[str, str]) -> None:
+        """Beside an entry's own color, "white" and "textColor: White" are colors, and "color: Teal" is a name."""
+        for key, text in fields.items():
+            is_placed = not is_wording(key) if text.islower() else key not in _VALUE_KEYS and takes_color_names(key)
+            if parse_color(text) or (is_placed and text != name and parse_name(text)):
+                self.skipped.add(f"{name} {key}: {text}", None, "is a second color of its entry")
 
     def _channels(self, node: dict[str, Any], path: _Path) -> Iterator[_Found]:
         """A color spread over keys: {"r": 1, …}, or a space with its components."""
@@ -141,7 +164,8 @@ class _Walker:
         if expected in MODELS and not written and len(numbers := split_numbers(text)) > 1:
             return _Found(path, expected, numbers)
         if not written and parse_name(text):
-            if is_wording(*path[-2 : -1 if text.islower() else None]) and not takes_color_names(*path[-1:]):
+            is_word = is_wording(*path[-2 : -1 if text.islower() else None]) or "weight" in "".join(path[-1:]).lower()
+            if is_word and not takes_color_names(*path[-1:]):
                 return None
             is_expected |= not expected and text.islower() and takes_color_names(*path)
         if written := written or (_bare_color(text) if is_expected else None):
@@ -176,23 +200,13 @@ def _as_one_value(key: str, child: Any) -> Any:
     return with_alpha_last(child, key) if isinstance(child, str) else child
 
 
-def _as_record(item: Any) -> Any:
-    """In a list's item that gives a color, a word such as "Coral" is the entry's name and no second color."""
-    if isinstance(item, list):
-        words = [cell for cell in item if isinstance(cell, str) and not _MEANT_AS_COLOR.match(cell)]
-        cells = [cell for cell in item if cell not in words[:8]]
-        is_named = any(not (word.islower() and parse_name(word)) for word in words if not parse_bare_hex(word))
-        is_code = len(cells) == 1 and isinstance(cells[0], str)
-        color = cells[0] if is_code else len(cells) == 3 and _numbers(cells) and cells
-        return {"name": " ".join(words), "color": color} if is_named and color else item
-    fields = item if isinstance(item, dict) else {}
-    names = {key: text for key, text in fields.items() if isinstance(text, str) and _is_name(key, text)}
-    rest = {key: child for key, child in fields.items() if key not in names}
-    has_color = any(notation_of(key) or key in _VALUE_KEYS for key in rest)
-    has_color |= any(isinstance(child, str) and parse_color(child) for child in rest.values())
-    if "name" in rest or not names or not (has_color or channel_places(list(rest))):
-        return item
-    return rest | {"name": _label(item) or next((name for name in names.values() if name.count(" ") < 5), "")}
+def _from_cells(item: list[Any]) -> Any:
+    words = [cell for cell in item if isinstance(cell, str) and not _MEANT_AS_COLOR.match(cell)]
+    cells = [cell for cell in item if cell not in words[:8]]
+    is_named = any(not (word.islower() and parse_name(word)) for word in words if not parse_bare_hex(word))
+    is_code = len(cells) == 1 and isinstance(cells[0], str)
+    color = cells[0] if is_code else len(cells) == 3 and _numbers(cells) and cells
+    return {"name": " ".join(words), "color": color} if is_named and color else item
 
 
 def _is_name(key: str, text: str) -> bool:

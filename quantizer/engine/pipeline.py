@@ -10,6 +10,11 @@ from quantizer.base.edits import Box, Fill, Stroke, Swatch
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask, Settings
 from quantizer.engine.analysis.description import Analysis, FlatArt, analyze
+from quantizer.engine.analysis.flat_art.ink_map import _evenly_lit
+from quantizer.engine.analysis.flat_art.lighting import find_lighting
+from quantizer.engine.analysis.flat_art.noise import measure_noise
+from quantizer.engine.analysis.flat_art.overview import overview_of
+from quantizer.engine.analysis.flat_art.probing import probe
 from quantizer.engine.analysis.histogram import Histogram, histogram_of
 from quantizer.engine.analysis.pixel_grid import PixelGrid, find_grid
 from quantizer.engine.color.packing import as_colors, unpack
@@ -22,7 +27,7 @@ from quantizer.engine.palette.inherited import Indexed, key_color, own_swatches,
 from quantizer.engine.palette.table import ColorTable, build_table, within_limits
 from quantizer.engine.prepare.adjusting import adjusted
 from quantizer.engine.prepare.areas import Inked
-from quantizer.engine.prepare.background import content_box, find_background, without_background
+from quantizer.engine.prepare.background import content_box, find_background, is_partly_cleared, without_background
 from quantizer.engine.prepare.cropping import Crop, cropped, cropped_mask
 from quantizer.engine.prepare.emphasis import check_mask
 from quantizer.engine.prepare.resizing import resize
@@ -121,7 +126,7 @@ class Pipeline:
             box, everywhere = self.box(settings), settings.background == "remove-all"
             if settings.background == "keep":
                 return np.ascontiguousarray(cropped(self._frames, box))
-            return np.ascontiguousarray(without_background(self._frames, box, everywhere, inks_of, job))
+            return np.ascontiguousarray(without_background(self._frames, box, everywhere, inks_of, relit, job))
 
         return self._cache.get("source", settings, work)
 
@@ -129,9 +134,14 @@ class Pipeline:
         background = find_background(self._frames, self.box(settings))
         return bool(background and background.color == CLEAR)
 
+    def leaves_background(self, settings: Settings, job: Job) -> bool:
+        """Whether it was to be removed, and is too uneven for all of it to go."""
+        frames = cropped(self._frames, self.box(settings))
+        return settings.background != "keep" and is_partly_cleared(frames, self.source(settings, job))
+
     def trimmed(self, settings: Settings, job: Job) -> Crop:
         """The crop that leaves just what is not background."""
-        return content_box(self._frames, self.box(settings), inks_of, job)
+        return content_box(self._frames, self.box(settings), inks_of, relit, job)
 
     def emphasis(self, settings: Settings) -> Mask | None:
         """The part of the mask that lies over `source`."""
@@ -290,6 +300,12 @@ class Pipeline:
             return settings
         histogram, flat_art = self.survey(settings, job.quiet()), self.flat_art(settings, job.quiet())
         return settings.but(k=auto_k(histogram, flat_art.artwork if flat_art else None, settings, job))
+
+
+def relit(frames: Bytes, job: Job) -> tuple[Bytes, bool] | None:
+    if not (lighting := find_lighting(probe(frames))):
+        return None
+    return _evenly_lit(frames, lighting, job.quiet()), measure_noise(overview_of(frames)).grain > 0
 
 
 def inks_of(frames: Bytes, job: Job) -> Inked | None:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from quantizer.engine.result import Reduction
 
 NO_GRID = "No pixel grid was found, so nothing was snapped. Give the width in cells to set one."
+UNEVEN_BACKGROUND = "In places the background has no clear edge, so part of it may be left. Fill can clear that."
 
 
 def is_all_inks(pipeline: "Pipeline", settings: Settings, job: Job) -> bool:
@@ -26,12 +27,14 @@ def is_all_inks(pipeline: "Pipeline", settings: Settings, job: Job) -> bool:
 def idle_notes(
     asked: Collection[str], settings: Settings, pipeline: "Pipeline", result: "Reduction", job: Job
 ) -> list[str]:
-    """On those of the `asked` options that were set and did nothing."""
+    """On those of the `asked` options that were set and did nothing, or only part of their work."""
     reasons = {}
     if "background" in asked and settings.background != "keep":
         kept = pipeline.fork().source(settings.but(background="keep"), job)
         if np.array_equal(pipeline.source(settings, job), kept):
             reasons["background"] = "The background is clear already, so there is none to remove."
+        elif pipeline.leaves_background(settings, job):
+            reasons["background"] = UNEVEN_BACKGROUND
     if settings.snap and not pipeline.grid(settings, job):
         reasons["snap"] = NO_GRID
     if settings.vivid and is_all_inks(pipeline, settings, job):

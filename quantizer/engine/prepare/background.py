@@ -14,6 +14,8 @@ from quantizer.engine.prepare.areas import Inked, Regions, border, bounds, grown
 from quantizer.engine.prepare.cropping import Crop, cropped, with_margin
 
 InkFinder = Callable[[Bytes, Job], Inked | None]
+Relighter = Callable[[Bytes, Job], tuple[Bytes, bool] | None]
+"""Gives the frames under even light, and whether they are a scan. None if the light is even."""
 
 _ALIKE = 24
 """Levels within which the border's pixels count as one color."""
@@ -27,6 +29,8 @@ _RINGING, _RINGING_REACH, _STRONG = 24, 6, 100
 """A JPEG's background is up to this many levels off, within this many pixels of a color that differs by this many."""
 _TRIED = 64
 """Pixels of the border, whose colors are the candidates."""
+_OVERVIEW, _STRIDE = 600, 2
+"""Pixels. In a picture that is brought down to this size, an edge shows within this many of an outline."""
 
 
 @dataclass(frozen=True)
@@ -66,19 +70,49 @@ def _along_border(frames: Bytes) -> Background | None:
     return Background(found, int(min(_LEAST_TOLERANCE + _SPREADS * spread, 2 * _ALIKE)))
 
 
-def without_background(frames: Bytes, crop: Crop, everywhere: bool, find_inks: InkFinder, job: Job) -> Bytes:
+def _unevenness(frames: Bytes) -> float:
+    """Levels by which the border's pixels miss the background, on average. What lies on it counts as `_ALIKE`."""
+    if not (background := _along_border(frames)):
+        return _ALIKE
+    gaps = np.abs(premultiplied(frames[0][border(*frames.shape[1:3])]) - premultiplied(background.color)).max(axis=1)
+    return float(gaps.clip(0, _ALIKE).mean())
+
+
+def _looked_at(frames: Bytes, crop: Crop, relight: Relighter, job: Job) -> tuple[Background | None, Bytes, Bytes, Crop]:
+    """The background, the pixels to find it in and those to keep, both with a margin, and the crop within them."""
+    part, within = with_margin(frames, crop)
+    lit, is_scan = relight(part, job) or (part, False)
+    if lit is part or _unevenness(lit) >= _unevenness(part):
+        return find_background(frames, crop), part, part, within
+    # A gradient behind a logo does not fall on its inks, as the light on a page does.
+    return _along_border(lit), lit, lit if is_scan else part, within
+
+
+def is_partly_cleared(frames: Bytes, cleared: Bytes) -> bool:
+    """Whether a long stretch of the cleared area's outline runs through a gradient, where the picture has no edge."""
+    step = 1 + max(frames.shape[1:3]) // _OVERVIEW
+    pixels, is_clear, length = frames[0, ::step, ::step], cleared[0, ::step, ::step, -1] == 0, 0
+    for colors, flags in ((pixels, is_clear), (pixels.swapaxes(0, 1), is_clear.T)):
+        rows, columns = np.nonzero(flags[1:] != flags[:-1])
+        across = colors[(rows + np.arange(-_STRIDE, _STRIDE + 2)[:, None]).clip(0, len(colors) - 1), columns]
+        length += int((np.ptp(across, axis=0).max(axis=-1) <= _ALIKE / 2).sum())
+    return length > min(is_clear.shape) / 2
+
+
+def without_background(
+    frames: Bytes, crop: Crop, everywhere: bool, find_inks: InkFinder, relight: Relighter, job: Job
+) -> Bytes:
     """The crop, in which an edge pixel has the color of what it is the edge of, and that color's share as opacity."""
-    background = find_background(frames, crop)
+    background, frames, kept, crop = _looked_at(frames, crop, relight, job)
     if not background:
         raise SettingsError(
             "This picture has no plain background to remove: no one color runs along most of its border. "
             "Crop it to where one does, or clear areas with Fill."
         )
     if background.color == CLEAR:
-        return cropped(frames, crop)
-    frames, crop = with_margin(frames, crop)
+        return cropped(kept, crop)
     inked, cleared = find_inks(frames, job), np.full((*frames.shape[:3], 4), 255, np.uint8)
-    cleared[..., : frames.shape[3]] = frames
+    cleared[..., : kept.shape[3]] = kept
     for number, pixels in enumerate(frames):
         job.check()
         inks = inked and inked.frame(number)
@@ -108,12 +142,11 @@ def _area(pixels: Bytes, background: Background, inked: Inked | None) -> Flags:
     return np.asarray(is_background[inked.labels])
 
 
-def content_box(frames: Bytes, crop: Crop, find_inks: InkFinder, job: Job) -> Crop:
+def content_box(frames: Bytes, crop: Crop, find_inks: InkFinder, relight: Relighter, job: Job) -> Crop:
     """Within the crop: what is not background in any frame, with its soft edge."""
-    background = find_background(frames, crop)
+    background, frames, _, within = _looked_at(frames, crop, relight, job)
     if not background:
         raise SettingsError("There is nothing to trim: no one color runs along most of the picture's border.")
-    frames, within = with_margin(frames, crop)
     inked = find_inks(frames, job)
     content, faint = np.zeros((2, *frames.shape[1:3]), bool)
     for number, pixels in enumerate(frames):

@@ -110,7 +110,7 @@ class _Walker:
                 key = OwnName(key) if is_map and key != "DEFAULT" else key
                 # The root's name is the palette's title.
                 inner += self.walk(child, (*(own_path if path or expected else path), key), hint)
-            elif isinstance(child, str) and parse_color(child) not in (found.value for found in own):
+            elif isinstance(child, str) and parse_color(child) not in [found.value for found in own]:
                 self._note_others(label, {key: child})
         if own:
             yield min(own, key=lambda found: NOTATIONS.index(found.notation))

@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 from scipy.ndimage import binary_erosion, label
 
+from quantizer import quantize
 from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask, Settings
@@ -84,6 +85,31 @@ def test_a_picture_without_a_plain_background_says_so_and_a_clear_one_stays():
         run(texture(60, 80), background="remove")
     pixels = face((0, 0, 0, 0)).pixels()
     assert np.array_equal(source(pixels, background="remove-all"), pixels)
+
+
+@pytest.mark.parametrize("grain", [0, 2])
+def test_an_unevenly_lit_page_is_cleared_whole_and_trimmed(grain):
+    drawn = face()
+    light = np.linspace(0.55, 0.95, 200)[:, None] + np.zeros((140, 1, 1))
+    noise = np.random.default_rng(0).normal(0, grain, (140, 200, 3))
+    pixels = np.rint(drawn.pixels() * (light if grain else 1 - drawn.cover[0, ..., None] * (1 - light)) + noise)
+    pipeline, settings = Pipeline(pixels.clip(0, 255).astype(np.uint8)[None]), Settings(background="remove-all")
+    cleared = pipeline.source(settings, Job())[0]
+    assert np.abs(cleared[..., 3] / 255 - (1 - drawn.cover[0])).mean() < 0.005
+    assert grain or (cleared[binary_erosion(drawn.cover[2] == 1, iterations=2)] == (*RED, 255)).all()
+    assert not pipeline.leaves_background(settings, Job())
+    even = Pipeline(drawn.pixels()[None]).trimmed(Settings(), Job())
+    assert np.abs(np.subtract(pipeline.trimmed(Settings(), Job()), even)).max() <= 2
+
+
+def test_a_background_that_is_only_partly_cleared_is_told_from_art_that_runs_off_the_page():
+    drawn = face()
+    tint = drawn.cover[0, ..., None] * np.linspace(0, 1, 200)[:, None] ** 3 * (0, 90, 10)
+    with pytest.warns(UserWarning, match="part of it may be left"):
+        quantize(np.rint(drawn.pixels() - tint).astype(np.uint8), background="remove")
+    for damage in ("none", "jpeg"):
+        pipeline = Pipeline(drawn.pixels(damage)[None, :80].copy())
+        assert not pipeline.leaves_background(Settings(background="remove"), Job())
 
 
 def test_every_frame_loses_its_background():

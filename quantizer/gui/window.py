@@ -107,6 +107,7 @@ class MainWindow(QMainWindow):
         for pane in (self.views.left, self.views.right):
             pane.hovered.connect(self.palette_panel.point_at)
             pane.clicked.connect(self.palette_panel.select_at)
+            pane.typed.connect(grid.keyboardSearch)
         self.top_bar.custom.picker.refused.connect(controller.explained)
 
     def _withdraw_restored_note(self) -> None:

@@ -10,9 +10,10 @@ import pytest
 from PySide6.QtCore import QEvent
 from PySide6.QtGui import QFont, QFontDatabase
 
+from quantizer.gui import status
 from quantizer.gui.kit.preferences import Preferences
 from quantizer.gui.window import MainWindow
-from tests.gui.user import User
+from tests.gui.user import PATIENCE_MS, User
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -42,10 +43,12 @@ def collect_on_this_thread():
 
 
 @pytest.fixture
-def user(qtbot, qapp, tmp_path):
+def user(qtbot, qapp, tmp_path, monkeypatch):
     """Someone at an empty window. The test fails if the window leaves a thread behind."""
+    # On a slow machine a report would fade before the test reads it.
+    monkeypatch.setattr(status, "_REPORT_MS", PATIENCE_MS)
     window = MainWindow(Preferences(tmp_path / "preferences.ini"))
-    with qtbot.waitActive(window):
+    with qtbot.waitActive(window, timeout=PATIENCE_MS):
         window.show()
         window.activateWindow()
     user = User(qtbot, window, tmp_path)

@@ -8,7 +8,6 @@ from quantizer.gui import controller
 from quantizer.gui.dialogs import saving
 from quantizer.workflow import export
 from tests.drawn import logo
-from tests.gui.user import PATIENCE_MS
 
 
 @pytest.fixture
@@ -44,17 +43,17 @@ def test_save_waits_for_the_size_limit(user, held_back, monkeypatch):
     user.type("Size limit", 3, wait=False)
     path = save_without_waiting(user, monkeypatch)
     release.set()
-    user.qtbot.waitUntil(path.exists, timeout=PATIENCE_MS)
+    user.until(path.exists)
     assert path.stat().st_size <= 3000
 
 
 def test_save_waits_for_the_preset_that_a_picture_starts_in(user, held_back, monkeypatch):
     release = held_back(controller, "find_start")
     user.window.files.take([user.file(logo().pixels())])
-    user.qtbot.waitUntil(lambda: user.controller.document is not None)
+    user.until(lambda: user.controller.document is not None)
     path = save_without_waiting(user, monkeypatch)
     release.set()
-    user.qtbot.waitUntil(path.exists, timeout=PATIENCE_MS)
+    user.until(path.exists)
     user.wait()
     assert (len(user.codes), path.read_bytes()) == (5, user.controller.encoded)
 

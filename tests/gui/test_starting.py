@@ -12,7 +12,6 @@ from quantizer.files.output_formats import FORMATS
 from quantizer.gui import controller
 from quantizer.workflow.presets import preset_changes
 from tests.drawn import logo
-from tests.gui.user import PATIENCE_MS
 from tests.pictures import texture
 
 
@@ -72,7 +71,7 @@ def test_a_search_outlasts_the_finding_of_the_start(user, monkeypatch):
     user.controller.started.connect(may_answer.set)
     user.window.files.take([user.file(logo().pixels())])
     drafts = user.controller.drafts
-    user.qtbot.waitUntil(lambda: drafts.layer is not None and drafts.result is None, timeout=PATIENCE_MS)
+    user.until(lambda: drafts.layer is not None and drafts.result is None)
     user.controller.choose_k("Search", lambda pipeline, settings, _, job: after(may_answer, job) or 7)
     may_start.set()
     user.wait()

@@ -32,9 +32,19 @@ class User:
         self.controller, self.grid = window.controller, window.palette_panel.grid
         self.later = []
 
+    def until(self, is_met):
+        self.qtbot.waitUntil(is_met, timeout=PATIENCE_MS)
+
     def wait(self):
-        QApplication.processEvents()
-        self.qtbot.waitUntil(lambda: not any(w.current for w in self.window.findChildren(Worker)), timeout=PATIENCE_MS)
+        def is_idle():
+            # Work that has ended may have left the next to a timer with no delay.
+            for _ in range(2):
+                QApplication.processEvents()
+                if any(worker.current for worker in self.window.findChildren(Worker)):
+                    return False
+            return True
+
+        self.until(is_idle)
 
     def find(self, name, within=None):
         for widget in (within or self.window).findChildren(QWidget):
@@ -50,7 +60,7 @@ class User:
             self.wait()
 
     def press(self, keys, wait=True):
-        with self.qtbot.waitActive(self.window):
+        with self.qtbot.waitActive(self.window, timeout=PATIENCE_MS):
             self.window.activateWindow()
         combination = QKeySequence(keys)[0]
         self.qtbot.keyClick(
@@ -120,7 +130,7 @@ class User:
         timer.timeout.connect(answer)
         timer.start()
         yield
-        self.qtbot.waitUntil(lambda: not waiting)
+        self.until(lambda: not waiting)
         timer.stop()
         self.wait()
 
@@ -178,7 +188,7 @@ class User:
         window = MainWindow(Preferences(self.folder / "preferences.ini"))
         self.later.append(again := User(self.qtbot, window, self.folder))
         again.later = self.later
-        with self.qtbot.waitActive(window):
+        with self.qtbot.waitActive(window, timeout=PATIENCE_MS):
             window.show()
             window.activateWindow()
         return again
@@ -186,4 +196,4 @@ class User:
     def quit(self):
         if self.window.isVisible():
             self.window.close()
-            self.qtbot.waitUntil(self.window.isHidden, timeout=PATIENCE_MS)
+            self.until(self.window.isHidden)

@@ -35,6 +35,7 @@ _OUTLINE = QPen(QColor(0, 0, 0, 160), 3), QPen(QColor("white"), 1)
 class Pane(QWidget):
     hovered = Signal(object)
     """A point in the picture, or None."""
+    typed = Signal(str)
     clicked = Signal(QPointF)
     """Without moving. With a tool in hand, that takes Alt or another button."""
     tool_pressed = Signal(QPointF)
@@ -167,6 +168,8 @@ class Pane(QWidget):
         if self.has_tool and (step is not None or is_enter(event)):
             self._use_tool_by_key(step)
         elif step is None:
+            if event.text() and not self.has_tool:
+                self.typed.emit(event.text())
             super().keyPressEvent(event)
             return
         elif self.wiped and is_shifted:

@@ -169,13 +169,14 @@ class Tools(QFrame):
             return _NO_SWATCH
         else:
             paint = "the color around it, or select a swatch"
-        if is_animated:
-            paint += (
-                ", in all frames" if self._all_frames.isChecked() else f", in frame {self._controller.frame + 1} only"
-            )
         is_everywhere = self._controller.settings.background == "remove-all"
         extent = "everywhere" if is_everywhere else "where it joins the border"
-        return _HINTS.get(self.active or "", "").format(paint=paint, extent=extent)
+        hint = _HINTS.get(self.active or "", "").format(paint=paint, extent=extent)
+        if is_animated and self.active in ("fill", "paint"):
+            # First, since a narrow window cuts off the end.
+            frames = "all frames" if self._all_frames.isChecked() else f"frame {self._controller.frame + 1} only"
+            return f"In {frames}: {hint[0].lower()}{hint[1:]}"
+        return hint
 
     def _find_regions(self) -> None:
         """Ahead of the click, since a large picture's take a moment."""

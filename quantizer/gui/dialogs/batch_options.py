@@ -70,7 +70,7 @@ class BatchOptions(QWidget):
         self.shared_palette = SharedPalette(preferences)
         self.note = _note("About the look")
         sections = (
-            _section("Look", self._look_form(), self.note),
+            _section("Look", self._look_form(), self.note, self._background),
             _section("Palette", self._shared, self.shared_palette, *filter(None, [self._choice])),
             _section("Output", self._output_form(controller.output_format), self._replace),
         )
@@ -118,7 +118,6 @@ class BatchOptions(QWidget):
         form.addRow(self._fitted)
         form.add("Vivid", self._vivid)
         form.add("Dither", self._dither)
-        form.addRow(self._background)
         return form
 
     def _output_form(self, output_format: OutputFormat) -> Form:

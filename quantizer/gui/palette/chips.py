@@ -65,7 +65,7 @@ class Chip:
             "locked" * self.locked,
             was,
         )
-        facts += ("painted with" * self.is_painted,)
+        facts += ("used as paint" * self.is_painted,)
         return " · ".join(filter(None, (*facts, *(f"stands for {to_hex(color)}" for color in self.sent))))
 
 

@@ -162,7 +162,14 @@ class PaletteCommands(QObject):
         self.working.run(f"Reading {path.name}", lambda job: palettes.read_palette(path), self.use)
 
     def import_text(self, text: str) -> None:
-        self.working.run("Reading the colors", lambda job: palettes.parse_palette_text(text), self.use)
+        self.working.run("Reading the colors", lambda job: palettes.parse_palette_text(text), self._take_pasted)
+
+    def _take_pasted(self, palette: palettes.Palette) -> None:
+        """One code is meant for the selected swatch: as a palette it would leave nothing of the picture."""
+        if len(palette.colors) == 1 and not palette.notes and (recolor := self.recoloring()):
+            recolor(palette.colors[0])
+        else:
+            self.use(palette)
 
     def use(self, palette: palettes.Palette) -> None:
         if not self._controller.document:

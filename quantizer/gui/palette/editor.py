@@ -45,6 +45,7 @@ class ColorEditor(QWidget):
         self.picker.refused.connect(controller.explained)
         self.picker.left.connect(self._leave_code)
         grid.itemSelectionChanged.connect(self._refresh)
+        grid.typed.connect(self.type_code)
         controller.settings_changed.connect(self._refresh)
         controller.opened.connect(self.stop_adding)
 
@@ -58,9 +59,11 @@ class ColorEditor(QWidget):
         self.setLayout(layout)
         self._refresh()
 
-    def type_code(self) -> None:
+    def type_code(self, start: str = "") -> None:
         self.picker.code.setFocus()
         self.picker.code.selectAll()
+        if start:
+            self.picker.code.insert(start)
 
     def start_adding(self) -> None:
         self._grid.clearSelection()

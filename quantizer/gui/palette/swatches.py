@@ -40,6 +40,8 @@ class SwatchGrid(QListWidget):
     """A row, or None."""
     dragged = Signal(list, int)
     """The rows that were moved, and the row before which they were dropped."""
+    typed = Signal(str)
+    """The start of a hex code."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -176,6 +178,11 @@ class SwatchGrid(QListWidget):
         cell = self.arrangement.cells[row]
         across = max(cell.left() - point.x(), point.x() - cell.right(), 0)
         return across + max(cell.top() - point.y(), point.y() - cell.bottom(), 0)
+
+    def keyboardSearch(self, search: str) -> None:
+        """Letters are the tools' keys, so a code that starts with one needs its #."""
+        if self.selected_rows() and search in "#0123456789":
+            self.typed.emit(search)
 
     def focusInEvent(self, event: QFocusEvent) -> None:
         self._has_ring = needs_ring(event, self._has_ring)

@@ -108,7 +108,7 @@ class ChooseK(Plot):
         if not self.values:
             return
         colors, errors = theme.colors(), self.values["estimate"] | self._points("WCSS")
-        tops = {"WCSS": max(errors.values()) or 1, "File size": max(self.values["File size"].values(), default=1)}
+        tops = {"WCSS": max(errors.values()) or 1, "File size": max(self._points("File size").values(), default=1)}
 
         def placed(name: str, points: dict[int, float]) -> tuple[list[float], list[float]]:
             ks = sorted(points)

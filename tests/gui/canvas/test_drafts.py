@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QApplication
 from quantizer import quantize
 from quantizer.gui import controller
 from tests.drawn import logo
-from tests.gui.user import LEFT, PATIENCE_MS, pixels_of
+from tests.gui.user import LEFT, pixels_of
 from tests.pictures import distinct, shown, texture
 
 PHOTO = texture(900, 1400)
@@ -46,7 +46,7 @@ def drag_to(user, name, *parts):
     seen = []
     for point in points[1:]:
         user.qtbot.mouseMove(slider, point)
-        user.qtbot.waitUntil(lambda: not drafts.is_working, timeout=PATIENCE_MS)
+        user.until(lambda: not drafts.is_working)
         seen.append(in_pane(user))
     return slider, seen
 
@@ -97,7 +97,7 @@ def test_a_draft_of_flat_art_has_clean_edges(user, gate):
     gate.clear()
     for k in (9, 5):
         user.type("Colors", k, wait=False)
-    user.qtbot.waitUntil(lambda: not user.controller.drafts.is_working, timeout=PATIENCE_MS)
+    user.until(lambda: not user.controller.drafts.is_working)
     draft = in_pane(user)
     gate.set()
     user.wait()
@@ -110,7 +110,7 @@ def test_save_and_copy_give_the_exact_result_while_a_draft_is_shown(user, gate):
     drag_to(user, "Colors", 0.2, 0.0)
     exact, saving = shown(quantize(PHOTO, 2)), user.window.saving
     user.press("Ctrl+C", wait=False)
-    user.qtbot.waitUntil(lambda: not saving.copying.current, timeout=PATIENCE_MS)
+    user.until(lambda: not saving.copying.current)
     assert np.array_equal(pixels_of(QApplication.clipboard().image()), exact)
     assert user.window.views.right.draft
     gate.set()
@@ -131,11 +131,11 @@ def test_escape_drops_the_draft_and_returns_to_what_was_shown(user, gate):
 def test_before_the_first_result_there_is_a_rough_one_and_auto_is_not_lost(user, gate):
     gate.clear()
     user.window.files.take([user.file(logo().pixels())])
-    user.qtbot.waitUntil(lambda: user.window.views.right.draft is not None, timeout=PATIENCE_MS)
+    user.until(lambda: user.window.views.right.draft is not None)
     assert 5 <= distinct(user.window.views.right.draft.levels[0]) <= 16
     assert "rough draft" in user.window.views.right_caption.text()
     user.click("Auto", wait=False)
-    user.qtbot.waitUntil(lambda: user.controller.settings.k == 5, timeout=PATIENCE_MS)
+    user.until(lambda: user.controller.settings.k == 5)
     gate.set()
     user.wait()
     assert len(user.codes) == 5

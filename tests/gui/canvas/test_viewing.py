@@ -49,7 +49,7 @@ def test_a_drag_of_the_slider_ends_on_its_last_value_and_undoes_as_one(user):
 def test_long_work_shows_progress_and_cancel_returns_the_controls_to_what_is_shown(user):
     start_a_long_run(user)
     before = user.result
-    user.qtbot.waitUntil(user.window.status.progress.isVisible)
+    user.until(user.window.status.progress.isVisible)
     user.click("Cancel")
     assert user.find("Trials").value() == 1
     assert np.array_equal(user.result, before)

@@ -208,7 +208,7 @@ def test_a_row_waits_then_works_then_shows_its_result_and_sizes(user, monkeypatc
     dialog = dropped(user, *(user.file(name=f"{number}.png") for number in range(6)))
     assert set(states(dialog)) == {"Waiting"}
     user.click("Start", dialog, wait=False)
-    user.qtbot.waitUntil(lambda: states(dialog)[0] == "Working", timeout=PATIENCE_MS)
+    user.until(lambda: states(dialog)[0] == "Working")
     assert states(dialog)[-1] == "Waiting"
     gate.set()
     user.wait()
@@ -229,7 +229,7 @@ def test_only_the_rows_in_view_get_thumbnails(user):
     files = dialog.files
     for number in (0, 999):
         files.scrollToItem(files.item(number))
-        user.qtbot.waitUntil(lambda number=number: files.rows[number].task.source in files.thumbnails)
+        user.until(lambda number=number: files.rows[number].task.source in files.thumbnails)
         user.wait()
     assert len(files.in_view()) < len(files.thumbnails) < 30
     assert distinct(pixels_of(files.thumbnails[files.rows[0].task.source])) > 100

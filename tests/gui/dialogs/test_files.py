@@ -163,7 +163,7 @@ def test_an_animation_plays_and_a_still_format_takes_the_shown_frame(user):
     user.drop(user.folder / "moving.png")
     user.press("Ctrl+1")
     user.click("Play", wait=False)
-    user.qtbot.waitUntil(lambda: user.controller.frame > 0)
+    user.until(lambda: user.controller.frame > 0)
     user.click("Play")
     user.qtbot.keyClick(user.find("Frame"), Qt.Key.Key_End)
     user.wait()
@@ -205,7 +205,7 @@ def test_a_cancelled_batch_lists_just_the_files_that_it_wrote(user):
     user.drop(user.folder / "many")
     dialog = user.window.findChild(BatchDialog)
     user.click("Start", dialog, wait=False)
-    user.qtbot.waitUntil(lambda: "saved" in dialog.summary.text(), timeout=180_000)
+    user.until(lambda: "saved" in dialog.summary.text())
     user.click("Cancel", dialog)
     written = len(list((user.folder / "many").iterdir())) - 200
     assert 0 < written < 200
@@ -254,7 +254,7 @@ def test_an_unexpected_exception_is_shown_and_logged_and_the_app_goes_on(user, m
     with monkeypatch.context() as broken:
         broken.setattr("quantizer.gui.shown.result_layer", lambda *_, **__: 1 / 0)
         user.type("Colors", 5)
-        user.qtbot.waitUntil(lambda: user.window.findChild(QMessageBox) is not None)
+        user.until(lambda: user.window.findChild(QMessageBox) is not None)
     user.click("Copy Details", user.window.findChild(QMessageBox))
     assert "ZeroDivisionError" in QApplication.clipboard().text()
     assert "ZeroDivisionError" in (user.folder / "log" / "quantizer.log").read_text()

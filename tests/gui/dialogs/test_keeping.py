@@ -14,14 +14,13 @@ from quantizer.gui.canvas.layers import as_image
 from quantizer.gui.dialogs import keeping
 from quantizer.workflow import kept_work
 from tests.gui.dialogs.test_projects import recent_menu, save_project
-from tests.gui.user import PATIENCE_MS
 from tests.pictures import texture
 
 
 def set_colors(user, k):
     """And wait until that is on the disk."""
     user.type("Colors", k)
-    user.qtbot.waitUntil(lambda: not user.window.keeper._unwritten and not user.window.keeper._worker.current)
+    user.until(lambda: not user.window.keeper._unwritten and not user.window.keeper._worker.current)
 
 
 def second_window(user):
@@ -155,7 +154,7 @@ def test_work_done_while_the_same_picture_opens_again_is_kept_and_is_no_other_wi
     monkeypatch.setattr(controller, "original_layer", held_back)
     user.window.files.take([user.folder / "picture.png"])
     try:
-        user.qtbot.waitUntil(has_read.is_set, timeout=PATIENCE_MS)
+        user.until(has_read.is_set)
         user.type("Colors", 7, wait=False)
     finally:
         go_on.set()

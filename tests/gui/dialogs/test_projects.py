@@ -150,7 +150,7 @@ def test_each_picture_has_its_own_work_and_a_changed_file_has_none(user):
 def test_work_outlasts_a_crash(user):
     user.open()
     replace(user, 0, "#ff00ff")
-    user.qtbot.waitUntil(lambda: any(path.suffix == ".zip" for path in kept_files(user)))
+    user.until(lambda: any(path.suffix == ".zip" for path in kept_files(user)))
     again = user.relaunch(quit=False)
     again.drop(user.folder / "picture.png")
     assert state(again) == state(user)
@@ -205,7 +205,7 @@ def test_work_that_cannot_be_kept_is_asked_about_until_it_is_in_a_project(user):
     (user.folder / "kept-work").write_text("in the way")
     user.open()
     lock(user, 0)
-    user.qtbot.waitUntil(lambda: "cannot be kept" in user.window.banner.text.text())
+    user.until(lambda: "cannot be kept" in user.window.banner.text.text())
     with user.answering("Cancel"):
         user.press("Ctrl+Q")
     with user.answering("Cancel"):

@@ -53,6 +53,31 @@ def test_two_drags_are_two_steps_even_when_no_result_comes_between(user):
     assert user.codes[3] == first
 
 
+@pytest.mark.parametrize("keys", ["#c0ffee", "00aa66"])
+@pytest.mark.parametrize("is_in_picture", [False, True])
+def test_a_code_that_is_typed_after_a_click_goes_to_that_swatch(user, keys, is_in_picture):
+    if is_in_picture:
+        user.qtbot.mouseClick(user.window.views.right, LEFT, pos=user.picture_point(40, 40))
+    else:
+        user.select(3)
+    (row,) = user.grid.selected_rows()
+    for key in f"{keys}\r":
+        user.qtbot.keyClicks(user.window.focusWidget(), key)
+    user.wait()
+    assert (len(user.codes), user.codes[row], user.window.tools.active) == (8, f"#{keys[-6:]}", None)
+
+
+def test_one_pasted_code_goes_to_the_selected_swatch_and_several_are_a_palette(user):
+    codes = user.codes
+    user.select(3)
+    QApplication.clipboard().setText("c0ffee")
+    user.press("Ctrl+V")
+    assert user.codes == [*codes[:3], "#c0ffee", *codes[4:]]
+    QApplication.clipboard().setText("#000000 #ffffff")
+    user.press("Ctrl+V")
+    assert user.codes == ["#000000", "#ffffff"]
+
+
 def test_the_picker_takes_the_arrow_keys(user):
     user.select(3)
     before = parse_hex(user.codes[3])

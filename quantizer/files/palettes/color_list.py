@@ -7,7 +7,7 @@ from itertools import islice
 from quantizer.base.colors import to_hex
 from quantizer.files.palettes.channels import MODELS, Written, fourth_is_alpha, from_number_rows
 from quantizer.files.palettes.contents import Contents
-from quantizer.files.palettes.lines import DATE, as_title, resembles_code
+from quantizer.files.palettes.lines import DATE, RGB_EXAMPLE, as_title, resembles_code
 from quantizer.files.palettes.list_words import IS_FUNCTION, LINK, Line, lines_of
 from quantizer.files.palettes.notations import BARE_HEX, MARKED_HEX, most_exact, parse_bare_hex, parse_color
 from quantizer.files.palettes.palette import Palette, collect
@@ -208,6 +208,8 @@ def _unnamed_model(rows: list[list[str]], lines: list[Line], above: list[Line]) 
     """Bare numbers are RGB, unless something speaks against it."""
     for line in above[-1:]:
         is_header = all(len(re.findall(r"[^,;\t]+", text)) > 2 for text in (line.text, lines[0].text))
+        if is_header and sum(bool(_CHANNEL.fullmatch(word)) for word in line.words) > 1:
+            raise not_a_color(line.text, line.number, RGB_EXAMPLE)
         if is_header or (len(line.words) > 2 and max(map(len, line.words)) == 1):
             raise PaletteProblem("These columns name no color model. Head them R, G, B or the like.", line.number)
     if all([number[-1] == "%" for number in row] == [False, True, True] for row in rows):

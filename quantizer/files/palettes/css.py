@@ -5,7 +5,7 @@ import re
 from quantizer.base.colors import to_hex
 from quantizer.files.palettes.palette import Palette
 
-_OUR_PROPERTY = re.compile(r"(?:--)?color-[0-9]+", re.I)
+OUR_PROPERTY = re.compile(r"(?:--)?color-[0-9]+", re.I)
 _OUR_NAME = re.compile(r";[ \t]*+/\* ?([^\n]*?) ?\*/")
 _OUR_TITLE = re.compile(r"\s*/\* Palette: (.*?) \*/")
 # Whatever could end a comment, a line or a surrounding <style> element, and the escape character itself.
@@ -21,10 +21,6 @@ def write(palette: Palette) -> bytes:
     return "\n".join([*lines, "}", ""]).encode()
 
 
-def is_ours(key: str) -> bool:
-    return bool(_OUR_PROPERTY.fullmatch(key))
-
-
 def title_of(text: str) -> str:
     title = _OUR_TITLE.match(text)
     return _unescape(title[1]) if title else ""
@@ -32,7 +28,7 @@ def title_of(text: str) -> str:
 
 def name_after(key: str, text: str, end: int) -> str | None:
     """The name in the comment behind a value that stops at `end`; None if the key is not one of ours."""
-    if not is_ours(key):
+    if not OUR_PROPERTY.fullmatch(key):
         return None
     comment = _OUR_NAME.match(text, end)
     return _unescape(comment[1]) if comment else ""

@@ -15,13 +15,10 @@ class PaletteProblem(Exception):
     def __init__(self, cause: str, line: int | None = None) -> None:
         """`cause` continues a sentence that begins with the name; with `line` it is a sentence of its own."""
         super().__init__(cause)
-        self.cause = cause
         self.line = line
 
     def about(self, name: str) -> FileError:
-        if self.line is None:
-            return FileError(f"{name} {self.cause}")
-        return FileError(f"{name}, line {self.line}: {self.cause}")
+        return FileError(f"{name} {self}" if self.line is None else f"{name}, line {self.line}: {self}")
 
 
 class Skipped:

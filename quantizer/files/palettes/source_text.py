@@ -183,7 +183,7 @@ class _Scanner:
             code = wrapped[1].strip("'\" ")
             return parse_color(code) or (parse_bare_hex(code, alpha_first=True) if len(code) >= 6 else None)
         is_number = value.isdecimal() and value[0] != "0" and not is_quoted
-        is_code = css.is_ours(key) or (len(value) >= 6 and not is_number)
+        is_code = css.OUR_PROPERTY.fullmatch(key) or (len(value) >= 6 and not is_number)
         if is_code and (written := parse_bare_hex(value, value.startswith("0x"))):
             return written
         numbers = split_numbers(value) if is_variable else []

@@ -126,7 +126,7 @@ class _Walker:
         has_color |= any(isinstance(child, str) and parse_color(child) for child in rest.values())
         if "name" in rest or not names or not (has_color or channel_places(list(rest))):
             return item
-        name = _label(item) or next((name for name in names.values() if name.count(" ") < 5), "")
+        name = _label(item) or next((text for key, text in names.items() if key == "value" or text.count(" ") < 5), "")
         self._note_others(name, names)
         return rest | {"name": name}
 

@@ -12,13 +12,13 @@ from quantizer.gui.kit.widgets import STRETCH, button, column, heading, holding,
 from quantizer.gui.sidebar.binding import Binder, Form
 from quantizer.workflow.idle_options import is_all_inks
 
-START_NAMES = {"split": "Best guess", "kmeans++": "Spread out", "random": "Random"}
+START_NAMES = {"split": "Best guess", "kmeans++": "K-means++", "random": "Random"}
 VIVID = "Bolder than the average: true darks and lights, and more of the palette for the subject, skin and rare hues."
 FITTED = "Spread the picture's tones over the palette's, so that forms stay readable. Off is the nearest color."
 SMOOTH = "Add blends between the inks, on top of Colors, so that edges are not jagged."
 _START = (
     "The colors that the palette starts from, before it is refined. Best guess divides the picture's colors where "
-    "they differ most. Spread out (K-means++) picks unlike colors by chance, and Random picks any: try them, and "
+    "they differ most. K-means++ picks unlike colors by chance, and Random picks any: try them, and "
     "other seeds under Advanced, for a different palette of the same picture."
 )
 # The low numbers, where designers work, each get a step of the slider; the high ones share theirs.

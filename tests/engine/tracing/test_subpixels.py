@@ -103,7 +103,7 @@ def test_small_letters_keep_their_pieces_holes_and_weight(size, least, ink, grou
 @pytest.mark.parametrize(("width", "strength"), [(0.25, 1), (0.6, 1), (1, 0.3), (2, 0.4)])
 def test_a_thin_or_faint_line_is_one_piece_from_end_to_end(width, strength, turn):
     places = X - 48.2 + 1j * (Y - 47.7)
-    places = 1j * (abs(places) - 35) if turn == "ring" else places * np.exp(1j * turn)
+    places = 1j * (abs(places) - 35) if turn == "ring" else places * complex(np.cos(turn), np.sin(turn))
     line, labeled = ((abs(places.imag) < wide / 2) & (abs(places.real) < 42) for wide in (width, max(width, 1.02)))
     indices = np.where(labeled[SCALE // 2 :: SCALE, SCALE // 2 :: SCALE], NAVY, WHITE).astype(np.uint8)
     got = enlarged(cut_out(mixed(shrunk(line) * strength), indices)) == NAVY

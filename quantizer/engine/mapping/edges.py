@@ -145,7 +145,8 @@ class EdgeCleaner:
         near, far = lengths(mixes - self._sources[nearest]), lengths(mixes - self._sources[entries[tried]])
         contrast = lengths(ends.mixes[:, None] - ends.mixes)[inks[tried], partners[tried]]
         alike = (near <= most_tint(contrast)) & (near < far) & is_clean
-        is_odd, may_blend = odd[tried] > 0, self._may_blend[nearest]
+        # Only a hairline that was drawn in full is off by more than half the contrast.
+        is_odd, may_blend = (odd[tried] > 0) | (far > contrast / 2) & is_clean, self._may_blend[nearest]
         better = (alike & may_blend) | (is_odd & (near < _MUCH_NEARER * far) & (may_blend | (near <= ends.tolerance)))
         entries[tried[better]] = nearest[better]
 

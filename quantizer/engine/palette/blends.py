@@ -9,7 +9,7 @@ from quantizer.base.arrays import Floats, Packed
 from quantizer.base.colors import Color
 from quantizer.base.jit import kernel
 from quantizer.base.job import Job
-from quantizer.base.settings import MAX_COLORS, Blend, Swatch, visible
+from quantizer.base.settings import MAX_COLORS, Blend, Settings, Swatch, visible
 from quantizer.clustering.medoids import swap_sites
 from quantizer.clustering.points import pairwise_distances
 from quantizer.engine.analysis.flat_art.artwork import SHARES, Artwork
@@ -24,18 +24,24 @@ from quantizer.engine.analysis.flat_art.mixing import (
     to_colors,
     to_mixes,
 )
+from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.color.packing import as_colors, pack, unpack
 from quantizer.engine.color.search import Targets
-from quantizer.engine.color.spaces import PERCEPTUAL, Space
+from quantizer.engine.color.spaces import PERCEPTUAL, Space, with_chroma
+from quantizer.engine.palette.swapping import without_clashes
 
-_MOST_EDGES, _MOST_REST = 512, 128
-"""Kinds of edge pixel, and of other pixels, that the spare entries are chosen for."""
+_MOST_EDGES, _MOST_REST, _FEWEST_CELLS = 512, 128, 500
+"""Kinds of edge pixel, unexplained pixels, and cells of the sample, that the spare entries are chosen for."""
+_AS_SAMPLED = 0.12
+"""The sample counts this much beside the edges, and less with noise: rules and tinted text are no mixes of inks."""
 _MOST_MOVED = 64
 """With more spare entries than this, every edge has enough."""
 _HIDING_CONTRAST = 30.0
 """Levels: an edge of this contrast hides half of its error."""
 _SMOOTH_STEP, _MOST_STEPS = 28.0, 8
 """Levels from one blend to the next, below which an edge looks smooth; and the steps that suffice for any edge."""
+_TINT = 2.0
+"""An error of hue counts this much more: along an edge it adds up, where errors of share cancel."""
 _NOT_ALLOWED = 1e6
 
 
@@ -68,36 +74,44 @@ def _forbid_tints(sites: Floats, starts: Floats, ends: Floats, costs: Floats) ->
                 costs[site, edge] = _NOT_ALLOWED
 
 
-def _costs(sites: Packed, edges: _Edges, artwork: Artwork, space: Space) -> Floats:
-    """(sites, edges and then the rest): the error of each on each site. An edge may take only a blend of its inks."""
-    rest = artwork.rest[:: 1 + len(artwork.rest) // _MOST_REST]
-    starts, ends = to_mixes(edges.firsts), to_mixes(edges.seconds)
-    costs = pairwise_distances(space.coordinates(sites).T, space.coordinates(np.concatenate([edges.colors, rest])).T)
+def _costs(sites: Packed, edges: _Edges, others: Packed, amounts: Floats) -> Floats:
+    """(sites, edges and then others): the error of each on each site. An edge may take only a blend of its inks."""
+    starts, ends, space = to_mixes(edges.firsts), to_mixes(edges.seconds), with_chroma(_TINT)
+    costs = pairwise_distances(space.coordinates(sites).T, space.coordinates(np.append(edges.colors, others)).T)
     _forbid_tints(to_mixes(sites), starts, ends, costs)
-    weights = edges.amounts / (1 + lengths(ends - starts) / _HIDING_CONTRAST)
-    costs *= np.concatenate([weights, np.full(len(rest), artwork.rest_area / max(len(rest), 1))]).astype(np.float32)
+    costs *= np.append(edges.amounts / (1 + lengths(ends - starts) / _HIDING_CONTRAST), amounts).astype(np.float32)
     return costs
 
 
-def with_blends(
-    colors: Packed, locks: Packed, artwork: Artwork, space: Space, may_move: bool, job: Job
-) -> list[Swatch]:
+def with_blends(colors: Packed, histogram: Histogram, is_fitted: bool, settings: Settings, job: Job) -> list[Swatch]:
     """Swatches for fitted colors. One that serves no ink, and mostly edges, is a blend of the pair that it serves most.
 
-    K-means lets any edge take any entry. If the spare ones `may_move`, they are chosen again for edges that cannot.
+    K-means lets any edge take any entry. Where all is inks, the spare ones are chosen again for edges that cannot.
     """
+    artwork, space = histogram.artwork, histogram.space
+    assert artwork
     seats = colors[Targets.of(colors, space).nearest(artwork.colors)]
-    is_spare = ~np.isin(colors, np.concatenate([locks, seats])) & (colors > 0)
+    is_spare = ~np.isin(colors, np.concatenate([pack(settings.fixed_colors), seats])) & (colors > 0)
     held, spare, edges = colors[~is_spare], colors[is_spare], _Edges.of(artwork, seats)
     if not (len(spare) and len(edges.colors)):
         return [Swatch.plain(color) for color in as_colors(unpack(colors))]
-    others = np.concatenate([edges.colors, artwork.rest[:: 1 + len(artwork.rest) // _MOST_REST]])
-    may_move &= len(spare) <= _MOST_MOVED
-    sites = np.concatenate([held, spare, np.setdiff1d(others, colors)[: len(others) * may_move]])
-    costs = _costs(sites, edges, artwork, space)
+    may_move = is_fitted and artwork.is_all_inks and not settings.from_image and len(spare) <= _MOST_MOVED
+    others = unexplained = artwork.rest[:: 1 + len(artwork.rest) // _MOST_REST]
+    amounts = np.full(len(others), artwork.rest_area / max(len(others), 1))
+    if is_fitted and artwork.is_all_inks:
+        # Cleaning may leave a mean without pixels, and never takes an entry's very color from it.
+        real = histogram.colors[Targets.of(histogram.colors, space).nearest(spare)]
+        spare = without_clashes(np.append(held, real), np.append(held, spare))[len(held) :]
+    sites = np.append(held, spare)
+    if may_move:
+        sites = np.append(sites, np.setdiff1d(np.append(edges.colors, others), sites))
+        cells = histogram.bins(_FEWEST_CELLS, 4)
+        others = np.append(others, space.colors(cells.points.coordinates.T))
+        amounts = np.append(amounts, _AS_SAMPLED * cells.shares / (1 + artwork.noise.ripple**2))
+    costs = _costs(sites, edges, others, amounts)
     chosen = np.concatenate([np.arange(len(held)), swap_sites(costs, len(held), len(spare), job.quiet())])
     colors, entries = sites[chosen], costs[chosen].argmin(axis=0)
-    edge_entries, rest_entries = entries[: len(edges.colors)], entries[len(edges.colors) :]
+    edge_entries, rest_entries = entries[: len(edges.colors)], entries[len(edges.colors) :][: len(unexplained)]
     rest = np.bincount(rest_entries, minlength=len(colors)) * artwork.rest_area / max(len(rest_entries), 1)
     pairs, pair_of = np.unique(np.sort(np.stack([edges.firsts, edges.seconds], axis=1)), axis=0, return_inverse=True)
     served = np.zeros((len(colors), len(pairs)))

@@ -60,10 +60,7 @@ def build_table(histogram: Histogram, settings: Settings, job: Job) -> ColorTabl
         fitted = fit_colors(histogram, settings, settings.most_colors, job)
         plain, trace = [Swatch.plain(color) for color in as_colors(unpack(fitted.colors))], fitted.trace
         if histogram.artwork and settings.palette is None:
-            may_move = trace is not None and histogram.artwork.is_all_inks and not settings.from_image
-            plain = with_blends(
-                fitted.colors, pack(settings.fixed_colors), histogram.artwork, histogram.space, may_move, job
-            )
+            plain = with_blends(fitted.colors, histogram, trace is not None, settings, job)
     artwork = histogram.artwork
     if artwork and settings.smooth_edges and settings.cleans_edges:
         plain = without_soft_blends(plain + smoothing_blends(plain, artwork, histogram.space), settings)

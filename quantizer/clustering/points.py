@@ -1,20 +1,20 @@
 """Weighted points, and their partition among centroids."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
 
 from quantizer.base.arrays import Floats, Integers
 from quantizer.base.jit import kernel
+from quantizer.base.jit.vectors import WIDTH, converted, load, store
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
-from quantizer.clustering.tile import DISTANCE, LABEL, LANES, find_nearest, load_points, new_tile
+from quantizer.clustering.tile import DISTANCE, LABEL, LANES, add_by_label, find_nearest, load_points, new_tile
 
 AXES = 4
 _SMALLEST_CHUNK, _LARGEST_CHUNK, _CHUNKS = 1 << 13, 1 << 15, 4
 """Points in one piece of work: enough to outweigh handing it to another thread."""
-_BANKS = 2
-"""Of totals, or neighbors in one cluster would each wait for the last one's store."""
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,6 @@ class Partition:
     def weights(self) -> Floats:
         return self.totals[:, AXES]
 
-    @property
-    def errors(self) -> Floats:
-        return self.totals[:, AXES + 1]
-
 
 @kernel
 def _partition_span(
@@ -61,48 +57,45 @@ def _partition_span(
     start: int,
     stop: int,
     tile: Floats,
+    terms: Floats,
     labels: Integers,
     distances: Floats,
     totals: Floats,
-) -> float:
-    """The error. The first bank of `totals` gets those of a `Partition`."""
+) -> None:
+    """`labels` and `distances` have room for whole tiles."""
     for first in range(start, stop, LANES):
-        used = min(LANES, stop - first)
+        used, own = min(LANES, stop - first), weights[first:]
         load_points(coordinates, first, used, tile)
         find_nearest(tile, centroids)
         for lane in range(used):
-            point, label = np.uint64(first + lane), np.uint32(tile[LABEL + lane])
-            labels[point], distances[point] = label, tile[DISTANCE + lane]
-            weight, row = np.float64(weights[point]), totals[lane % _BANKS, label]
+            terms[AXES, lane] = own[lane]
+        for lane in range(used, LANES):
+            terms[AXES, lane] = 0
+        for at in range(0, LANES, WIDTH):
+            weight = load(terms[AXES], at)
             for axis in range(AXES):
-                row[axis] += weight * tile[axis * LANES + lane]
-            row[AXES] += weight
-            row[AXES + 1] += weight * tile[DISTANCE + lane]
-    error = 0.0
-    for cluster in range(totals.shape[1]):
-        for bank in range(1, _BANKS):
-            for column in range(AXES + 2):
-                totals[0, cluster, column] += totals[bank, cluster, column]
-        error += totals[0, cluster, AXES + 1]
-    return error
+                store(terms[axis], at, weight * load(tile, axis * LANES + at))
+            store(terms[AXES + 1], at, weight * load(tile, DISTANCE + at))
+            store(distances, first + at, load(tile, DISTANCE + at))
+            store(labels, first + at, converted(load(tile, LABEL + at), np.int32))
+        add_by_label(tile[LABEL:], terms, totals)
 
 
 def partition(points: Points, centroids: Floats, job: Job) -> Partition:
     """Give each point to the nearest of (k, 4) centroids."""
     count, dtype = len(points), points.coordinates.dtype
     by_axis = np.ascontiguousarray(centroids.T, dtype)
-    labels, distances = np.empty(count, np.int32), np.empty(count, dtype)
+    labels, distances = np.empty(count + LANES, np.int32), np.empty(count + LANES, dtype)
 
-    def work(span: tuple[int, int]) -> tuple[float, Floats]:
-        totals, tile = np.zeros((_BANKS, len(centroids), AXES + 2)), new_tile(len(centroids), dtype)
-        error = _partition_span(points.coordinates, points.weights, by_axis, *span, tile, labels, distances, totals)
-        return error, totals[0]
+    def work(span: tuple[int, int]) -> Floats:
+        totals = np.zeros((len(centroids), AXES + 2))
+        scratch = new_tile(len(centroids), dtype), np.empty((AXES + 2, LANES), dtype)
+        _partition_span(points.coordinates, points.weights, by_axis, *span, *scratch, labels, distances, totals)
+        return totals
 
     step = min(max(LANES * -(-count // (_CHUNKS * LANES)), _SMALLEST_CHUNK), _LARGEST_CHUNK)
-    (error, totals), *others = map_chunks(work, spans(count, step), job.quiet())
-    for other_error, other_totals in others:
-        error, totals = error + other_error, totals + other_totals
-    return Partition(labels, distances, totals, error)
+    totals = functools.reduce(np.add, map_chunks(work, spans(count, step), job.quiet()))
+    return Partition(labels[:count], distances[:count], totals, float(totals[:, AXES + 1].sum()))
 
 
 @kernel

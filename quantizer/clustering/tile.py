@@ -14,6 +14,7 @@ from quantizer.base.jit.intrinsics import trailing_zeros
 from quantizer.base.jit.vectors import (
     WIDTH,
     Vector,
+    add_lanes,
     as_bits,
     highest,
     lane_numbers,
@@ -144,3 +145,19 @@ def find_nearest(tile: Floats, centroids: Floats) -> None:
         for c in range(count):
             tile[SHORTLIST + c] = c
     _try_listed(tile, centroids, count, long == 0)
+
+
+@helper
+def add_by_label(labels: Floats, terms: Floats, sums: Floats) -> None:
+    """Add up (n, 64) `terms` in (k, n) `sums`, each lane in the row of its label. Neighbors share a few labels."""
+    left = -1
+    while left:
+        label = labels[trailing_zeros(left)]
+        a, b = load(labels, 0) == label, load(labels, WIDTH) == label
+        c, d = load(labels, 2 * WIDTH) == label, load(labels, 3 * WIDTH) == label
+        left &= ~(as_bits(a) | as_bits(b) << WIDTH | as_bits(c) << 2 * WIDTH | as_bits(d) << 3 * WIDTH)
+        for number in range(len(terms)):
+            row = terms[number]
+            first = where(a, load(row, 0), 0) + where(b, load(row, WIDTH), 0)
+            second = where(c, load(row, 2 * WIDTH), 0) + where(d, load(row, 3 * WIDTH), 0)
+            sums[np.uint32(label), number] += add_lanes(first + second)

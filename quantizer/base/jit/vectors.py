@@ -219,10 +219,13 @@ def highest(context: Any, vector: Any) -> Any:
 
 @_operation
 def add_lanes(context: Any, vector: Any) -> Any:
-    """In order, so the sum is the same on any CPU."""
+    """In a fixed order, so the sum is the same on any CPU."""
 
     def emit(_: Any, builder: Any, value: Any) -> Any:
-        return functools.reduce(builder.fadd, (builder.extract_element(value, _WORD(lane)) for lane in range(WIDTH)))
+        while half := value.type.count // 2:
+            halves = (_shuffle(builder, value, value, list(range(first, first + half))) for first in (0, half))
+            value = builder.fadd(*halves)
+        return builder.extract_element(value, _WORD(0))
 
     return vector.dtype, emit
 

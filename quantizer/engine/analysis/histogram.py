@@ -12,11 +12,11 @@ from quantizer.base.settings import Settings
 from quantizer.clustering.points import Points
 from quantizer.engine.analysis.distinct_colors import DistinctColors, find_distinct_colors
 from quantizer.engine.analysis.flat_art.artwork import Artwork
-from quantizer.engine.analysis.sampling import color_of_key, draw_pixels
+from quantizer.engine.analysis.sampling import CELL_MASKS, color_of_key, draw_pixels
 from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.spaces import RGB, Space, mahalanobis, with_chroma
 
-_SAMPLE_SIZES = {"fast": 100_000, "best": 1_000_000}
+_SAMPLE_SIZES = {"fast": 65_536, "best": 1_000_000}
 """Larger samples barely change a photo's palette."""
 _ROUGH_SAMPLE = 6000
 _FLAT_ART = 0.15
@@ -27,8 +27,6 @@ _VIVID_CHROMA = 1.3
 """At full strength, Vivid counts a change of hue this much more. More leaves too few tones."""
 _CENTRAL = 0.8
 """At full strength, Vivid gives this much of the weight by nearness to the middle. More starves the background."""
-_CELL_MASKS = (0xF0F0F0F0, 0xF8F8F8F8, 0xFCFCFCFC, 0xFEFEFEFE, 0xFFFFFFFF)
-"""Cells of 4 to 8 bits a channel."""
 
 
 @dataclass(frozen=True)
@@ -45,12 +43,9 @@ class Bins:
     def opaque(self) -> Flags:
         return self.colors >= OPAQUE
 
-    def coarser(self, at_least: int, fewest_bits: int = 4) -> "Bins":
-        """The coarsest cells of which there are that many."""
-        mask = next(
-            (mask for mask in _CELL_MASKS[fewest_bits - 4 :] if _count_cells(self.colors, mask) >= at_least),
-            _CELL_MASKS[-1],
-        )
+    def coarser(self, at_least: int, fewest_bits: int = 3) -> "Bins":
+        """The coarsest cells of which there are that many, with at least so many bits of each channel."""
+        mask = _coarsest(self.colors, CELL_MASKS[4 * fewest_bits - 1 :], at_least)
         rows, colors = np.empty((6, len(self.colors)), np.float32), np.empty_like(self.colors)
         count = _merge_cells(self.colors, self.points.coordinates, self.points.weights, self.shares, mask, rows, colors)
         return Bins(Points(rows[:4, :count].copy(), rows[4, :count]), rows[5, :count], colors[:count])
@@ -124,9 +119,6 @@ class Histogram:
             self, colors=colors, weights=weights, shares=shares, flat_shares=flats, central=central, is_rough=True
         )
 
-    def cell_count(self, bits: int) -> int:
-        return int(_count_cells(self.colors, _CELL_MASKS[bits - 4]))
-
     def bins(self, at_least: int, fewest_bits: int) -> Bins:
         return Bins(self.points, self.shares, self.colors).coarser(at_least, fewest_bits)
 
@@ -173,11 +165,14 @@ def _tally(draws: Integers, colors: Packed, totals: Floats) -> int:
 
 
 @kernel
-def _count_cells(colors: Packed, mask: int) -> int:
-    count = 1
-    for i in range(len(colors) - 1):
-        count += (colors[i] ^ colors[i + 1]) & mask != 0
-    return count
+def _coarsest(colors: Packed, masks: Packed, at_least: int) -> int:
+    for mask in masks:
+        count = np.int32(1)
+        for i in range(len(colors) - 1):
+            count = np.int32(count + (np.uint32((colors[i] ^ colors[i + 1]) & mask) != 0))
+        if count >= at_least:
+            break
+    return mask
 
 
 @kernel

@@ -28,6 +28,10 @@ _MIDDLE = 0.22
 """This far from the middle, as a part of the picture's sides, a pixel is half as likely to be the subject."""
 _EMPHASIS_SHARE, _LEAST_EMPHASIS, _MOST_EMPHASIS = 4.0, 8.0, 200.0
 """The painted part counts four times as much as all the rest, within these limits for one pixel."""
+_RANKS = (1, 2, 0, 3)
+"""Of each channel's bits in a key. Cells are cut first by alpha, then by green, red and blue, as the eye tells them."""
+CELL_MASKS = np.cumsum([1 << 8 * _RANKS.index(3 - cut % 4) + 7 - cut // 4 for cut in range(32)]).astype(np.uint32)
+"""Of ever smaller cells, each cut once more. The colors of any cell lie side by side among sorted draws."""
 
 
 @helper
@@ -37,7 +41,7 @@ def _interleave(color: np.uint32) -> np.uint64:
         bits = np.int64(channel(color, number))
         bits = (bits | bits << 12) & 0x000F000F
         bits = (bits | bits << 6) & 0x03030303
-        key |= ((bits | bits << 3) & 0x11111111) << number
+        key |= ((bits | bits << 3) & 0x11111111) << _RANKS[number]
     return np.uint64(key)
 
 
@@ -45,7 +49,7 @@ def _interleave(color: np.uint32) -> np.uint64:
 def color_of_key(key: int) -> int:
     color = 0
     for number in range(4):
-        bits = key >> number & 0x11111111
+        bits = key >> _RANKS[number] & 0x11111111
         bits = (bits | bits >> 3) & 0x03030303
         bits = (bits | bits >> 6) & 0x000F000F
         color |= ((bits | bits >> 12) & 255) << 8 * number

@@ -10,15 +10,27 @@ An opaque cell counts as lying beyond full alpha, which keeps it from translucen
 import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from quantizer.base.arrays import Flags, Floats, Integers, Packed
 from quantizer.base.jit import helper, inlined, kernel
-from quantizer.base.jit.vectors import WIDTH, Vector, larger, load, repeated, smaller, store, where
+from quantizer.base.jit.vectors import (
+    WIDTH,
+    Vector,
+    converted,
+    larger,
+    load,
+    look_up_rows,
+    repeated,
+    smaller,
+    store,
+    where,
+)
 from quantizer.clustering.points import Points, pairwise_distances
 from quantizer.clustering.seeding import spread_picks
-from quantizer.clustering.tile import LABEL, LANES, W, find_nearest, load_points, new_tile, squared_length
+from quantizer.clustering.tile import LABEL, LANES, W, add_by_label, find_nearest, load_points, new_tile, squared_length
 from quantizer.engine.color.search import LIFT
 from quantizer.engine.color.spaces import Space
 from quantizer.engine.palette.swapping import Freedom, Trial
@@ -38,7 +50,7 @@ _GOLDEN_STEP = 0.618034
 # Rows of the cells, after their four coordinates.
 _WEIGHT, _HUE, _TOLERANCE, _PRICE, _LIFT, _GLARE, _ROWS = range(4, 11)
 # Sums for each entry, after its pulls along the four axes.
-_PLAIN, _HUED, _BEST_FILL, _SUMS = 4, 5, 6, 8
+_PLAIN, _HUED, _COST, _BEST_FILL, _SUMS = range(4, 9)
 
 
 def cells_of(
@@ -63,59 +75,73 @@ def serves_special(colors: Packed, cells: Floats, space: Space) -> Flags:
 
 
 @inlined
-def _distance_and_cost(cells: Floats, cell: int, x: Vector, y: Vector, z: Vector, w: Vector) -> tuple[Vector, Vector]:
-    """Of one cell, for one entry or for a vector of them."""
-    x, a, b, w = cells[0, cell] - x, cells[1, cell] - y, cells[2, cell] - z, cells[3, cell] - w
+def _element(row: Floats, at: int) -> Vector:
+    return row[at]
+
+
+@inlined
+def _cell(read: Any, cells: Floats, at: int) -> tuple[Vector, ...]:
+    """One cell's rows, or with `load` those of a vector of cells."""
+    place = read(cells[0], at), read(cells[1], at), read(cells[2], at), read(cells[3], at)
+    weights = read(cells[_WEIGHT], at), read(cells[_HUE], at), read(cells[_TOLERANCE], at)
+    return (*place, *weights, read(cells[_PRICE], at), read(cells[_LIFT], at), read(cells[_GLARE], at))
+
+
+@inlined
+def _distance_and_cost(cell: tuple[Vector, ...], x: Vector, y: Vector, z: Vector, w: Vector) -> tuple[Vector, Vector]:
+    """The cell, the entry or both may be vectors."""
+    x, a, b, w = cell[0] - x, cell[1] - y, cell[2] - z, cell[3] - w
     across = a * a + b * b
-    distance = x * x + across + w * (w + cells[_LIFT, cell] * np.float32(2))
-    glare = smaller(distance * cells[_GLARE, cell], np.float32(_MOST_GLARE)) + np.float32(1)
-    cost = cells[_WEIGHT, cell] * distance * glare + cells[_HUE, cell] * larger(
-        across - cells[_TOLERANCE, cell], np.float32(0)
-    )
-    return distance, cost + smaller(distance * np.float32(1e20), cells[_PRICE, cell])
+    distance = x * x + across + w * (w + cell[_LIFT] * np.float32(2))
+    glare = smaller(distance * cell[_GLARE], np.float32(_MOST_GLARE)) + np.float32(1)
+    cost = cell[_WEIGHT] * distance * glare + cell[_HUE] * larger(across - cell[_TOLERANCE], np.float32(0))
+    return distance, cost + smaller(distance * np.float32(1e20), cell[_PRICE])
 
 
 @kernel
 def _weigh(
-    cells: Floats, entries: Floats, tile: Floats, labels: Packed, costs: Floats, sums: Floats, ideals: Floats
+    cells: Floats,
+    entries: Floats,
+    rows: Floats,
+    tile: Floats,
+    terms: Floats,
+    labels: Packed,
+    costs: Floats,
+    sums: Floats,
+    ideals: Floats,
 ) -> float:
-    """The whole cost of (4, k) entries. `ideals` gets, for each, where it had best go."""
-    total = 0.0
+    """The whole cost of (4, k) entries, which `rows` has as (k, 4). `ideals` gets, for each, where it had best go."""
     for first in range(0, len(costs), LANES):
-        used = min(LANES, len(costs) - first)
-        load_points(cells, first, used, tile)
-        for lane in range(LANES):
-            tile[W + lane] += cells[_LIFT, np.uint64(first + (lane if lane < used else 0))]
+        load_points(cells, first, np.int64(LANES), tile)
+        for at in range(0, LANES, WIDTH):
+            store(tile, W + at, load(tile, W + at) + load(cells[_LIFT], first + at))
         find_nearest(tile, entries)
-        for lane in range(used):
-            cell, entry = np.uint64(first + lane), np.uint32(tile[LABEL + lane])
-            x, y, z, w = entries[0, entry], entries[1, entry], entries[2, entry], entries[3, entry]
-            labels[cell], (distance, costs[cell]) = entry, _distance_and_cost(cells, cell, x, y, z, w)
-            total += costs[cell]
-            a, b, own = cells[1, cell] - y, cells[2, cell] - z, sums[entry]
-            glare = smaller(distance * cells[_GLARE, cell] * np.float32(2), np.float32(_MOST_GLARE))
-            weight = cells[_WEIGHT, cell] * (np.float32(1) + glare)
-            within = cells[_TOLERANCE, cell] / (a * a + b * b + np.float32(1e-12))
-            hued = weight + cells[_HUE, cell] * larger(np.float32(1) - within, np.float32(0))
-            own[0] += weight * (cells[0, cell] - x)
-            own[1] += hued * a
-            own[2] += hued * b
-            own[3] += weight * (tile[W + lane] - w)
-            own[_PLAIN] += weight
-            own[_HUED] += hued
-    _find_ideals(cells, entries, labels, sums, ideals)
-    return total
+        for at in range(0, LANES, WIDTH):
+            store(labels, first + at, converted(load(tile, LABEL + at), np.uint32))
+        for at in range(0, LANES, WIDTH):
+            cell, (x, y, z, w) = _cell(load, cells, first + at), look_up_rows(rows, labels, 4 * (first + at), 4)
+            (distance, cost), a, b = _distance_and_cost(cell, x, y, z, w), cell[1] - y, cell[2] - z
+            weight = cell[_WEIGHT] * (1 + smaller(distance * cell[_GLARE] * 2, _MOST_GLARE))
+            hued = weight + cell[_HUE] * larger(1 - cell[_TOLERANCE] / (a * a + b * b + 1e-12), 0)
+            pulls = weight * (cell[0] - x), hued * a, hued * b, weight * (load(tile, W + at) - w)
+            for row, term in enumerate((*pulls, weight, hued, cost)):
+                store(terms[row], at, term)
+            store(costs, first + at, cost)
+        add_by_label(tile[LABEL:], terms, sums)
+    return _find_ideals(cells, entries, labels, sums, ideals)
 
 
 @helper
-def _find_ideals(cells: Floats, entries: Floats, labels: Packed, sums: Floats, ideals: Floats) -> None:
+def _find_ideals(cells: Floats, entries: Floats, labels: Packed, sums: Floats, ideals: Floats) -> float:
     """An entry heads for its cells' mean, or sits on a fill whose price is more than the error that this adds."""
+    total = 0.0
     for entry in range(len(ideals)):
+        total += sums[entry, _COST]
         for axis in range(4):
             sums[entry, axis] /= sums[entry, _HUED if 0 < axis < 3 else _PLAIN] + 1e-30
             ideals[entry, axis] = entries[axis, entry] + _STRIDE * sums[entry, axis]
     for cell in range(len(labels)):
-        if cells[_PRICE, cell]:
+        if cells[_PRICE, np.uint64(cell)]:
             entry, saved = labels[cell], np.float64(cells[_PRICE, cell])
             for axis in range(4):
                 way = cells[axis, cell] - entries[axis, entry] - sums[entry, axis]
@@ -126,6 +152,7 @@ def _find_ideals(cells: Floats, entries: Floats, labels: Packed, sums: Floats, i
                 sums[entry, _BEST_FILL] = saved
                 for axis in range(4):
                     ideals[entry, axis] = cells[axis, cell]
+    return total
 
 
 @kernel
@@ -154,19 +181,45 @@ def _price_swaps(
     As in Schubert and Rousseeuw, "Faster k-Medoids Clustering", 2019: one pass serves all entries.
     """
     count = candidates.shape[1]
-    for cell in range(len(labels)):
-        own, heir = labels[cell], seconds[cell]
-        near, now = _distance_and_cost(cells, cell, entries[0, own], entries[1, own], entries[2, own], entries[3, own])
-        far, then = _distance_and_cost(
-            cells, cell, entries[0, heir], entries[1, heir], entries[2, heir], entries[3, heir]
-        )
+    for number in range(len(labels)):
+        cell, own, heir = _cell(_element, cells, number), labels[number], seconds[number]
+        near, now = _distance_and_cost(cell, entries[0, own], entries[1, own], entries[2, own], entries[3, own])
+        far, then = _distance_and_cost(cell, entries[0, heir], entries[1, heir], entries[2, heir], entries[3, heir])
         for at in range(0, count, WIDTH):
             x, y = load(candidates, at), load(candidates, count + at)
             z, w = load(candidates, 2 * count + at), load(candidates, 3 * count + at)
-            distance, cost = _distance_and_cost(cells, cell, x, y, z, w)
+            distance, cost = _distance_and_cost(cell, x, y, z, w)
             with_both, place = where(distance < near, cost, now), np.int64(own) * count + at
             store(gains, at, load(gains, at) + (now - with_both))
             store(losses, place, load(losses, place) + (where(distance < far, cost, then) - with_both))
+
+
+@kernel
+def _pair_up(
+    order: Integers,
+    colors: Packed,
+    owners: Packed,
+    gains: Floats,
+    losses: Floats,
+    entries: Floats,
+    ratios: Floats,
+    leaving: Integers,
+) -> None:
+    """Find candidates an entry to replace, in swaps that leave each other alone. `owners` serve the `colors` now."""
+    for candidate in order:
+        entry = int(losses[:, candidate].argmin())
+        if gains[candidate] > 0 and losses[entry, candidate] < _HOPELESS * gains[candidate]:
+            ratios[candidate], leaving[candidate] = losses[entry, candidate] / gains[candidate], entry
+            neighbor, least = entry, np.inf
+            for other in range(len(losses)):
+                gap = 0.0
+                for axis in range(4):
+                    gap += (entries[axis, other] - entries[axis, entry]) ** 2
+                if gap < least and other != entry:
+                    neighbor, least = other, gap
+            for other in range(len(colors)):
+                losses[entry, other] = losses[neighbor, other] = np.inf
+                gains[other] *= owners[other] != owners[candidate] and colors[other] != colors[candidate]
 
 
 @dataclass(frozen=True)
@@ -182,17 +235,18 @@ class UnditheredCost:
 
     def __init__(self, cells: Floats, freedom: Freedom, steps: int) -> None:
         self._freedom, self._steps, self._draws = freedom, steps, itertools.count(1)
-        self._cells = np.empty((_ROWS, -(-cells.shape[1] // WIDTH) * WIDTH), np.float32)
+        self._cells = np.empty((_ROWS, -(-cells.shape[1] // LANES) * LANES), np.float32)
         self._cells[:, : cells.shape[1]], self._cells[:, cells.shape[1] :] = cells, cells[:, -1:]
         self._cells[[_WEIGHT, _HUE, _PRICE], cells.shape[1] :] = 0
         self._cells[_LIFT] *= LIFT * freedom.space.alpha_weight * (not cells[_LIFT].all())
         self._settled: _Weighed | None = None
-        self._tile = new_tile(len(freedom.free))
+        self._scratch = new_tile(len(freedom.free)), np.empty((_BEST_FILL, LANES), np.float32)
 
     def _weighed(self, colors: Packed) -> _Weighed:
         entries, count = self._freedom.space.coordinates(colors), self._cells.shape[1]
         labels, costs, ideals = np.empty(count, np.uint32), np.empty(count, np.float32), np.empty((len(colors), 4))
-        cost = _weigh(self._cells, entries, self._tile, labels, costs, np.zeros((len(colors), _SUMS)), ideals)
+        sums = np.zeros((len(colors), _SUMS))
+        cost = _weigh(self._cells, entries, entries.T.copy(), *self._scratch, labels, costs, sums, ideals)
         np.minimum(ideals[:, 3], self._freedom.space.alpha_weight, out=ideals[:, 3])
         return _Weighed(colors, cost, entries, labels, costs, ideals)
 
@@ -212,49 +266,31 @@ class UnditheredCost:
         now = self._settled if self._settled and colors is self._settled.colors else self._weighed(colors)
         seconds = np.empty_like(now.labels)
         _find_seconds(self._cells, now.entries, now.labels, seconds)
-        while now.cost > 0 and (pairs := self._worth_trying(now, seconds)):
-            count = max(1, sum(ratio < _LIKELY + _PER_STEP * self._steps for ratio, _, _ in pairs))
+        while now.cost > 0:
+            ratios, entries, new = self._worth_trying(now, seconds)
+            if not len(ratios):
+                return
             # The likely ones all at once, then ever fewer of those that are left.
-            while pairs:
+            count = int(np.searchsorted(ratios, _LIKELY + _PER_STEP * self._steps))
+            halves = [slice(count >> times) for times in range(count.bit_length() - 1)]
+            for some in (*halves, *range(len(ratios))):
                 swapped = colors.copy()
-                for _, entry, color in pairs[:count]:
-                    swapped[entry] = color
+                swapped[entries[some]] = new[some]
                 yield swapped
-                pairs, count = pairs[count == 1 :], max(1, min(count // 2, len(pairs) - 1))
 
-    def _worth_trying(self, now: _Weighed, seconds: Packed) -> list[tuple[float, int, int]]:
+    def _worth_trying(self, now: _Weighed, seconds: Packed) -> tuple[Floats, Integers, Packed]:
+        """Each swap's loss over gain, its entry and its new color, best first."""
         freedom, k = self._freedom, len(now.colors)
         count = max(_CANDIDATES, k // (2 * WIDTH) * WIDTH)
         picks: Integers = spread_picks(now.costs, count, next(self._draws) * _GOLDEN_STEP % 1)
         colors = freedom.colors_at(self._cells[:4, picks].T)
         gains, losses = np.zeros(count, np.float32), np.zeros((k, count), np.float32)
         _price_swaps(self._cells, now.entries, now.labels, seconds, freedom.space.coordinates(colors), gains, losses)
-        return _best_pairs(now, colors, now.labels[picks], gains, losses, freedom)
-
-
-def _best_pairs(
-    now: _Weighed, colors: Packed, owners: Packed, gains: Floats, losses: Floats, freedom: Freedom
-) -> list[tuple[float, int, int]]:
-    """Swaps that leave each other's entries alone: loss over gain, the entry and its new color, best first.
-
-    `owners` are the entries that serve the candidate `colors` now.
-    """
-    gaps = pairwise_distances(now.entries.T, now.entries.T)
-    np.fill_diagonal(gaps, np.inf)
-    neighbors, pairs = gaps.argmin(axis=1).tolist(), dict[int, tuple[float, int, int]]()
-    losses = np.where(freedom.free, losses.T, np.float32(np.inf))
-    if not freedom.offered:
-        # Settling moves an entry within its own cells better than a swap does.
-        losses[np.arange(len(colors)), owners] = np.inf
-    hopeful = np.flatnonzero((losses.min(axis=1) < _HOPELESS * gains) & (gains > 0))
-    hopeful, taken = hopeful[np.argsort(-gains[hopeful], kind="stable")], set[int]()
-    for candidate, owner, color, gain in zip(
-        *(each.tolist() for each in (hopeful, owners[hopeful], colors[hopeful], gains[hopeful])), strict=True
-    ):
-        if owner not in pairs and color not in taken:
-            entry = int(losses[candidate].argmin())
-            if (ratio := losses.item(candidate, entry) / gain) < _HOPELESS:
-                pairs[owner] = ratio, entry, color
-                taken.add(color)
-                losses[:, entry] = losses[:, neighbors[entry]] = np.inf
-    return sorted(pairs.values())
+        ratios, leaving, owners = np.full(count, np.inf), np.zeros(count, np.int64), now.labels[picks]
+        losses[~freedom.free] = np.inf
+        if not freedom.offered:
+            # Settling moves an entry within its own cells better than a swap does.
+            losses[owners, np.arange(count)] = np.inf
+        _pair_up(np.argsort(-gains, kind="stable"), colors, owners, gains, losses, now.entries, ratios, leaving)
+        order = np.argsort(ratios, kind="stable")[: np.count_nonzero(ratios < _HOPELESS)]
+        return ratios[order], leaving[order], colors[order]

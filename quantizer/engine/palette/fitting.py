@@ -8,7 +8,7 @@ from quantizer.base.arrays import Floats, Packed
 from quantizer.base.colors import CLEAR
 from quantizer.base.errors import SettingsError
 from quantizer.base.job import Job
-from quantizer.base.settings import Settings
+from quantizer.base.settings import MAX_COLORS, Settings
 from quantizer.clustering.lloyd import Pace, Run, lloyd
 from quantizer.clustering.points import partition
 from quantizer.clustering.seeding import Random, around_fixed, starting_centroids
@@ -25,19 +25,18 @@ from quantizer.engine.palette.swapping import Freedom, swap_search
 from quantizer.engine.palette.vivid import for_subject
 from quantizer.engine.palette.weighing import color_cells, special_cells
 
-_FAST_PACE = Pace(max_iter=24, tolerance=1.5e-3, stride=1.7)
+_FAST_PACE = Pace(max_iter=24, tolerance=3e-3, stride=1.7)
 _PATIENT_PACE = Pace(max_iter=100, tolerance=2e-5, stride=1.7)
-_BINS_PER_COLOR, _FEWEST_BINS = 50, 1200
+_BINS_PER_COLOR, _FEWEST_BINS = 28, 2000
 """With fewer cells than this, their edges would show in the palette."""
 _ROUGH_BINS_PER_COLOR = 8
-_COLORFUL = 4096
-"""A picture that fills this many large cells needs no small ones, of which it would have too many to be quick."""
-_SETTLING, _FAST, _VIVID, _RGB, _BEST = (0, 4), (4, 2), (10, 3), (8, 8), (40, 12)
+"""For a draft, and for the splits that K-means starts from."""
+_FINE_BINS = 6000
+"""Enough to tell an accent from the tail of a gradient."""
+_FAST, _VIVID, _RGB, _BEST = (6, 2), (10, 3), (8, 8), (40, 12)
 """How many swaps may fail, and the steps in which the palette settles after each."""
 _FEW = 16
 """In a poster of up to this many colors, one that is misplaced shows."""
-_MOST_SWAPPED = 64
-"""With more entries no hue is lost, and swaps change a photo too little to be worth their time."""
 _MOSTLY_OPAQUE = 0.25
 """A centroid with this share of opaque pixels starts the search opaque."""
 
@@ -104,7 +103,7 @@ def fit_colors(histogram: Histogram, settings: Settings, k: int, job: Job, small
     accents = find_accents(fine, run, space, job.quiet()) if keeps_accents else fixed[:0]
     special = special_cells(bins, run, accents, histogram, settings)
     cells = np.hstack([color_cells(bins, run.error, k, histogram, settings), special])
-    patience, steps = _thoroughness(histogram, settings, k, len(accents) > 0)
+    patience, steps = _thoroughness(histogram, settings, k)
     # A grown fit is one of dozens on a curve, which has to be quick.
     patience *= smaller is None and bool(freedom.free.any())
     *earlier, last = swap_search(UnditheredCost(cells, freedom, steps), colors, patience, job.part(0.3, 1))
@@ -128,7 +127,7 @@ def _with_inks(fixed: Packed, histogram: Histogram, settings: Settings, k: int) 
     return np.concatenate([fixed, seat_inks(artwork, fixed, offered, room, histogram.space)])
 
 
-def _thoroughness(histogram: Histogram, settings: Settings, k: int, has_accents: bool) -> tuple[int, int]:
+def _thoroughness(histogram: Histogram, settings: Settings, k: int) -> tuple[int, int]:
     is_bound = settings.palette is not None or settings.from_image or histogram.colors.min() < OPAQUE
     if settings.effort == "best":
         return _BEST
@@ -137,7 +136,8 @@ def _thoroughness(histogram: Histogram, settings: Settings, k: int, has_accents:
         return (0, 0) if settings.init != "split" and not is_bound else _RGB
     if histogram.vivid and k <= _FEW:
         return _VIVID
-    return _FAST if k <= _MOST_SWAPPED or is_bound or has_accents or histogram.is_flat_art else _SETTLING
+    # A large palette makes dozens of swaps at once, and the first round wins a photo most of what there is to win.
+    return _FAST if is_bound or histogram.is_flat_art else (min(_FAST[0], MAX_COLORS // k), _FAST[1])
 
 
 def _bins(histogram: Histogram, settings: Settings, k: int) -> tuple[Bins, Bins]:
@@ -149,9 +149,9 @@ def _bins(histogram: Histogram, settings: Settings, k: int) -> tuple[Bins, Bins]
         bins = histogram.bins(12 * enough, 6)
     elif settings.space == "rgb":
         # The RGB space is there for the lowest WCSS, to the last fraction of a percent.
-        bins = histogram.bins(2 * enough, 6)
+        bins = histogram.bins(6 * enough, 6)
     else:
-        bins = histogram.bins(enough, 5 if histogram.cell_count(5) >= _COLORFUL else 6)
+        bins = histogram.bins(max(enough, _FINE_BINS), 5)
         return bins, bins.coarser(enough)
     return bins, bins
 
@@ -166,7 +166,10 @@ def _k_means(bins: Bins, fixed: Floats, settings: Settings, k: int, smaller: Tra
         if smaller:
             seeds = split_clusters(bins.points, k, partition(bins.points, smaller.path[-1], part).labels)
         else:
-            seeds = starting_centroids(bins.points, k, settings.init, trial, random, part)
+            cells = (
+                bins.coarser(max(_FEWEST_BINS // 2, _ROUGH_BINS_PER_COLOR * k)) if settings.init == "split" else bins
+            )
+            seeds = starting_centroids(cells.points, k, settings.init, trial, random, part)
         start = around_fixed(fixed, seeds, k)
         runs.append(lloyd(bins.points, start, pace, part, len(fixed)))
     return runs

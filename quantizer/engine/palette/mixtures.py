@@ -10,12 +10,13 @@ import numpy as np
 
 from quantizer.base.arrays import Floats, Packed
 from quantizer.base.jit import helper, kernel
+from quantizer.base.jit.vectors import WIDTH, converted, load, look_up_rows, smaller, square_root, store
 from quantizer.base.settings import Settings
-from quantizer.clustering.tile import LABEL, LANES, W, X, Y, Z, load_points, new_tile
+from quantizer.clustering.tile import LABEL, LANES, W, add_by_label, load_points, new_tile, squared_length
 from quantizer.engine.analysis.histogram import Bins
 from quantizer.engine.color.light import from_light
 from quantizer.engine.color.search import Search, Targets, find_allowed
-from quantizer.engine.color.spaces import Space, load_lanes
+from quantizer.engine.color.spaces import Space, load_axes
 
 _DOTS = 8
 """In a run. More foresee sparse dots better, and take longer."""
@@ -27,8 +28,8 @@ _GLARING, _MOST_GLARE = 3.0, 30.0
 
 _WANTED, _GIVEN = 0, 4 * LANES
 """In the scratch `sums`, four rows each."""
-_PULL, _PULL_WEIGHT, _MIDDLE, _WEIGHT, _MISS, _ERROR, _COLUMNS = 0, 3, 6, 9, 10, 11, 12
-"""Sums over an entry's dots; the first three have a column for each axis."""
+_HUED, _MIDDLE, _WEIGHT, _MISS, _ERROR, _COLUMNS = 4, 5, 8, 9, 10, 11
+"""Sums over an entry's dots, after their three pulls and the weight of the one on lightness."""
 
 
 @helper
@@ -51,13 +52,13 @@ def _diffuse_dots(
             tile[i] = sums[_WANTED + i] = light[i] + np.float32(strength) * sums[_WANTED + i]
         from_light(tile, recipe)
         find_allowed(tile, search, colors)
-        for lane in range(LANES):
-            dots[dot, lane] = entry = np.uint32(tile[LABEL + lane])
-            for axis in range(4):
-                tile[axis * LANES + lane] = entries[axis, entry]
-        for i in range(4 * LANES):
-            sums[_WANTED + i] -= tile[i]
-            sums[_GIVEN + i] += tile[i]
+        for at in range(0, LANES, WIDTH):
+            store(dots[dot], at, converted(load(tile, LABEL + at), np.uint32))
+        for at in range(0, LANES, WIDTH):
+            for axis, given in enumerate(look_up_rows(entries, dots[dot], 4 * at, 4)):
+                place = axis * LANES + at
+                store(sums, _WANTED + place, load(sums, _WANTED + place) - given)
+                store(sums, _GIVEN + place, load(sums, _GIVEN + place) + given)
     for i in range(4 * LANES):
         tile[i] = sums[_GIVEN + i] / np.float32(len(dots))
     from_light(tile, recipe)
@@ -65,44 +66,36 @@ def _diffuse_dots(
 
 @kernel
 def _foresee(
-    coordinates: Floats,
-    light: Floats,
+    cells: Floats,
     colors: Packed,
-    weights: Floats,
     search: Search,
     entries: Floats,
     recipe: Floats,
     strength: float,
     typical: float,
-    lanes: Packed,
     dots: Packed,
     scratch: Floats,
+    terms: Floats,
     tile: Floats,
     totals: Floats,
 ) -> None:
+    """`cells` has rows of light, of coordinates, and the two weights, in whole tiles."""
     for first in range(0, len(colors), LANES):
-        used = min(LANES, len(colors) - first)
-        load_points(light, first, used, scratch[0])
-        load_lanes(colors[first:], used, lanes)
-        _diffuse_dots(scratch[0], lanes, search, entries, recipe, strength, dots, scratch[1], tile)
-        terms = scratch[2]
-        for lane in range(used):
-            cell = np.uint64(first + lane)
-            x, y, z, w = coordinates[0, cell], coordinates[1, cell], coordinates[2, cell], coordinates[3, cell]
-            off, a, b, w = x - tile[X + lane], y - tile[Y + lane], z - tile[Z + lane], w - tile[W + lane]
-            plain, miss = weights[0, cell], off * off + a * a + b * b + w * w
-            gain = np.sqrt(np.float32(1) + min(miss / np.float32(_GLARING * typical), np.float32(_MOST_GLARE)))
-            weight = plain * gain
-            hued = weight + weights[1, cell]
-            terms[_PULL], terms[_PULL + 1], terms[_PULL + 2] = weight * off, hued * a, hued * b
-            terms[_PULL_WEIGHT], terms[_PULL_WEIGHT + 1], terms[_PULL_WEIGHT + 2] = weight, hued, hued
-            terms[_MIDDLE], terms[_MIDDLE + 1], terms[_MIDDLE + 2] = plain * x, plain * y, plain * z
-            terms[_WEIGHT], terms[_MISS] = plain, plain * miss
-            terms[_ERROR] = weight * (off * off + w * w) + hued * (a * a + b * b)
-            for dot in range(len(dots)):
-                row = totals[dots[dot, lane]]
-                for column in range(_COLUMNS):
-                    row[column] += terms[column]
+        load_points(cells, first, np.int64(LANES), scratch[0])
+        _diffuse_dots(scratch[0], colors[first:], search, entries, recipe, strength, dots, scratch[1], tile)
+        for at in range(0, LANES, WIDTH):
+            x, y, z = load(cells[4], first + at), load(cells[5], first + at), load(cells[6], first + at)
+            plain, seen = load(cells[8], first + at), load_axes(tile, at)
+            off, a, b, w = x - seen[0], y - seen[1], z - seen[2], load(cells[7], first + at) - load(tile, W + at)
+            miss = squared_length(off, a, b, w)
+            weight = plain * square_root(1 + smaller(miss / (_GLARING * typical), _MOST_GLARE))
+            hued = weight + load(cells[9], first + at)
+            error = weight * (off * off + w * w) + hued * (a * a + b * b)
+            pulls, middles = (weight * off, hued * a, hued * b, weight, hued), (plain * x, plain * y, plain * z, plain)
+            for row, term in enumerate((*pulls, *middles, plain * miss, error)):
+                store(terms[row], at, term)
+        for dot in range(len(dots)):
+            add_by_label(dots[dot], terms, totals)
 
 
 @dataclass(frozen=True)
@@ -121,25 +114,25 @@ class Mixtures:
     def __init__(self, bins: Bins, hue_weights: Floats, space: Space, settings: Settings) -> None:
         self.space, self.strength = space.for_mixing(settings.dither_strength), settings.dither_strength
         self._grain = _DIFFUSED_GRAIN if settings.dither == "diffusion" else _PATTERN_GRAIN
+        spare = -len(bins.colors) % LANES
         self._colors = space.colors(bins.points.coordinates.T)
-        coordinates = self.space.coordinates(self._colors)
-        weights = np.array([bins.points.weights, hue_weights], np.float32)
-        self._cells = coordinates, self.space.light(coordinates), self._colors, weights
+        self._colors = np.append(self._colors, self._colors[-1:].repeat(spare))
+        coordinates, weights = self.space.coordinates(self._colors), np.zeros((2, len(self._colors)), np.float32)
+        weights[:, : len(bins.colors)] = bins.points.weights, hue_weights
+        self._cells = np.vstack([self.space.light(coordinates), coordinates, weights])
 
     def __len__(self) -> int:
         return len(self._colors)
 
     def foresee(self, colors: Packed, typical_miss: float = np.inf) -> Forecast:
-        targets, totals = Targets.of(colors, self.space), np.zeros((len(colors), _COLUMNS), np.float32)
-        palette = targets.search(_DOTS * len(self)), self.space.light(targets.coordinates), self.space.recipe
-        lanes, dots = np.zeros(LANES, np.uint32), np.zeros((_DOTS, LANES), np.uint32)
-        scratch = lanes, dots, np.zeros((3, 8 * LANES), np.float32), new_tile(len(colors))
-        _foresee(*self._cells, *palette, self.strength, typical_miss, *scratch, totals)
+        targets, totals = Targets.of(colors, self.space), np.zeros((len(colors), _COLUMNS))
+        palette = targets.search(0), self.space.light(targets.coordinates).T.copy(), self.space.recipe
+        dots, terms = np.empty((_DOTS, LANES), np.uint32), np.empty((_COLUMNS, LANES), np.float32)
+        scratch = dots, np.empty((2, 8 * LANES), np.float32), terms, new_tile(len(colors))
+        _foresee(self._cells, self._colors, *palette, self.strength, typical_miss, *scratch, totals)
 
-        pulls, pull_weights, middles, weights, misses, errors = np.hsplit(
-            totals.astype(np.float64), [_PULL_WEIGHT, _MIDDLE, _WEIGHT, _MISS, _ERROR]
-        )
-        positions = targets.coordinates[:3].T
-        steps = (pulls + self._grain * (middles - weights * positions)) / (pull_weights + self._grain * weights + 1e-30)
-        grain = self._grain * (weights * positions - 2 * middles) * positions
-        return Forecast(float(errors.sum() + grain.sum()), float(misses.sum() / weights.sum()) + 1e-12, steps)
+        positions, middles, weights = targets.coordinates[:3].T, totals[:, _MIDDLE:_WEIGHT], totals[:, _WEIGHT, None]
+        inward, whole = self._grain * (middles - weights * positions), totals.sum(axis=0)
+        steps = (totals[:, :3] + inward) / (totals[:, [3, _HUED, _HUED]] + self._grain * weights + 1e-30)
+        grain = -((inward + self._grain * middles) * positions).sum()
+        return Forecast(whole[_ERROR] + grain, whole[_MISS] / whole[_WEIGHT] + 1e-12, steps)

@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from quantizer.base.arrays import Flags, Floats, Packed
+from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import Space
@@ -38,10 +39,19 @@ class Freedom:
         return without_clashes(new, colors) if self.offered else new
 
 
+@kernel
+def _undo_clashes(new: Packed, old: Packed) -> None:
+    for entry in range(len(new)):
+        color, clashes = new[entry], False
+        for other in range(len(new)):
+            clashes |= (old[other] == color) | (new[other] == color) & (other < entry)
+        new[entry] = old[entry] if clashes else color
+
+
 def without_clashes(new: Packed, old: Packed) -> Packed:
     """`new`, but an entry that would land on another keeps its old color."""
-    clashes = (new[:, None] == old).any(axis=1) | np.tril(new[:, None] == new, -1).any(axis=1)
-    return np.where(clashes, old, new)
+    _undo_clashes(new := new.copy(), old)
+    return new
 
 
 @dataclass(frozen=True)
@@ -66,7 +76,7 @@ def swap_search(cost: Cost, colors: Packed, patience: int, job: Job) -> list[Tri
     """Each palette that was better than the one before. The search gives up after `patience` failures."""
     kept, failures = [cost.settled(colors)], 0
     swaps = cost.swaps(kept[-1].colors)
-    for _ in range(_TRIES_PER_FAILURE * patience):
+    for _ in range(min(_TRIES_PER_FAILURE, patience) * patience):
         job.report(failures / patience)
         if failures == patience or (swapped := next(swaps, None)) is None:
             break

@@ -17,7 +17,7 @@ _GLARING = 16
 """Times the picture's mean error. A color that is so far off counts double: one bad patch spoils a picture."""
 _HUES_AT_K = {4: 0.004, 8: 0.008, 16: 0.004, 32: 0.005, 64: 0.0015}
 """The hues' weights, times the root of the error. More keeps fainter hues, with coarser shading."""
-_VIVID_HUES, _VIVID_STRICTNESS = 3.0, 0.7
+_VIVID_HUES, _VIVID_STRICTNESS = 4.0, 0.7
 """Vivid at full strength adds this many times as much, and takes this part off the change that is tolerated."""
 _SKIN_HUE, _VIVID_SKIN_HUE = 1.5, 8.0
 """A change in the hue of skin counts this many times more, and Vivid adds the second: a gray face is seen at once."""

@@ -6,7 +6,7 @@ from quantizer.gui.kit import theme
 from quantizer.gui.kit.room import Scroller
 from quantizer.gui.kit.widgets import column, holding, row, rule
 
-_LEAST_WIDTH, _WIDTH_IN_DIGITS = 288, 35
+_LEAST_WIDTH, _WIDTH_IN_DIGITS = 288, 34
 
 
 class Sidebar(QWidget):

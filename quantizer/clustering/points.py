@@ -13,7 +13,7 @@ from quantizer.base.parallel import map_chunks, spans
 from quantizer.clustering.tile import DISTANCE, LABEL, LANES, add_by_label, find_nearest, load_points, new_tile
 
 AXES = 4
-_SMALLEST_CHUNK, _LARGEST_CHUNK, _CHUNKS = 1 << 13, 1 << 15, 4
+_SMALLEST_CHUNK, _LARGEST_CHUNK, _CHUNKS = 1 << 14, 1 << 15, 4
 """Points in one piece of work: enough to outweigh handing it to another thread."""
 
 

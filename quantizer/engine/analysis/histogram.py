@@ -16,8 +16,8 @@ from quantizer.engine.analysis.sampling import CELL_MASKS, color_of_key, draw_pi
 from quantizer.engine.color.packing import OPAQUE
 from quantizer.engine.color.spaces import RGB, Space, mahalanobis, with_chroma
 
-_SAMPLE_SIZES = {"fast": 65_536, "best": 1_000_000}
-"""Larger samples barely change a photo's palette."""
+_SAMPLE, _RGB_SAMPLE, _BEST_SAMPLE = 1 << 16, 1 << 17, 1_000_000
+"""Larger samples barely change how a photo looks. The RGB space is there for the last part of a percent of WCSS."""
 _ROUGH_SAMPLE = 6000
 _FLAT_ART = 0.15
 """The share of flat fills that photos seldom reach."""
@@ -210,7 +210,8 @@ def _merge_cells(
 def sample_size(settings: Settings, pixel_count: int) -> int:
     if settings.sample == "all":
         return pixel_count
-    return min(settings.sample or _SAMPLE_SIZES[settings.effort], pixel_count)
+    usual = _BEST_SAMPLE if settings.effort == "best" else _RGB_SAMPLE if settings.space == "rgb" else _SAMPLE
+    return min(settings.sample or usual, pixel_count)
 
 
 def histogram_from_draws(draws: Integers, distinct: DistinctColors, settings: Settings) -> Histogram:

@@ -146,10 +146,10 @@ def _bins(histogram: Histogram, settings: Settings, k: int) -> tuple[Bins, Bins]
     if histogram.is_rough:
         bins = histogram.bins(max(_FEWEST_BINS, _ROUGH_BINS_PER_COLOR * k), 4)
     elif settings.effort == "best" or settings.sample is not None:
-        bins = histogram.bins(12 * enough, 6)
+        bins = histogram.bins(12 * enough, 5)
     elif settings.space == "rgb":
         # The RGB space is there for the lowest WCSS, to the last fraction of a percent.
-        bins = histogram.bins(6 * enough, 6)
+        bins = histogram.bins(6 * enough, 5)
     else:
         bins = histogram.bins(max(enough, _FINE_BINS), 5)
         return bins, bins.coarser(enough)

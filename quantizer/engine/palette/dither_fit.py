@@ -3,9 +3,9 @@
 K-means puts entries at means, but a dither cannot reach outside its entries, so vivid colors and highlights go dull.
 """
 
-import itertools
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
@@ -13,11 +13,11 @@ from quantizer.base.arrays import Flags, Packed
 from quantizer.base.job import Job
 from quantizer.base.settings import Settings, Swatch
 from quantizer.clustering.points import pairwise_distances
-from quantizer.engine.analysis.histogram import Histogram
+from quantizer.engine.analysis.histogram import Bins, Histogram
 from quantizer.engine.color.closeness import close_limits
 from quantizer.engine.color.packing import OPAQUE, as_colors, pack, unpack
 from quantizer.engine.color.search import Targets
-from quantizer.engine.color.spaces import PERCEPTUAL, Space
+from quantizer.engine.color.spaces import PERCEPTUAL
 from quantizer.engine.palette.cost import UnditheredCost
 from quantizer.engine.palette.fitting import Trace
 from quantizer.engine.palette.hues import hue_weights
@@ -37,16 +37,14 @@ _HUES = 2.5e-4
 """The hues' weights against the picture's whole weight. More keeps small hues vivid, with more grain elsewhere."""
 _MOSTLY_FILLS = 0.25
 """An entry with this share of its pixels in undithered fills stays, since nothing would make up for a move."""
-_SWAP_CELLS_PER_ENTRY, _FEWEST_SWAP_CELLS, _SWAP_WORK = 8, 200, 80_000
-"""Given colors are tried one swap at a time, until this many cells have been weighed."""
-_MOST_SWAPPED, _PATIENCE, _SWAP_ROUNDS = 16, 4, 3
-"""Up to this many entries, free colors are swapped too. A larger palette has every hue within its reach."""
+_SWAP_CELLS, _MOST_SWAPPED, _PATIENCE, _SWAP_ROUNDS = 200, 16, 4, 3
+"""Up to so many entries, free colors are swapped too. A larger palette has every hue within its reach."""
+_FEW_OFFERED, _SWAP_WORK = 64, 80_000
+"""Among so few given colors, entries move only by swaps, and any is tried until this many cells have been weighed."""
 _STRONG = 0.5
 """From this strength on, entries move all the way."""
 _MORE_HUES = 4
 """In proposing swaps. A dither makes up for a shade that is lost, and not for a hue."""
-_FEW_OFFERED = 256
-"""Of more given colors, only those near the way to an entry's ideal place are tried."""
 
 
 def fit_to_dither(table: ColorTable, histogram: Histogram, settings: Settings, job: Job) -> ColorTable:
@@ -54,7 +52,8 @@ def fit_to_dither(table: ColorTable, histogram: Histogram, settings: Settings, j
     if not settings.dithers or settings.space == "rgb" or trace is None:
         return table
     before = pack(swatch.sources[0] for swatch in table.swatches)
-    free = np.isin(before, trace.free) & ~np.isin(before, in_blends(table)) & ~_serves_fills(before, histogram)
+    free = np.isin(before, trace.free) & ~np.isin(before, in_blends(table))
+    free &= ~_serves_fills(before, histogram, trace.bins)
     if not free.any():
         return table
 
@@ -65,22 +64,23 @@ def fit_to_dither(table: ColorTable, histogram: Histogram, settings: Settings, j
         hues = hue_weights(some, k, histogram, settings)[0]
         return Mixtures(some, _HUES * some.points.weights.sum() * hues, table.space, of)
 
-    fine, offered = mixtures(max(_FEWEST_CELLS, _CELLS_PER_ENTRY * k)), offered_colors(histogram, settings)
-    rounds = min(max(_WORK // len(fine), _FEWEST_ROUNDS), _MOST_ROUNDS)
-    if offered is not None:
-        rough, ideal = mixtures(max(_FEWEST_SWAP_CELLS, _SWAP_CELLS_PER_ENTRY * k)), _moved(before, free, fine, rounds)
-        swaps = _swaps_toward(ideal, before, free, offered if settings.palette else bins.colors, rough.space)
-        after = swap_search(_DitheredCost(rough, free, 0, swaps), before, _SWAP_WORK // len(rough), job)[-1].colors
+    after, offered = before, offered_colors(histogram, settings)
+    freedom = Freedom(table.space, free, None if offered is None else Targets.of(offered, table.space))
+    if offered is not None and len(offered) <= _FEW_OFFERED:
+        rough = mixtures(_SWAP_CELLS)
+        cost = _DitheredCost(rough, freedom, 0, partial(_every_swap, offered, freedom))
+        after = swap_search(cost, before, _SWAP_WORK // len(rough), job)[-1].colors
     else:
-        after = before
         if k <= _MOST_SWAPPED and settings.dither_strength >= _STRONG:
-            cells = color_cells(bins.coarser(_FEWEST_SWAP_CELLS), trace.error, k, histogram, settings, _MORE_HUES)
-            swaps = UnditheredCost(cells, Freedom(table.space, free), _SWAP_ROUNDS).swaps
+            cells = color_cells(bins.coarser(_SWAP_CELLS), trace.error, k, histogram, settings, _MORE_HUES)
+            swaps = UnditheredCost(cells, freedom, _SWAP_ROUNDS).swaps
             # At one strength, so that the palette does not jump about under the slider.
             usual = settings.but(dither_strength=Settings.dither_strength)
-            cost = _DitheredCost(mixtures(_FEWEST_SWAP_CELLS, usual), free, _SWAP_ROUNDS, swaps)
+            cost = _DitheredCost(mixtures(_SWAP_CELLS, usual), freedom, _SWAP_ROUNDS, swaps)
             after = swap_search(cost, before, _PATIENCE, job)[-1].colors
-        after = reseeded(_moved(after, free, fine, rounds), free, bins, histogram)
+        fine = mixtures(max(_FEWEST_CELLS, _CELLS_PER_ENTRY * k))
+        after = _moved(after, freedom, fine, min(max(_WORK // len(fine), _FEWEST_ROUNDS), _MOST_ROUNDS))
+        after = reseeded(after, free, bins, histogram) if settings.palette is None else after
     trace = _ending_at(trace, before, after)
     if offered is not None and settings.palette is not None:
         # The chosen colors keep the palette's own order.
@@ -103,60 +103,46 @@ def in_blends(table: ColorTable) -> Packed:
     )
 
 
-def _serves_fills(colors: Packed, histogram: Histogram) -> Flags:
-    flat = np.flatnonzero(histogram.flat_shares)
-    if not len(flat):
-        return np.zeros(len(colors), bool)
-    labels = Targets.of(colors, histogram.space).nearest(histogram.colors)
-    entries = PERCEPTUAL.coordinates(colors)
-    misses = PERCEPTUAL.coordinates(histogram.colors[flat]) - entries[:, labels[flat]]
-    spared = histogram.flat_shares[flat] * ((misses**2).sum(axis=0) <= close_limits(entries)[labels[flat]])
-    shares = np.bincount(labels, histogram.shares, len(colors))
-    return np.bincount(labels[flat], spared, len(colors)) > _MOSTLY_FILLS * shares
+def _serves_fills(colors: Packed, histogram: Histogram, bins: Bins) -> Flags:
+    flat, targets = np.flatnonzero(histogram.flat_shares), Targets.of(colors, histogram.space)
+    labels, entries = targets.nearest(histogram.colors[flat]), PERCEPTUAL.coordinates(colors)
+    misses = PERCEPTUAL.coordinates(histogram.colors[flat]) - entries[:, labels]
+    spared = histogram.flat_shares[flat] * ((misses**2).sum(axis=0) <= close_limits(entries)[labels])
+    shares = np.bincount(targets.nearest(bins.colors), bins.shares, len(colors))
+    return np.bincount(labels, spared, len(colors)) > _MOSTLY_FILLS * shares
 
 
-def _moved(colors: Packed, free: Flags, mixtures: Mixtures, rounds: int) -> Packed:
+def _moved(colors: Packed, freedom: Freedom, mixtures: Mixtures, rounds: int) -> Packed:
     """Rounding to real colors at every step also keeps them within sRGB."""
-    space, typical = mixtures.space, np.inf
+    space, typical, moved = mixtures.space, np.inf, colors
     stride, steps = _STRIDE * min(1, mixtures.strength / _STRONG), np.zeros((len(colors), 4))
     for _ in range(rounds):
-        forecast = mixtures.foresee(colors, typical)
+        forecast = mixtures.foresee(moved, typical)
         steps[:, :3] = _MOMENTUM * steps[:, :3] + stride * forecast.steps
-        colors = without_clashes(np.where(free, space.colors(space.positions(colors) + steps), colors), colors)
+        moved = without_clashes(np.where(freedom.free, space.colors(space.positions(moved) + steps), moved), moved)
         stride, typical = stride * _SLOWING, forecast.typical_miss
-    return colors
+    return freedom.moved(colors, freedom.space.positions(moved)) if freedom.offered else moved
 
 
 @dataclass(frozen=True)
 class _DitheredCost:
     mixtures: Mixtures
-    free: Flags
+    freedom: Freedom
     rounds: int
     swaps: Swaps
 
     def settled(self, colors: Packed) -> Trial:
-        colors = _moved(colors, self.free, self.mixtures, self.rounds)
+        colors = _moved(colors, self.freedom, self.mixtures, self.rounds)
         return Trial(colors, self.mixtures.foresee(colors).error)
 
 
-def _swaps_toward(ideal: Packed, colors: Packed, free: Flags, offered: Packed, space: Space) -> Swaps:
-    """For offered colors: those nearest to an entry's `ideal` color are tried first."""
-    start, way = space.positions(colors), space.positions(ideal) - space.positions(colors)
-    if len(offered) > _FEW_OFFERED:
-        on_the_way = space.colors(np.vstack([start + part * way for part in (0.5, 1, 1.5, 2)]))
-        offered = np.unique(offered[Targets.of(offered, space).nearest(on_the_way)])
-    distances = pairwise_distances(space.positions(ideal), space.positions(offered))
-    allowed = free[:, None] & ((colors >= OPAQUE)[:, None] == (offered >= OPAQUE)) & (offered > 0)
-    ranked = np.argwhere(allowed)[np.argsort(distances[allowed], kind="stable")]
-    # One list for the whole search, gone through twice: a swap that failed seldom helps right after another.
-    remaining = itertools.chain(ranked, ranked)
-
-    def swaps(colors: Packed) -> Iterator[Packed]:
-        for entry, site in remaining:
-            if offered[site] not in colors:
-                yield np.where(np.arange(len(colors)) == entry, offered[site], colors)
-
-    return swaps
+def _every_swap(offered: Packed, freedom: Freedom, colors: Packed) -> Iterator[Packed]:
+    """The smallest changes first."""
+    spare = np.setdiff1d(offered[offered > 0], colors)
+    distances = pairwise_distances(freedom.space.positions(colors), freedom.space.positions(spare))
+    allowed = freedom.free[:, None] & ((colors >= OPAQUE)[:, None] == (spare >= OPAQUE))
+    for entry, site in np.argwhere(allowed)[np.argsort(distances[allowed], kind="stable")]:
+        yield np.where(np.arange(len(colors)) == entry, spare[site], colors)
 
 
 def _ending_at(trace: Trace, before: Packed, after: Packed) -> Trace:

@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from quantizer.base.job import Job
-from quantizer.base.settings import MAX_COLORS, Settings, Swatch
+from quantizer.base.settings import MAX_COLORS, Settings
 from quantizer.engine.analysis.histogram import Histogram
 from quantizer.engine.color.packing import OPAQUE, as_colors, pack, unpack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.palette.dither_fit import fit_to_dither, in_blends
 from quantizer.engine.palette.ink_matching import ink_anchors
 from quantizer.engine.palette.matching import misfit, photo_anchors
-from quantizer.engine.palette.reseeding import reseeded
 from quantizer.engine.palette.swapping import without_clashes
 from quantizer.engine.palette.table import ColorTable, in_order
 from quantizer.engine.palette.vivid import shown_vividly
@@ -21,7 +20,7 @@ from quantizer.engine.palette.vivid import shown_vividly
 def finish_table(table: ColorTable, histogram: Histogram, settings: Settings, job: Job) -> ColorTable:
     if (histogram := histogram.made_vivid(settings.vivid)).space is not table.space:
         table = replace(table, space=histogram.space)
-    table = fit_to_dither(_without_idle_blends(table, histogram, settings), histogram, settings, job)
+    table = fit_to_dither(table, histogram, settings, job)
     if settings.palette is not None and settings.match == "fitted":
         return _with_anchors(table, histogram, settings, job.quiet())
     return _with_vivid_colors(table, histogram, settings)
@@ -61,16 +60,4 @@ def _with_vivid_colors(table: ColorTable, histogram: Histogram, settings: Settin
         replace(s, color=color) if is_free else s
         for s, color, is_free in zip(table.swatches, colors, free, strict=True)
     ]
-    return replace(table, swatches=in_order(swatches, settings))
-
-
-def _without_idle_blends(table: ColorTable, histogram: Histogram, settings: Settings) -> ColorTable:
-    """Blends are chosen after the search, and for kinds of edge, so one may suit no real pixel."""
-    is_blend = np.array([swatch.blend is not None for swatch in table.swatches])
-    if not (table.trace and is_blend.any()) or settings.smooth_edges:
-        return table
-    before = pack(swatch.sources[0] for swatch in table.swatches)
-    after = reseeded(before, is_blend, table.trace.bins, histogram)
-    changes = zip(table.swatches, before == after, as_colors(unpack(after)), strict=True)
-    swatches = [swatch if is_same else Swatch.plain(color) for swatch, is_same, color in changes]
     return replace(table, swatches=in_order(swatches, settings))

@@ -8,8 +8,8 @@ import numpy as np
 from quantizer.base.arrays import Floats
 from quantizer.base.colors import Color
 from quantizer.base.edits import Swatch
-from quantizer.engine.color.packing import OPAQUE, as_colors, pack, unpack
-from quantizer.engine.color.spaces import PERCEPTUAL
+from quantizer.engine.color.packing import as_colors, pack, unpack
+from quantizer.engine.color.spaces import PERCEPTUAL, within_gamut
 
 _LIGHTNESS = 0.45
 """How much a step of lightness counts against one of tint, in telling whose shade a color is."""
@@ -19,8 +19,6 @@ _DARKEST = 0.25
 """Tint is chroma for each unit of lightness, which shadow leaves alone. Near black that would be all noise."""
 _GRAY = 0.03
 """Chroma that is added to both sides of a ratio, so that a gray's shades are as vivid as its new color."""
-_FADINGS = np.linspace(1, 0, 21)
-_IN_GAMUT = 0.006
 
 
 def _places(colors: Sequence[Color]) -> Floats:
@@ -39,12 +37,8 @@ def shade(color: Color, old: Color, new: Color) -> Color:
         return new
     own, before, after = _places([color, old, new])
     gain = (np.hypot(*own[1:3]) + _GRAY) / (np.hypot(*before[1:3]) + _GRAY)
-    wanted = np.tile(after, (len(_FADINGS), 1))
-    wanted[:, 0] += own[0] - before[0]
-    wanted[:, 1:3] *= gain * _FADINGS[:, None]
-    made = PERCEPTUAL.colors(wanted) | np.uint32(OPAQUE)
-    fits = np.abs(PERCEPTUAL.positions(made) - wanted).max(axis=1) <= _IN_GAMUT
-    red, green, blue, _ = as_colors(unpack(made))[int(fits.argmax()) if fits.any() else -1]
+    wanted = after * (1, gain, gain, 1) + (own[0] - before[0], 0, 0, 0)
+    red, green, blue, _ = as_colors(unpack(within_gamut(wanted[None])))[0]
     return red, green, blue, min(round(color[3] * new[3] / max(old[3], 1)), 255)
 
 

@@ -85,7 +85,10 @@ def test_the_filtered_search_equals_brute_force_ties_included(seed, k, dtype):
     random = np.random.default_rng(seed)
     points = (random.integers(0, 30, (8, 1, 4)) + random.integers(0, 4, (8, 70, 4))).reshape(-1, 4)
     centroids = random.integers(0, 34, (k, 4))
-    found = partition(Points(np.ascontiguousarray(points.T, dtype), np.ones(len(points), dtype)), centroids, Job())
+    weights = random.integers(0, 5, len(points))
+    found = partition(Points(np.ascontiguousarray(points.T, dtype), weights.astype(dtype)), centroids, Job())
+    sums = [np.bincount(found.labels, weights * each, k) for each in (*points.T, 1, found.distances)]
+    assert np.array_equal(found.totals.T, sums)
     assert np.array_equal(found.labels, ((points[:, None] - centroids) ** 2).sum(axis=2).argmin(axis=1))
 
 

@@ -90,6 +90,14 @@ def test_a_hairline_is_unbroken(slant, width):
     assert line.sum(axis=0).mean() <= 1.5
 
 
+@pytest.mark.parametrize("ground", [(54, 106, 176), (177, 37, 90)])
+def test_with_entries_to_spare_a_faint_rule_is_not_drawn_in_full(ground):
+    pixels = np.vstack([LOGO.pixels(), texture(140, 200), np.full((40, 200, 3), ground, np.uint8)])
+    rule = np.s_[-20, 90:110]
+    pixels[-30:-10, 70:90], pixels[rule] = 255, 0.57 * np.array(ground) + 0.43 * 255
+    assert np.abs(shown(quantize(pixels, 16))[rule][:, :3] - pixels[rule].astype(int)).max() < 60
+
+
 @pytest.mark.parametrize("damage", ["none", "jpeg"])
 def test_spare_entries_become_blends_and_smooth_the_edges(damage):
     pixels, errors = LOGO.pixels(damage), []
@@ -116,7 +124,7 @@ def test_a_jpegs_ripples_get_no_blends():
     assert (misses[away_from_edges] > 8).sum() <= 4
 
 
-@pytest.mark.parametrize("k", [6, 12, 40, 256])
+@pytest.mark.parametrize("k", [6, 12, 40, 208, 228, 256])
 @pytest.mark.parametrize("damage", ["lanczos", "jpeg"])
 def test_k_colors_are_used_on_flat_art_too(damage, k):
     assert distinct(shown(quantize(LOGO.pixels(damage), k))) == k

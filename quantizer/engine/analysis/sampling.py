@@ -18,7 +18,7 @@ from quantizer.base.settings import Settings
 from quantizer.engine.analysis.gradients import on_gradient
 from quantizer.engine.color.packing import OPAQUE, channel, pixel_at
 
-_CHUNK, _PREFETCH = 1 << 13, 8
+_CHUNK, _PREFETCH = 1 << 13, 12
 _BUSY, _FALLOFF = 8, 0.62
 """Texture hides error: a pixel weighs (1 + e / busy) ^ -falloff, e being the Laplacian of gray around it."""
 _WIDE = 5
@@ -124,7 +124,8 @@ def _draw(
         # Draws lie too far apart for the CPU to guess the next.
         at, ahead = np.int64(draws[number]), np.int64(draws[min(number + _PREFETCH, stop - 1)])
         for line in range(-1, 2):
-            prefetch(data, (ahead + line * width - 1) * channels)
+            prefetch(data, (ahead + line * width - _WIDE) * channels)
+            prefetch(data, (ahead + line * width + _WIDE + 1) * channels)
         y = int(at / width)
         x = at - y * width
         if 0 < y < height - 2 and _WIDE <= x < width - _WIDE:

@@ -13,7 +13,7 @@ from quantizer.clustering.tile import LANES, new_tile
 from quantizer.engine.color.packing import OPAQUE, pack_run, some_pixels
 from quantizer.engine.color.search import Search, Targets, label_colors
 
-_RUN = 1024
+_RUN = 4096
 _BATCH = 256
 """Misses searched together. With more, more of them are the same color twice."""
 _SMALLEST_FOR_TABLE = 1 << 16

@@ -27,8 +27,8 @@ from quantizer.engine.palette.weighing import color_cells, special_cells
 
 _FAST_PACE = Pace(max_iter=24, tolerance=3e-3, stride=1.7)
 _PATIENT_PACE = Pace(max_iter=100, tolerance=2e-5, stride=1.7)
-_BINS_PER_COLOR, _FEWEST_BINS = 28, 2000
-"""With fewer cells than this, their edges would show in the palette."""
+_BINS, _FEWEST_BINS = 448, 2000
+"""The first is times the root of K. With fewer cells, their edges would show in the palette."""
 _ROUGH_BINS_PER_COLOR = 8
 """For a draft, and for the splits that K-means starts from."""
 _FINE_BINS = 6000
@@ -142,7 +142,7 @@ def _thoroughness(histogram: Histogram, settings: Settings, k: int) -> tuple[int
 
 def _bins(histogram: Histogram, settings: Settings, k: int) -> tuple[Bins, Bins]:
     """Cells that are small enough to show accents, and those that are searched."""
-    enough = max(_FEWEST_BINS, _BINS_PER_COLOR * k)
+    enough = max(_FEWEST_BINS, int(_BINS * k**0.5))
     if histogram.is_rough:
         bins = histogram.bins(max(_FEWEST_BINS, _ROUGH_BINS_PER_COLOR * k), 4)
     elif settings.effort == "best" or settings.sample is not None:

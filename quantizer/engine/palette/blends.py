@@ -32,11 +32,11 @@ from quantizer.engine.palette.swapping import without_clashes
 
 _MOST_EDGES, _MOST_REST, _FEWEST_CELLS = 512, 128, 500
 """Kinds of edge pixel, unexplained pixels, and cells of the sample, that the spare entries are chosen for."""
-_AS_SAMPLED = 0.12
+_AS_SAMPLED = 0.06
 """The sample counts this much beside the edges, and less with noise: rules and tinted text are no mixes of inks."""
 _MOST_MOVED = 64
 """With more spare entries than this, every edge has enough."""
-_HIDING_CONTRAST = 30.0
+_HIDING_CONTRAST = 15.0
 """Levels: an edge of this contrast hides half of its error."""
 _SMOOTH_STEP, _MOST_STEPS = 28.0, 8
 """Levels from one blend to the next, below which an edge looks smooth; and the steps that suffice for any edge."""

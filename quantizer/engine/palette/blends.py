@@ -25,7 +25,7 @@ from quantizer.engine.analysis.flat_art.mixing import (
     to_mixes,
 )
 from quantizer.engine.analysis.histogram import Histogram
-from quantizer.engine.color.packing import as_colors, pack, unpack
+from quantizer.engine.color.packing import OPAQUE, as_colors, pack, unpack
 from quantizer.engine.color.search import Targets
 from quantizer.engine.color.spaces import PERCEPTUAL, Space, with_chroma
 from quantizer.engine.palette.swapping import without_clashes
@@ -101,6 +101,7 @@ def with_blends(colors: Packed, histogram: Histogram, is_fitted: bool, settings:
     if is_fitted and artwork.is_all_inks:
         # Cleaning may leave a mean without pixels, and never takes an entry's very color from it.
         real = histogram.colors[Targets.of(histogram.colors, space).nearest(spare)]
+        real = np.where((spare >= OPAQUE) & (real < OPAQUE), spare, real)
         spare = without_clashes(np.append(held, real), np.append(held, spare))[len(held) :]
     sites = np.append(held, spare)
     if may_move:

@@ -10,7 +10,6 @@ from quantizer.base.edits import Box, Fill, Stroke, Swatch
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask, Settings
 from quantizer.engine.analysis.description import Analysis, FlatArt, analyze
-from quantizer.engine.analysis.flat_art.ink_map import _evenly_lit
 from quantizer.engine.analysis.flat_art.lighting import find_lighting
 from quantizer.engine.analysis.flat_art.noise import measure_noise
 from quantizer.engine.analysis.flat_art.overview import overview_of
@@ -305,7 +304,7 @@ class Pipeline:
 def relit(frames: Bytes, job: Job) -> tuple[Bytes, bool] | None:
     if not (lighting := find_lighting(probe(frames))):
         return None
-    return _evenly_lit(frames, lighting, job.quiet()), measure_noise(overview_of(frames)).grain > 0
+    return lighting.even(frames, job.quiet()), measure_noise(overview_of(frames)).grain > 0
 
 
 def inks_of(frames: Bytes, job: Job) -> Inked | None:

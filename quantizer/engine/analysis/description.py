@@ -10,20 +10,22 @@ from quantizer.base.job import Job
 from quantizer.base.settings import MAX_COLORS, Mask, Settings
 from quantizer.engine.analysis.distinct_colors import DistinctColors, find_distinct_colors
 from quantizer.engine.analysis.flat_art.artwork import Artwork, describe
-from quantizer.engine.analysis.flat_art.evidence import sight_of
 from quantizer.engine.analysis.flat_art.ink_map import InkMap, map_inks
 from quantizer.engine.analysis.flat_art.inks import FoundInks, find_inks
+from quantizer.engine.analysis.flat_art.lighting import Lighting, find_lighting
 from quantizer.engine.analysis.flat_art.mixing import lengths, project, to_mixes
+from quantizer.engine.analysis.flat_art.noise import measure_noise
 from quantizer.engine.analysis.flat_art.objective import PRICE
+from quantizer.engine.analysis.flat_art.overview import overview_of
 from quantizer.engine.analysis.flat_art.planes import Inks
 from quantizer.engine.analysis.flat_art.probing import Probes, is_photo, probe
 from quantizer.engine.analysis.flat_art.search import MOST_INKS
-from quantizer.engine.analysis.runs import is_pixel_art, is_small_print
+from quantizer.engine.analysis.runs import has_hard_edges, is_pixel_art, is_small_print
 from quantizer.engine.color.packing import OPAQUE, pack
 
 _MOST_LITERAL = 32
 """Pixel art with more colors is shaded, and K-means serves it better than a choice among them."""
-_FLAT, _SHADED = 0.85, 0.65
+_FLAT, _SHADED = 0.82, 0.6
 """The flatness from which all of the measured noise is forgiven, and below which none is."""
 _HAZE = 8
 """Levels by which an ink may be made opaque."""
@@ -43,22 +45,30 @@ class FlatArt:
     def ink_map(self, job: Job) -> InkMap | None:
         """None where there are no edges to clean."""
         artwork, analysis = self.artwork, self.analysis
-        if analysis.is_pixel_art or artwork.rest_share > 1 - _LEAST_CLEANED:
+        is_hard = (
+            not self.inks.everywhere and len(analysis.distinct.colors) <= _MOST_LITERAL and analysis.has_hard_edges
+        )
+        if is_hard or analysis.is_pixel_art or artwork.rest_share > 1 - _LEAST_CLEANED:
             return None
-        wear = analysis.found(job).wear
-        self._ink_map = self._ink_map or map_inks(analysis.frames, self.inks, artwork.noise, wear, job)
+        found = analysis.found(job, self.inks.everywhere)
+        frames = found.frames if artwork.noise.was_uneven else analysis.frames
+        self._ink_map = self._ink_map or map_inks(frames, self.inks, artwork.noise, found.wear, found.context, job)
         return self._ink_map
 
 
 class Analysis:
     def __init__(self, frames: Bytes, distinct: DistinctColors, mask: Mask | None = None) -> None:
         self.frames, self.distinct, self._mask = frames, distinct, mask
-        self._found: FoundInks | None = None
+        self._found: dict[Lighting | None, FoundInks] = {}
         self._last: dict[bool, tuple[bytes, FlatArt | None]] = {}
 
     @functools.cached_property
+    def has_hard_edges(self) -> bool:
+        return has_hard_edges(self.frames, self.distinct)
+
+    @functools.cached_property
     def is_pixel_art(self) -> bool:
-        return is_pixel_art(self.frames, self.distinct)
+        return self.has_hard_edges and is_pixel_art(self.frames)
 
     @functools.cached_property
     def _probes(self) -> Probes:
@@ -73,11 +83,29 @@ class Analysis:
         return self._is_literal if self.is_pixel_art else not is_photo(self._probes, self.frames.shape)
 
     def found(self, job: Job, everywhere: bool = True) -> FoundInks:
-        few = self.distinct.colors if len(self.distinct.colors) <= MAX_COLORS else None
-        self._found = self._found or find_inks(self.frames, self._probes, self._mask, few, self._is_literal, job)
         # Unless all is to be drawn in inks, only a scan has its light evened. Elsewhere that is a gradient, and stays.
-        is_scan = self._found.noise.grain > 0 and self._found.count > 1
-        return self._found if everywhere or is_scan else self._found.unlit or self._found
+        if self._lighting and (everywhere or (self._has_grain and self._search(self._lighting, job).count > 1)):
+            return self._search(self._lighting, job)
+        return self._search(None, job)
+
+    def _search(self, lighting: Lighting | None, job: Job) -> FoundInks:
+        if lighting not in self._found:
+            frames = lighting.even(self.frames, job.quiet()) if lighting else self.frames
+            drift, literal = (
+                (probe(frames) if lighting else self._probes).drift,
+                self.distinct.colors if self._is_literal else None,
+            )
+            self._found[lighting] = find_inks(frames, bool(lighting), drift, self._mask, literal, job)
+        return self._found[lighting]
+
+    @functools.cached_property
+    def _lighting(self) -> Lighting | None:
+        lighting = None if self._is_literal else find_lighting(self._probes)
+        return lighting if lighting and lighting.gathers(self._probes) else None
+
+    @functools.cached_property
+    def _has_grain(self) -> bool:
+        return measure_noise(overview_of(self.frames)).grain > 0
 
     def is_drawing(self, job: Job) -> bool:
         """Whether little is lost if it is drawn in its inks."""
@@ -103,10 +131,10 @@ class Analysis:
         """More colors bring the next inks, while those explain anything."""
         found = self.found(job, settings.edges == "clean")
         asked = settings.k if isinstance(settings.k, int) else len(settings.palette or ())
-        # One that is a mix of two inks is better made a blend, unless it nearly pays its price.
+        # One that is a mix of two inks is better made a blend, unless it explains more.
         mixes = to_mixes(found.colors)
         is_mix = project(mixes[:, None, None], mixes[: found.count, None], mixes[: found.count])[1].min(axis=(1, 2)) < 2
-        is_worth = (found.losses > np.where(is_mix, PRICE / 2, PRICE / 8)) | (np.arange(len(mixes)) < found.count)
+        is_worth = (found.losses > np.where(is_mix, PRICE / 6, PRICE / 20)) | (np.arange(len(mixes)) < found.count)
         chosen = np.flatnonzero(is_worth)[: min(max(found.count, asked), MOST_INKS - 2)]
         colors = found.colors[chosen]
         if colors.max() < OPAQUE <= self.distinct.highest:
@@ -150,8 +178,7 @@ class Analysis:
         """`trust` is how much of the noise is forgiven; with None, everything is."""
         found = self.found(job, trust is None)
         noise = found.noise if trust is None else found.noise.scaled(trust)
-        sight = sight_of(noise, found.overview.reach, False)
-        inks = Inks(to_mixes(colors), colors, noise.tolerance, noise.ringing, sight, trust is None)
+        inks = Inks(to_mixes(colors), colors, noise.tolerance, noise.ringing, found.overview.reach, trust is None)
         return FlatArt(describe(found.overview, found.restored, inks, losses, noise, self._is_literal), inks, self)
 
 

@@ -22,13 +22,18 @@ _FINE = 1 / 250
 """Of the longer side. Few of a logo's strokes are thinner, and most of a screenshot's or a page's."""
 
 
-def is_pixel_art(frames: Bytes, distinct: DistinctColors) -> bool:
-    """Few colors, hard edges, and details of the size of its cells. Every pixel of it is deliberate."""
+def has_hard_edges(frames: Bytes, distinct: DistinctColors) -> bool:
+    """Few colors, and no anti-aliasing."""
     if len(distinct.colors) >= ENOUGH:
         return False
     rows = _some_rows(frames)
-    steps = np.diff(rows, axis=1)
-    sizes = _largest(steps)
+    sizes = _largest(steps := np.diff(rows, axis=1))
+    return bool(_blends(rows, steps, sizes) <= _MOST_BLENDS * np.count_nonzero(sizes > _VISIBLE_STEP))
+
+
+def is_pixel_art(frames: Bytes) -> bool:
+    """Whether a picture with hard edges has details of the size of its cells. Every pixel of it is deliberate."""
+    sizes = _largest(np.diff(_some_rows(frames), axis=1))
     lines, columns = np.nonzero(sizes > _VISIBLE_STEP)
     if not len(lines):
         return False
@@ -40,7 +45,6 @@ def is_pixel_art(frames: Bytes, distinct: DistinctColors) -> bool:
         and width >= min(6, cell / 4) * (cell - 1)  # A few wide stripes are no cells.
         and dots <= _MOST_DOTS + 12 / width
         and len(lines) >= min(2 * dots, 0.7) * np.count_nonzero(sizes)  # Enlarged art may lie on a gradient.
-        and _blends(rows, steps, sizes) <= _MOST_BLENDS * len(lines)
     )
 
 

@@ -6,7 +6,7 @@ as they are shown. So edges follow an ink that is replaced, merged or deleted.
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats, Integers
+from quantizer.base.arrays import Bytes, Flags, Floats, Integers
 from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks
@@ -149,6 +149,18 @@ class EdgeCleaner:
         is_odd, may_blend = (odd[tried] > 0) | (far > contrast / 2) & is_clean, self._may_blend[nearest]
         better = (alike & may_blend) | (is_odd & (near < _MUCH_NEARER * far) & (may_blend | (near <= ends.tolerance)))
         entries[tried[better]] = nearest[better]
+
+    def use_entries(self, indices: Bytes, counts: Integers, wanted: Flags) -> None:
+        """An ink may be stronger than any pixel of its thin strokes. If it has none, it takes the one most like it."""
+        places = np.concatenate([band.places for band in self._ink_map.bands])
+        for entry in np.flatnonzero((counts == 0) & wanted):
+            colors = colors_at(self._frames, places)[:, 0]
+            may_take = (colors > 0) & ((colors < OPAQUE) | (self._targets.colors[entry] >= OPAQUE))
+            offered = np.flatnonzero(may_take & (counts[indices[places]] > 1))
+            if len(offered):
+                place = places[offered[lengths(to_mixes(colors[offered]) - self._sources[entry]).argmin()]]
+                counts[indices[place]] -= 1
+                indices[place] = entry
 
     def undither(self, clean: Bytes, dithered: Bytes, job: Job) -> None:
         """Inks that the palette has, and the edges between them, need no dither. Both arrays are flat."""

@@ -90,7 +90,9 @@ def _map_each_pixel(
     # A palette that is imported, or shared with other pictures, may well have entries that this one does not need.
     is_own = bool(table.trace or settings.edits) and settings.palette is None
     if (cleaner or steadies) and is_own and not counts.all():
-        _give_back(indices, _nearest_where_close(frames, indices, targets, job.quiet()), counts, job.quiet())
+        counts = _give_back(indices, _nearest_where_close(frames, indices, targets, job.quiet()), counts, job.quiet())
+        if cleaner and not settings.edits:
+            cleaner.use_entries(indices.reshape(-1), counts, ~np.isin(targets.colors, pack(settings.fixed_colors)))
         wcss, counts = measure(reference, indices, shown, job.quiet())
     return IndexMap(frames, table, targets, owners, indices, counts, wcss, reference.shape[-1], cleaner)
 

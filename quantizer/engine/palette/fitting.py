@@ -122,9 +122,10 @@ def _with_inks(fixed: Packed, histogram: Histogram, settings: Settings, k: int) 
     artwork = histogram.artwork
     if not (artwork and artwork.is_all_inks):
         return fixed
-    lacks_opaque = histogram.distinct.has_opaque and np.append(fixed, artwork.colors).max() < OPAQUE
-    room, offered = max(k - int(lacks_opaque), len(fixed)), offered_colors(histogram, settings)
-    return np.concatenate([fixed, seat_inks(artwork, fixed, offered, room, histogram.space)])
+    inks = seat_inks(artwork, fixed, offered_colors(histogram, settings), k, histogram.space)
+    # Opaque pixels need an opaque entry, so one is left free for them.
+    lacks_opaque = histogram.distinct.has_opaque and np.append(fixed, inks).max(initial=0) < OPAQUE
+    return np.concatenate([fixed, inks[: max(k - len(fixed) - int(lacks_opaque), 0)]])
 
 
 def _thoroughness(histogram: Histogram, settings: Settings, k: int) -> tuple[int, int]:

@@ -4,16 +4,14 @@ A small neural network does that. It has learned from drawn and worn lettering, 
 (scripts/train_subpixels.py), so it keeps strokes whole and corners sharp, and it is unsure where the picture is.
 """
 
-import functools
 import math
 
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Integers, read_only
 from quantizer.base.jit import helper, inlined, kernel
-from quantizer.base.jit.vectors import WIDTH, load, multiply_add, store
+from quantizer.base.jit.network import Layers, Scratch, evaluate, load_layers, new_scratch
 from quantizer.base.job import Job
-from quantizer.base.locations import resource
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.engine.tracing.grid import TILE, Grid
 from quantizer.engine.tracing.inks import OUTSIDE, Inks
@@ -31,52 +29,22 @@ _SHARP_EDGE, _SAY_PER_BLUR, _SAY_PER_NOISE = 1.7, 2.0, 30.0
 _TRACE = 0.12
 """An ink with no larger share in or beside a pixel is not looked for there."""
 
-Scratch = tuple[Floats, Integers, Floats]
-"""A layer's inputs and outputs; the inputs that count; and each cell's two best chances."""
-
-
-@functools.cache
-def _layers() -> tuple[Floats, ...]:
-    """Weights by input and output, with the biases as the last row."""
-    with np.load(resource("subpixels.npz")) as layers:
-        return tuple(np.ascontiguousarray(layer, np.float32) for layer in layers.values())
-
 
 def place_subpixels(pixels: Bytes, inks: Inks, job: Job) -> Grid:
-    grid, layers = Grid.of(inks.labels, ZOOM), _layers()
+    grid, layers = Grid.of(inks.labels, ZOOM), load_layers("subpixels.npz")
     picture = read_only(pixels), inks.labels, inks.sources, inks.first_sources
 
     def work(span: tuple[int, int]) -> None:
         tiles = (part[slice(*span)] for part in (grid.origins, grid.cells[1], grid.leads, grid.wear))
-        widest = max(map(len, layers))
-        scratch = np.empty((2, widest), np.float32), np.empty(widest, np.int64), np.empty((2, ZOOM * ZOOM))
-        _place(*picture, *tiles, layers, new_patch(), scratch)
+        _place(*picture, *tiles, layers, new_patch(), new_scratch(layers), np.empty((2, ZOOM * ZOOM)))
 
     map_chunks(work, spans(len(grid.origins), _CHUNK), job)
     return grid
 
 
 @helper
-def _apply(layer: Floats, inputs: Floats, outputs: Floats, active: Integers) -> None:
-    """Inputs below zero count as zero. That is most of them, so they are left out first."""
-    count, (last, width) = 0, (layer.shape[0] - 1, layer.shape[1])
-    for i in range(last):
-        active[count] = i
-        count += inputs[i] > 0
-    for start in range(0, width, 2 * WIDTH):
-        # Two sums at a time hide the wait for each other.
-        other_start = min(start + WIDTH, width - WIDTH)
-        some, others = load(layer, last * width + start), load(layer, last * width + other_start)
-        for i in active[:count]:
-            some = multiply_add(load(layer, i * width + start), inputs[i], some)
-            others = multiply_add(load(layer, i * width + other_start), inputs[i], others)
-        store(outputs, start, some)
-        store(outputs, other_start, others)
-
-
-@helper
-def _chances(window: Floats, layers: tuple[Floats, ...], values: Floats, active: Integers) -> None:
-    """Leaves in `values` the chance that the ink covers each cell of the window's middle pixel.
+def _chances(window: Floats, layers: Layers, scratch: Scratch) -> None:
+    """Leaves in the outputs the chance that the ink covers each cell of the window's middle pixel.
 
     The network knows only windows that are mostly empty, so a fuller one is flipped.
     """
@@ -87,10 +55,9 @@ def _chances(window: Floats, layers: tuple[Floats, ...], values: Floats, active:
     flip = np.float32(2 * total > _WINDOW**2)
     for y in range(_WINDOW):
         for x in range(_WINDOW):
-            values[0, y * _WINDOW + x] = abs(flip - window[y, x])
-    for number in range(len(layers)):
-        _apply(layers[number], values[number % 2], values[1 - number % 2], active)
-    chances = values[len(layers) % 2, : ZOOM * ZOOM]
+            scratch.inputs[y * _WINDOW + x] = abs(flip - window[y, x])
+    evaluate(layers, scratch)
+    chances = scratch.outputs[: ZOOM * ZOOM]
     for cell in range(len(chances)):
         chances[cell] = abs(flip - 1 / (1 + math.exp(-chances[cell])))
 
@@ -119,25 +86,25 @@ def _place_in_pixel(
     y: int,
     x: int,
     say: float,
-    layers: tuple[Floats, ...],
+    layers: Layers,
     scratch: Scratch,
+    best: Floats,
     cells: Integers,
     leads: Bytes,
 ) -> None:
     """Gives each cell of a tile's pixel to the likeliest ink. The labels raise its chance by up to `say` times."""
-    values, active, best = scratch
     rivals, count = patch.nearby[:, 0], 0
     for ink in inks[::-1]:
         if _is_around(patch.shares[ink], y + REACH, x + REACH):
             rivals[count], count = ink, count + 1
     if count < 2:
         return
-    best[:], chances = 0, values[len(layers) % 2]
+    best[:], chances = 0, scratch.outputs
     for number in range(count):
         # Of two inks, the second is wherever the first is not.
         is_rest = count == 2 and number == 1
         if not is_rest:
-            _chances(patch.shares[rivals[number], y : y + _WINDOW, x : x + _WINDOW], layers, values, active)
+            _chances(patch.shares[rivals[number], y : y + _WINDOW, x : x + _WINDOW], layers, scratch)
         for cell in range(ZOOM * ZOOM):
             chance = 1 - chances[cell] if is_rest else chances[cell]
             chance *= 1 + say * _labeled(patch.labels, rivals[number], y, x, cell) ** 2 if say else 1.0
@@ -159,9 +126,10 @@ def _place(
     tiles: Integers,
     leads: Bytes,
     wear: Floats,
-    layers: tuple[Floats, ...],
+    layers: Layers,
     patch: Patch,
     scratch: Scratch,
+    best: Floats,
 ) -> None:
     for tile in range(len(tiles)):
         top, left = origins[tile, 0] // ZOOM - REACH, origins[tile, 1] // ZOOM - REACH
@@ -172,4 +140,6 @@ def _place(
         for y in range(_SIDE):
             for x in range(_SIDE):
                 if tiles[tile, y * ZOOM, x * ZOOM] != OUTSIDE:
-                    _place_in_pixel(patch, patch.inks[:present], y, x, say, layers, scratch, tiles[tile], leads[tile])
+                    _place_in_pixel(
+                        patch, patch.inks[:present], y, x, say, layers, scratch, best, tiles[tile], leads[tile]
+                    )

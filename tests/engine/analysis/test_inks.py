@@ -143,3 +143,25 @@ def test_with_two_colors_gray_text_is_drawn_in_the_headings_black():
 def test_a_screenshots_bold_text_keeps_its_exact_ink_and_not_that_of_its_halos():
     palette = quantize(open_picture(DATA / "design" / "ui_gmessages.png").pixels, 32).palette
     assert [220, 226, 238, 255] in palette.tolist()
+
+
+@needs_data
+def test_a_hard_edged_screen_is_not_redrawn():
+    pixels = open_picture(DATA / "design" / "ui_windows95.png").pixels
+    assert np.array_equal(quantize(pixels, 8).indices, quantize(pixels, 8, edges="nearest").indices)
+
+
+@needs_data
+@pytest.mark.parametrize("k", [2, 3])
+def test_opaque_pixels_get_an_opaque_entry_though_translucent_inks_come_first(k):
+    with Image.open(DATA / "design" / "emoji_noto_bubbles.png") as image:
+        pixels = np.asarray(image.convert("RGBA").resize((90, 90), Image.NEAREST))
+    assert shown(quantize(pixels, k))[pixels[..., 3] == 255, 3].min() == 255
+
+
+@pytest.mark.parametrize("k", [8, 16])
+@pytest.mark.parametrize("quality", [60, 90])
+def test_an_ink_that_no_pixel_of_its_strokes_reaches_is_used_all_the_same(quality, k):
+    drawn = Drawn.of([WHITE, NAVY], lambda pen: [write(pen, (4.3, top), 8, 1) for top in (10.2, 50.5, 90.9)])
+    Image.fromarray(drawn.pixels()).save(saved := io.BytesIO(), "JPEG", quality=quality)
+    assert len(np.unique(quantize(np.asarray(Image.open(saved)), k).indices)) == k

@@ -211,3 +211,50 @@ def test_real_files_get_about_their_inks():
     misses = np.array([max(int(low) - n, n - int(high), 0) for n, (_, low, high) in zip(counts, labels, strict=True)])
     assert np.count_nonzero(misses == 0) >= 24
     assert np.count_nonzero(misses <= 1) >= 29
+
+
+def two_discs(inks):
+    def draw(pen):
+        pen.ellipse((90, 120, 690, 720), 1)
+        pen.ellipse((240, 270, 540, 570), 2)
+        pen.ellipse((780, 240, 1110, 570), len(inks) - 1)
+
+    return Drawn.of(inks, draw)
+
+
+@pytest.mark.parametrize("banded", [False, True])
+@pytest.mark.parametrize("ink", [(190, 30, 30), (50, 110, 170), (90, 90, 90)])
+def test_a_gradient_is_one_ink_near_its_middle_color(ink, banded):
+    drawn = two_discs([WHITE, ink, YELLOW])
+    slope = np.linspace(-24, 24, 140)[:, None, None]
+    pixels = as_bytes(drawn.pixels() + drawn.cover[1, ..., None] * (4 * np.rint(slope / 4) if banded else slope))
+    palette = as_logo(pixels).palette
+    assert len(palette) == 3
+    assert worst_miss([ink], palette) < 16
+
+
+@pytest.mark.parametrize("inks", [((60, 110, 170), (82, 132, 192)), ((200, 200, 200), (175, 175, 175))])
+def test_close_inks_with_a_border_between_them_stay_apart_in_a_scan(inks):
+    drawn = two_discs([WHITE, *inks, RED])
+    soft = gaussian_filter(drawn.pixels().astype(float), (0.8, 0.8, 0))
+    result = as_logo(jpeg(as_bytes(soft + np.random.default_rng(0).normal(0, 4, soft.shape)), 85))
+    assert (len(result.palette), pieces(result.indices)) == (4, 4)
+
+
+def test_a_sharpened_gray_has_no_line_of_paper_along_its_halo():
+    drawn = two_discs([WHITE, (155, 155, 155), (99, 99, 99), RED])
+    pixels = drawn.pixels().astype(float)
+    result = as_logo(as_bytes(pixels + 0.8 * (pixels - gaussian_filter(pixels, (1.5, 1.5, 0)))))
+    assert (drawn.numbers(shown(result))[drawn.cover[1] == 1] == 1).all()
+
+
+def test_faint_pencil_keeps_its_strokes_beside_a_paler_ruling():
+    def draw(pen):
+        for across in range(30, 1200, 60):
+            pen.line((across, 0, across, 840), 2, 9)
+        write(pen, (20, 40), 30, 1, "Dull lead")
+
+    drawn = Drawn.of([(237, 235, 195), (130, 130, 118), (222, 224, 192)], draw)
+    soft = gaussian_filter(drawn.pixels().astype(float), (0.8, 0.8, 0))
+    result = as_logo(jpeg(as_bytes(soft + np.random.default_rng(0).normal(0, 2, soft.shape)), 80))
+    assert (shown(result)[drawn.cover[1] == 1, 0] < 160).mean() > 0.97

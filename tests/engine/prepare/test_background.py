@@ -104,9 +104,11 @@ def test_an_unevenly_lit_page_is_cleared_whole_and_trimmed(grain):
 
 def test_a_background_that_is_only_partly_cleared_is_told_from_art_that_runs_off_the_page():
     drawn = face()
-    tint = drawn.cover[0, ..., None] * np.linspace(0, 1, 200)[:, None] ** 3 * (0, 90, 10)
+    tint = drawn.cover[0, ..., None] * np.linspace(0, 1, 200)[:, None] ** 3
+    gentle = quantize(np.rint(drawn.pixels() - tint * (0, 90, 10)).astype(np.uint8), background="remove")
+    assert not gentle.palette[gentle.indices][0, :, 3].any()
     with pytest.warns(UserWarning, match="part of it may be left"):
-        quantize(np.rint(drawn.pixels() - tint).astype(np.uint8), background="remove")
+        quantize(np.rint(drawn.pixels() - tint * (0, 160, 10)).astype(np.uint8), background="remove")
     for damage in ("none", "jpeg"):
         pipeline = Pipeline(drawn.pixels(damage)[None, :80].copy())
         assert not pipeline.leaves_background(Settings(background="remove"), Job())

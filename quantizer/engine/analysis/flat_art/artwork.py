@@ -1,7 +1,7 @@
 """What choosing a palette needs to know of flat art: its inks in order, which of them meet, and what else there is."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -135,5 +135,5 @@ def combined(artworks: Sequence[Artwork]) -> Artwork | None:
         edges[np.ix_(order, order)],
         rest[:: 1 + len(rest) // _MOST_REST],
         sum(artwork.rest_area for artwork in ranked) / len(ranked),
-        replace(noisiest, lighting=None),
+        noisiest,
     )

@@ -2,7 +2,8 @@
 
 An island of one ink stays if it explains its pixels better than its neighbors would, by more than a price that grows
 with the wear and with its outline. The dot of an i pays that with ease. Grain cannot, and neither can a sliver along
-an edge, which a mix of the two inks beside it explains as well.
+an edge, which a mix of the two inks beside it explains as well. A shadow or a halo may have just the color of an ink,
+so a thin island between two others must also be estimated to show its ink.
 """
 
 import numpy as np
@@ -11,8 +12,11 @@ from quantizer.base.arrays import Bytes, Floats, Integers, read_only
 from quantizer.base.jit import helper, kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import spans
+from quantizer.engine.analysis.flat_art.estimates import estimate_inks
 from quantizer.engine.analysis.flat_art.mixing import Mix, between, distance, minus, mismatch_of, mix_at, mix_of, step
 from quantizer.engine.analysis.flat_art.planes import NO_INK, Inks, may_hold
+from quantizer.engine.analysis.flat_art.probing import colors_at
+from quantizer.engine.analysis.flat_art.surroundings import Context
 from quantizer.engine.color.packing import pixel_at
 
 UNSEEN, LARGE = 0, 2
@@ -21,6 +25,12 @@ _LARGEST = 150
 """Pixels, times the square of the reach."""
 _LONG_OUTLINE = 60
 """Pixels of outline that double an island's price."""
+_ASKED, _MOST_LISTED = 6, 4096
+"""The pixels of an island whose inks are estimated, and the islands in a chunk for which that is done."""
+_LIKELY = 0.5
+"""The miss, as in `Estimates.misses`, up to which a neighbor may take an island."""
+_SPECK = 12
+"""Pixels. A larger island within one ink may be faint writing, whatever is estimated."""
 _CHUNK = 1 << 21
 
 
@@ -63,7 +73,10 @@ def _remove(
     inks: Inks,
     island: Integers,
     contacts: Floats,
-) -> None:
+    stayed: Integers,
+) -> int:
+    """Lists doubtful islands that stay, each as its size, two main neighbors and some pixels. Gives how many."""
+    listed = 0
     for seed in range(*span):
         own = labels[seed]
         # Every island has a first pixel, with another ink above it and to its left.
@@ -96,7 +109,7 @@ def _remove(
         for ink in range(len(inks.colors)):
             contacts[ink] = 0
         one, other, mine = mix_at(inks.mixes, first), mix_at(inks.mixes, second), mix_at(inks.mixes, own)
-        thinness = np.float32(min(0.4 * inks.sight.reach * outline / count, 1))
+        thinness = np.float32(min(0.4 * inks.reach * outline / count, 1))
         kept = min(distance(mean, mine), _residual(mean, mine, one, thinness), _residual(mean, mine, other, thinness))
         lost = min(_residual(mean, one, other, thinness), _residual(mean, other, one, thinness))
         if first != own and count * (lost**2 - kept**2) < price * (1 + outline / _LONG_OUTLINE):
@@ -106,16 +119,51 @@ def _remove(
                 to_one, to_other = np.sqrt(mismatch_of(minus(mix, one))), np.sqrt(mismatch_of(minus(mix, other)))
                 heir = second if to_one > middle * (to_one + to_other) else first
                 labels[at] = heir if may_hold(color, inks.colors[heir]) else own
+        elif (first != second or count <= _SPECK) and first != own and thinness > 0.4 and listed < len(stayed):
+            row, listed = stayed[listed], listed + 1
+            row[0], row[1], row[2] = count, first, second
+            for i in range(_ASKED):
+                row[3 + i] = island[(2 * i + 1) * count // (2 * _ASKED)]
+    return listed
 
 
-def remove_crumbs(frame: Bytes, labels: Bytes, inks: Inks, wear: float, job: Job) -> None:
+@kernel
+def _give_away(
+    data: Bytes, channels: int, width: int, labels: Bytes, states: Bytes, gifts: Integers, inks: Inks, island: Integers
+) -> None:
+    """Each gift is a pixel of an island, and its heir."""
+    for seed, heir in gifts:
+        if states[seed] == UNSEEN:
+            for at in island[: flood(labels, width, states, seed, len(island) - 8, island)[0]]:
+                labels[at] = heir if may_hold(pixel_at(data, channels, at), inks.colors[heir]) else labels[at]
+
+
+def _unlikely(frame: Bytes, labels: Bytes, islands: Integers, inks: Inks, context: Context, job: Job) -> Integers:
+    """A pixel and an heir for each of the islands whose pixels are estimated to show a neighbor's ink."""
+    counts, neighbors, places, numbers = islands[:, 0], islands[:, 1:3], islands[:, 3:], np.arange(len(islands))
+    asked, which = np.unique(places, return_inverse=True)
+    estimates = estimate_inks(frame[None], asked, colors_at(frame[None], asked)[:, 0], context, job)
+    misses = np.array([estimates.misses(mix)[which.reshape(places.shape)].mean(axis=1) for mix in inks.mixes])
+    heirs = neighbors[numbers, misses[neighbors.T, numbers].argmin(axis=0)]
+    # The smaller an island is, the less is asked of its heir.
+    lost, kept = misses[heirs, numbers], misses[labels.take(places[:, 0]), numbers]
+    margins = np.where(neighbors[:, 0] == neighbors[:, 1], -_LIKELY, 1 / np.sqrt(counts))
+    goes = lost < np.minimum(kept + margins, _LIKELY + 3 / counts)
+    return np.column_stack([places[goes, 0], heirs[goes]])
+
+
+def remove_crumbs(frame: Bytes, labels: Bytes, inks: Inks, wear: float, context: Context, job: Job) -> None:
     """In place. `wear` is how many levels the picture's pixels usually lie from their inks."""
-    largest, price = _LARGEST * inks.sight.reach**2, 3 * ((4 + inks.tolerance + wear) * inks.sight.reach) ** 2
+    largest, price = _LARGEST * inks.reach**2, 3 * ((4 + inks.tolerance + wear) * inks.reach) ** 2
     picture = read_only(frame).reshape(-1), frame.shape[2], frame.shape[1], labels.reshape(-1)
-    scratch = np.empty(largest + 8, np.int64), np.zeros(len(inks.colors), np.float32)
+    island, contacts = np.empty(largest + 8, np.int64), np.zeros(len(inks.colors), np.float32)
     # Specks go first, and may add up to an island that stays. Splitting a sliver may leave new ones.
-    for limit in (largest // 32, largest, largest // 8):
-        states = np.zeros(labels.size, np.uint8)
+    for limit, most_listed in ((largest // 32, 0), (largest, _MOST_LISTED), (largest // 8, _MOST_LISTED)):
+        states, stayed = np.zeros(labels.size, np.uint8), np.empty((most_listed, 3 + _ASKED), np.int64)
         for span in spans(labels.size, _CHUNK):
             job.check()
-            _remove(*picture, states, span, limit, price, inks, *scratch)
+            listed = stayed[: _remove(*picture, states, span, limit, price, inks, island, contacts, stayed)]
+            gifts = (
+                _unlikely(frame, labels, listed, inks, context, job.quiet()) if len(listed) else listed[:, :2].copy()
+            )
+            _give_away(*picture, states, gifts, inks, island)

@@ -69,6 +69,6 @@ def is_faint_stroke(pixels: Packed, at: int, width: int, reach: int, ground: Mix
         is_ridge |= is_core and sides < 0.5 * share
         # The tip of a round shape is a ridge too, but it leads up to the full ink.
         beyond = _share_at(pixels, at + (near if after > before else -near), ground, line)
-        if max(before, after) > share and max(before, after, beyond) > 0.75:
+        if max(before, after) > share and max(before, after, beyond) > min(0.75, 0.3 + 2 * share):
             return False
     return is_ridge

@@ -9,12 +9,12 @@ from quantizer.base.arrays import Bytes, Flags, Packed
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.engine.analysis.flat_art.crumbs import remove_crumbs
-from quantizer.engine.analysis.flat_art.lighting import Lighting
 from quantizer.engine.analysis.flat_art.noise import Noise
 from quantizer.engine.analysis.flat_art.planes import NO_INK, Inks
 from quantizer.engine.analysis.flat_art.presence import nearest_ink
 from quantizer.engine.analysis.flat_art.probing import colors_at
 from quantizer.engine.analysis.flat_art.restoring import restore
+from quantizer.engine.analysis.flat_art.surroundings import Context
 from quantizer.engine.analysis.flat_art.unmixing import unmix
 from quantizer.engine.analysis.flat_art.window import is_solid, load_window
 
@@ -53,23 +53,8 @@ class InkMap:
         return meeting.reshape(256, 256)[:count, :count].T
 
 
-def _evenly_lit(frames: Bytes, lighting: Lighting, job: Job) -> Bytes:
-    count, height, width, _ = frames.shape
-    lit = np.empty((count * height, width), np.uint32)
-    across, down = (np.linspace(-1, 1, size, endpoint=False, dtype=np.float32) for size in (width, height))
-
-    def work(rows: tuple[int, int]) -> None:
-        numbers = np.arange(*rows)
-        lit[slice(*rows)] = colors_at(frames, numbers * width, 1, width)
-        lighting.even(lit[slice(*rows)], across[None], down[numbers % height, None])
-
-    map_chunks(work, spans(len(lit), 1 + _BLOCK_HEIGHT * _BLOCK_WIDTH // width), job)
-    return lit.view(np.uint8).reshape(count, height, width, 4)
-
-
-def map_inks(frames: Bytes, inks: Inks, noise: Noise, wear: float, job: Job) -> InkMap:
+def map_inks(frames: Bytes, inks: Inks, noise: Noise, wear: float, context: Context, job: Job) -> InkMap:
     """`wear` is as in `remove_crumbs`."""
-    frames = _evenly_lit(frames, noise.lighting, job.quiet()) if noise.lighting else frames
     count, height, width, _ = frames.shape
     own = np.empty((count, height, width), np.uint8)
 
@@ -94,7 +79,9 @@ def map_inks(frames: Bytes, inks: Inks, noise: Noise, wear: float, job: Job) -> 
     bands = map_chunks(work, [(number, *span) for number in range(count) for span in spans(height, _BLOCK_HEIGHT)], job)
     if inks.everywhere:
         map_chunks(
-            lambda number: remove_crumbs(frames[number], own[number], inks, wear, job), range(count), job.quiet()
+            lambda number: remove_crumbs(frames[number], own[number], inks, wear, context, job),
+            range(count),
+            job.quiet(),
         )
         for band in bands:
             now = own.reshape(-1)[band.places]

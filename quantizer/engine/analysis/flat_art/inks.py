@@ -4,23 +4,26 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats, Packed
+from quantizer.base.arrays import Bytes, Floats, Integers, Packed
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask
-from quantizer.engine.analysis.flat_art.lighting import find_lighting
+from quantizer.engine.analysis.flat_art.estimates import estimate_inks
 from quantizer.engine.analysis.flat_art.mixing import lengths, to_colors, to_mixes
 from quantizer.engine.analysis.flat_art.noise import Noise, measure_noise
-from quantizer.engine.analysis.flat_art.objective import Objective
+from quantizer.engine.analysis.flat_art.objective import SHIFTED, Objective
 from quantizer.engine.analysis.flat_art.overview import Overview, overview_of
-from quantizer.engine.analysis.flat_art.probing import Probes
 from quantizer.engine.analysis.flat_art.restoring import restore
 from quantizer.engine.analysis.flat_art.samples import draw_samples
 from quantizer.engine.analysis.flat_art.search import Ranking, rank_inks
+from quantizer.engine.analysis.flat_art.surroundings import SQUARE, Context, colors_near
+from quantizer.engine.analysis.sampling import weight_by_emphasis
 from quantizer.engine.color.packing import OPAQUE
 
 _PURE = np.array([OPAQUE, 0xFFFFFFFF], np.uint32)
-_RIDGE = 24.0
-"""Levels above its ground, from which a sample is part of a stroke."""
+_STROKE = 16.0
+"""Levels. An ink whose pixels fall short of it by this much on average is drawn in thin strokes."""
+_FAINT_RIPPLE = 0.8
+"""Levels. With less, as after resizing, fills still have their exact values."""
 _HAZE = 16
 """Levels of alpha by which a cut-out may miss clear or opaque."""
 
@@ -42,73 +45,71 @@ class FoundInks:
     noise: Noise
     overview: Overview
     restored: Packed
-    unlit: "FoundInks | None" = None
-    """If the light was evened: what was found without that."""
+    context: Context
+    frames: Bytes
+    """In even light."""
 
 
 def find_inks(
-    frames: Bytes, probes: Probes, mask: Mask | None, few: Packed | None, is_literal: bool, job: Job
+    frames: Bytes, was_uneven: bool, drift: float, mask: Mask | None, literal: Packed | None, job: Job
 ) -> FoundInks:
-    """`few` are all the colors of a picture that has few. If it `is_literal`, as pixel art is, they are its inks."""
-    literal = few if is_literal else None
+    """The `literal` colors of pixel art are its inks, and are only put in order. `drift` is the probes'."""
     overview = overview_of(frames)
     if mask:
-        overview = replace(overview, areas=overview.areas * overview.emphasis(mask))
-    noise = measure_noise(overview) if literal is None else Noise()
+        rows, columns = np.divmod(overview.sources % (frames.shape[1] * frames.shape[2]), frames.shape[2])
+        levels = mask.levels[
+            rows * len(mask.levels) // frames.shape[1], columns * mask.levels.shape[1] // frames.shape[2]
+        ]
+        overview = replace(overview, areas=overview.areas * weight_by_emphasis(mask.levels)[levels])
+    noise = replace(measure_noise(overview), was_uneven=was_uneven) if literal is None else Noise()
+    restored = restore(overview.pixels, noise.grain, noise.blurred_chroma)
+    samples = draw_samples(overview, restored)
+    context = Context.of(max(frames.shape[1:3]), noise, drift, samples.colors, samples.areas)
+    estimates = estimate_inks(frames, samples.places, samples.colors, context, job.part(0, 0.5))
+    is_exact = np.full(len(samples.colors), literal is not None)
+    if literal is None and noise.ripple < _FAINT_RIPPLE:
+        is_exact = samples.fills(frames, lengths(estimates.shifts) < SHIFTED)
+    # The network is too unsure of strokes in a clean export, and too sure of them in a JPEG.
+    estimates = replace(estimates, ways=estimates.ways * (0.8 + 0.4 * min(noise.ripple / 2, 1)))
+    objective = Objective(samples, estimates.made_exact(is_exact), is_exact)
+    ranking = rank_inks(objective, job.part(0.5, 1), None if literal is None else to_mixes(literal))
+    if literal is None:
+        colors = _exact_values(frames, ranking, objective, noise)
+    else:
+        colors = literal[lengths(ranking.mixes[:, None] - to_mixes(literal)).argmin(axis=1)]
+    # Two shades of one pen may have come to the same value.
+    gaps = lengths(to_mixes(colors)[:, None] - to_mixes(colors))
+    is_same = (colors[:, None] == colors) | (gaps < 0.6 * (noise.tolerance - Noise().tolerance))
+    kept = np.flatnonzero(~np.tril(is_same, -1).any(axis=1))
+    each = np.append(ranking.flatnesses, np.full(len(colors) - ranking.count, ranking.flatness))
+    count, fit = int(np.count_nonzero(kept < ranking.count)), (ranking.wear, ranking.flatness, each[kept])
+    return FoundInks(colors[kept], ranking.losses[kept], count, *fit, noise, overview, restored, context, frames)
 
-    def search(overview: Overview, noise: Noise) -> tuple[float, FoundInks]:
-        restored = restore(overview.pixels, noise.grain, noise.blurred_chroma)
-        objective = Objective(draw_samples(overview, restored, noise, literal is not None))
-        ranking = rank_inks(objective, job.part(0.5, 1), None if literal is None else to_mixes(literal))
-        if literal is None:
-            colors = _exact_values(ranking, objective, noise)
-        else:
-            colors = literal[lengths(ranking.mixes[:, None] - to_mixes(literal)).argmin(axis=1)]
-        # Two shades of one pen may have come to the same value.
-        gaps = lengths(to_mixes(colors)[:, None] - to_mixes(colors))
-        is_same = (colors[:, None] == colors) | (gaps < 0.6 * (noise.tolerance - Noise().tolerance))
-        kept = np.flatnonzero(~np.tril(is_same, -1).any(axis=1))
-        each = np.append(ranking.flatnesses, np.full(len(colors) - ranking.count, ranking.flatness))
-        count, fit = int(np.count_nonzero(kept < ranking.count)), (ranking.wear, ranking.flatness, each[kept])
-        return ranking.cost, FoundInks(colors[kept], ranking.losses[kept], count, *fit, noise, overview, restored)
 
-    cost, best = search(overview, noise)
-    if literal is None and (lighting := find_lighting(probes)):
-        lit_cost, lit = search(overview.evenly_lit(lighting), replace(noise, lighting=lighting))
-        best = replace(lit, unlit=best) if lit_cost < cost else best
-    if noise.is_dither and few is not None:
-        # Dense hatching measures the same, and has fewer inks as it is.
-        best = min(best, search(overview, Noise())[1], key=lambda each: each.count)
-    return best
-
-
-def _exact_values(ranking: Ranking, objective: Objective, noise: Noise) -> Packed:
-    samples, colors, mixes = objective.samples, to_colors(ranking.mixes), objective.samples.mixes
+def _exact_values(frames: Bytes, ranking: Ranking, objective: Objective, noise: Noise) -> Packed:
+    samples, colors = objective.samples, to_colors(ranking.mixes)
     for ink, mix in enumerate(ranking.mixes[: ranking.count]):
         members = np.flatnonzero(ranking.owners == ink)
-        fills = members[samples.is_flat[members] & (mixes[members] == mix).all(axis=1)]
+        fills = members[samples.is_flat[members] & (objective.mixes[members] == mix).all(axis=1)]
+        shortfall = np.einsum("ij,i->j", (objective.means - objective.mixes)[members], samples.areas[members])
         if len(fills):
             colors[ink] = samples.colors[fills[0]]
-        is_exact = len(fills) > 0 and objective.exactness[fills].max() > 0.25
-        ridges = (mixes - samples.grounds)[members]
-        # A ridge with a level top cannot have overshot, and has reached its ink.
-        heights, weights = lengths(ridges), samples.weights[members]
-        is_level = lengths((samples.calmed - mixes)[members]) < 0.3 * heights
-        if weights[heights > _RIDGE].sum() > 0.5 * weights.sum() and weights[is_level].sum() < 0.1 * weights.sum():
-            # Strokes show their ink where they are strongest. In a clean export nothing goes past it.
-            way = ridges.sum(axis=0) / (lengths(ridges.sum(axis=0)) + 1e-6)
-            depths = np.einsum("ij,j->i", mixes[members] - mix, way)
-            if noise.is_clean:
-                depths -= 4 * lengths(mixes[members] - mix - depths[:, None] * way)
-                top = members[depths.argmax()]
-                colors[ink] = samples.colors[top] | (OPAQUE if mix[3] and not samples.is_flat[top] else 0)
-            elif mix[3] and (noise.grain or noise.blurred_chroma) and not len(fills):
-                colors[ink] = to_colors((mix + max(np.quantile(depths, 0.8), 0) * way)[None])[0] | OPAQUE
-        if is_exact:
+        if objective.is_exact[fills].any():
             continue
+        if noise.is_clean and lengths(shortfall) > _STROKE * samples.areas[members].sum():
+            colors[ink] = _strongest(frames, samples.places[members], mix, shortfall / lengths(shortfall))
         # Noise is clipped at black, white, clear and opaque, so their means fall short.
         gaps, alpha = lengths(to_mixes(_PURE) - to_mixes(colors[ink : ink + 1])), colors[ink] >> 24
         if gaps.min() < 0.6 * noise.tolerance:
             colors[ink] = _PURE[gaps.argmin()]
         colors[ink] = 0 if alpha < _HAZE else colors[ink] | (OPAQUE if alpha > 255 - _HAZE else 0)
     return colors
+
+
+def _strongest(frames: Bytes, places: Integers, ink: Floats, way: Floats) -> np.uint32:
+    """Strokes show their ink at their strongest crest. In a clean export nothing goes past it."""
+    around = colors_near(frames, places, SQUARE)
+    offsets = to_mixes(around) - ink
+    depths = np.einsum("ijk,k->ij", offsets, way)
+    is_crest, strays = depths[:, 4] >= depths.max(axis=1), lengths(offsets[:, 4] - depths[:, 4, None] * way)
+    return around[(depths[:, 4] - 4 * strays + 1000 * is_crest).argmax(), 4] | np.uint32(OPAQUE if ink[3] else 0)

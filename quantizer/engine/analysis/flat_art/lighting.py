@@ -4,9 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quantizer.base.arrays import Floats, Packed
-from quantizer.engine.analysis.flat_art.mixing import OPAQUE_LEVEL
-from quantizer.engine.analysis.flat_art.probing import Probes
+from quantizer.base.arrays import Bytes, Floats
+from quantizer.base.job import Job
+from quantizer.base.parallel import map_chunks, spans
+from quantizer.clustering.points import pairwise_distances
+from quantizer.engine.analysis.flat_art.mixing import BLACK, OPAQUE_LEVEL
+from quantizer.engine.analysis.flat_art.probing import Probes, colors_at
 from quantizer.engine.analysis.flat_art.restoring import relight
 
 _DEGREE = 4
@@ -15,6 +18,9 @@ _LEAST_UNEVEN = 0.05
 """A smaller difference between the bright and the dim parts is within any ink's tolerance."""
 _DARKEST_PAPER = 90
 """Levels. Evening a darker background would wash out all that is on it."""
+_GATHERED = 6.0
+"""Levels within which two probes show one color."""
+_CHUNK = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,12 +28,32 @@ class Lighting:
     weights: Floats
     """Of the `_POWERS`. The surface is the logarithm of the light, and 0 where the sheet is well lit."""
 
-    def even(self, pixels: Packed, across: Floats, down: Floats) -> None:
-        """In place. The pixels' places run from -1 to 1, and broadcast."""
-        level = np.zeros((1, 1), np.float32)
+    def gains(self, across: Floats, down: Floats) -> Floats:
+        """What evens the light at places that run from -1 to 1, and broadcast."""
+        level = np.zeros(1, np.float32)
         for power in range(_DEGREE, -1, -1):
             level = level * across + np.polyval(self.weights[_POWERS[:, 0] == power][::-1].astype(np.float32), down)
-        relight(pixels, np.exp(-np.clip(level, -1.2, 0.5)).astype(np.float32, copy=False))
+        return np.exp(-np.clip(level, -1.2, 0.5)).astype(np.float32, copy=False)
+
+    def gathers(self, probes: Probes) -> bool:
+        """Whether evening brings the colors together. A surface that was laid over two inks spreads them."""
+        colors = probes.means[0] - BLACK
+        evened = colors * self.gains(probes.across[0], probes.down[0])[:, None]
+        evened[:, 0], evened[:, 3] = np.minimum(evened[:, 0], 255), colors[:, 3]
+        return _entropy(evened) < _entropy(colors)
+
+    def even(self, frames: Bytes, job: Job) -> Bytes:
+        count, height, width, _ = frames.shape
+        lit = np.empty((count * height, width), np.uint32)
+        across, down = (np.linspace(-1, 1, size, endpoint=False, dtype=np.float32) for size in (width, height))
+
+        def work(rows: tuple[int, int]) -> None:
+            numbers = np.arange(*rows)
+            lit[slice(*rows)] = colors_at(frames, numbers * width, 1, width)
+            relight(lit[slice(*rows)], self.gains(across[None], down[numbers % height, None]))
+
+        map_chunks(work, spans(len(lit), 1 + _CHUNK // width), job)
+        return lit.view(np.uint8).reshape(count, height, width, 4)
 
 
 def find_lighting(probes: Probes) -> Lighting | None:
@@ -50,6 +76,11 @@ def find_lighting(probes: Probes) -> Lighting | None:
     well_lit = np.quantile(np.einsum("ij,j->i", terms, weights), 0.7)
     weights[0] -= well_lit
     return Lighting(weights) if np.exp(well_lit) > _DARKEST_PAPER else None
+
+
+def _entropy(colors: Floats) -> float:
+    """Lower the more they gather."""
+    return -float(np.log(np.maximum(1 - pairwise_distances(colors, colors) / _GATHERED**2, 0).sum(axis=1)).mean())
 
 
 def _fit(terms: Floats, values: Floats, trust: Floats, weights: Floats, scales: Floats) -> Floats:

@@ -6,7 +6,6 @@ import numpy as np
 
 from quantizer.base.arrays import Floats, Integers, Packed
 from quantizer.base.jit import kernel
-from quantizer.engine.analysis.flat_art.lighting import Lighting
 from quantizer.engine.analysis.flat_art.mixing import dot, minus, mix_of, squared_gap, step
 from quantizer.engine.analysis.flat_art.overview import Overview, cell_of
 
@@ -28,7 +27,8 @@ class Noise:
     ripple: float = 0.0
     """The spread beside edges: resampling halos and JPEG's ringing."""
     blurred_chroma: bool = False
-    lighting: Lighting | None = None
+    was_uneven: bool = False
+    """Whether the light had to be evened."""
 
     @property
     def tolerance(self) -> float:

@@ -1,17 +1,14 @@
 """One window that shows all of a picture's inks: the picture itself if it is small, or else tiles from it."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Flags, Floats, Integers, Packed
 from quantizer.base.jit import kernel
-from quantizer.base.settings import Mask
-from quantizer.engine.analysis.flat_art.lighting import Lighting
 from quantizer.engine.analysis.flat_art.mixing import mix_at, squared_gap, to_mixes
 from quantizer.engine.analysis.flat_art.probing import colors_at, scattered
 from quantizer.engine.analysis.flat_art.window import MARGIN, load_window
-from quantizer.engine.analysis.sampling import weight_by_emphasis
 from quantizer.engine.color.packing import unpack
 
 CELLS = 1 << 14
@@ -33,23 +30,8 @@ class Overview:
     areas: Floats
     """The pixels of the picture that each of these stands for."""
     reach: int
-    across: Floats
-    down: Floats
-    """Where the pixels within the margin lie in the picture, from -1 to 1."""
-
-    def evenly_lit(self, lighting: Lighting) -> "Overview":
-        pixels = self.pixels[MARGIN:, MARGIN:][: len(self.down), : self.across.shape[1]].copy()
-        lighting.even(pixels, self.across, self.down)
-        return replace(self, pixels=_window(pixels))
-
-    def emphasis(self, mask: Mask) -> Floats:
-        """For each of the `places`."""
-        rows, columns = (each - MARGIN for each in np.divmod(self.places, self.pixels.shape[1]))
-        down, across = (
-            ((each[rows, columns] + 1) / 2 * size).astype(np.int64).clip(0, size - 1)
-            for each, size in zip(np.broadcast_arrays(self.down, self.across), mask.levels.shape, strict=True)
-        )
-        return weight_by_emphasis(mask.levels)[mask.levels[down, across]]
+    sources: Integers
+    """Where each of the `places` lies in the picture, counted through all frames."""
 
 
 def cell_of(color: Packed) -> Integers:
@@ -101,11 +83,10 @@ def overview_of(frames: Bytes) -> Overview:
     """Tiles go to colors, not to areas, so that a small ink gets as good a look as the background."""
     count, height, width, _ = frames.shape
     reach = int(np.clip(round(max(height, width) / _PIXELS_PER_REACH), 2, 4))
-    across, down = (np.linspace(-1, 1, size, endpoint=False, dtype=np.float32) for size in (width, height))
     if count == 1 and height * width <= 2.5 * (_TILE * _TILES_ACROSS) ** 2:
         pixels = load_window(frames[0], 0, 0, height, width)
         places = _places(pixels, np.arange(height), np.arange(width))
-        return Overview(pixels, places, np.ones(len(places), np.float32), reach, across[None], down[:, None])
+        return Overview(pixels, places, np.ones(len(places), np.float32), reach, np.arange(len(places)))
     numbers, rows, columns = scattered(_SCOUTS, count, height, max(width - 1, 1))
     pairs, tiles = colors_at(frames, (numbers * height + rows) * width + columns, 1, min(2, width)), _TILES_ACROSS**2
     scouts, tall, wide = pairs[:, 0], min(_TILE, height), min(_TILE, width)
@@ -113,20 +94,21 @@ def overview_of(frames: Bytes) -> Overview:
     tops = np.clip(rows[chosen] - tall // 2, 0, height - tall)
     lefts = np.clip(columns[chosen] - wide // 2, 0, width - wide)
 
-    def mosaic(values: Floats) -> Floats:
-        grid = np.broadcast_to(values, (tiles, tall, wide)).reshape(_TILES_ACROSS, _TILES_ACROSS, tall, wide)
+    def mosaic(values: Integers) -> Integers:
+        grid = values.reshape(_TILES_ACROSS, _TILES_ACROSS, tall, wide)
         return grid.transpose(0, 2, 1, 3).reshape(_TILES_ACROSS * tall, _TILES_ACROSS * wide)
 
     def inner(side: int) -> Integers:
         seam = min(_SEAM, (side - 1) // 2)
         return (side * np.arange(_TILES_ACROSS)[:, None] + np.arange(seam, side - seam)).ravel()
 
-    colors = colors_at(frames, (numbers[chosen] * height + tops) * width + lefts, tall, wide)
-    pixels = _window(mosaic(colors.reshape(tiles, tall, wide)))
+    corners = (numbers[chosen] * height + tops) * width + lefts
+    colors = colors_at(frames, corners, tall, wide)
+    pixels = _window(mosaic(colors))
     places = _places(pixels, inner(tall), inner(wide))
     cells = cell_of(pixels.take(places)).astype(np.intp)
     # A color that no scout met still has some area.
     areas = (np.bincount(cell_of(scouts), minlength=CELLS) + 0.3) * (count * height * width / _SCOUTS)
     areas = (areas / np.bincount(cells, minlength=CELLS).clip(1)).astype(np.float32).take(cells)
-    across, down = across[lefts[:, None] + np.arange(wide)], down[tops[:, None] + np.arange(tall)]
-    return Overview(pixels, places, areas, reach, mosaic(across[:, None]), mosaic(down[..., None]))
+    sources = mosaic(corners[:, None, None] + np.arange(tall)[:, None] * width + np.arange(wide))
+    return Overview(pixels, places, areas, reach, sources[np.ix_(inner(tall), inner(wide))].ravel())

@@ -7,7 +7,6 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Floats, Integers, Packed
 from quantizer.base.jit import helper
 from quantizer.base.jit.intrinsics import trailing_zeros
-from quantizer.engine.analysis.flat_art.evidence import Sight
 from quantizer.engine.analysis.flat_art.mixing import Mix, between, mix_at
 from quantizer.engine.analysis.flat_art.window import CELL
 from quantizer.engine.color.packing import OPAQUE
@@ -24,7 +23,8 @@ class Inks(NamedTuple):
     """Levels by which a pixel inside an ink may differ from it."""
     ringing: float
     """The same beside an edge, as a part of that edge's contrast."""
-    sight: Sight
+    reach: int
+    """Pixels: about the width of an edge."""
     everywhere: bool
     """Whether every pixel gets an ink, however badly that explains it."""
 

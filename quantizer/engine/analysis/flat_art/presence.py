@@ -4,7 +4,6 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import helper, kernel
-from quantizer.engine.analysis.flat_art.evidence import climb, evidence_at, residual
 from quantizer.engine.analysis.flat_art.mixing import (
     Mix,
     between,
@@ -31,6 +30,10 @@ from quantizer.engine.analysis.flat_art.planes import (
     rings,
 )
 from quantizer.engine.analysis.flat_art.window import CELL
+from quantizer.engine.color.packing import OPAQUE
+
+_SHORTFALL = 0.15
+"""The cost of a level by which a stroke falls short of its ink, against a level of another tint."""
 
 
 @kernel
@@ -131,12 +134,27 @@ def _is_crest(pixels: Packed, at: int, width: int, mix: Mix, way: Mix) -> bool:
 
 
 @helper
-def _ink_of_stroke(pixels: Packed, at: int, width: int, near: np.uint64, inks: Inks) -> int:
-    """The ink that explains its evidence best. One that is not `near` must do so by more than the tolerance."""
-    evidence = evidence_at(pixels, at, climb(pixels, at, width, inks.sight), width, inks.sight)
-    best, least = NO_INK, np.float32(np.inf)
+def _is_by_clear(pixels: Packed, at: int, width: int) -> bool:
+    least = pixels[at]
+    for beside in range(25):
+        least = min(least, pixels[at + (beside // 5 - 2) * width + beside % 5 - 2])
+    return bool(least < OPAQUE // 4)
+
+
+@helper
+def _ink_of_stroke(pixels: Packed, at: int, width: int, ground: Mix, near: np.uint64, inks: Inks) -> int:
+    """The ink that the strongest pixel of this tint nearby leads up to. One that is `near` is preferred."""
+    top = way = minus(mix_of(pixels[at]), ground)
+    for y in range(-4, 5):
+        for x in range(-4, 5):
+            offset = minus(mix_of(pixels[np.uint64(at + inks.reach // 2 * (y * width + x))]), ground)
+            along = dot(offset, way)
+            if along > dot(top, way) and along * along > np.float32(0.98) * dot(way, way) * dot(offset, offset):
+                top = offset
+    best, least, mix = NO_INK, np.inf, step(ground, top, np.float32(1))
     for ink in range(len(inks.colors)):
-        cost = residual(evidence, mix_at(inks.mixes, ink)) - (evidence.tolerance if near & bit_of(ink) else 0)
+        cost = between(mix, ground, mix_at(inks.mixes, ink))[1] + _SHORTFALL * distance(mix, mix_at(inks.mixes, ink))
+        cost -= inks.tolerance + 0.1 * distance(mix, ground) if near & bit_of(ink) else 0
         if cost < least and may_hold(pixels[at], inks.colors[ink]):
             best, least = ink, cost
     return best
@@ -158,13 +176,22 @@ def find_strokes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: 
             if near:
                 start = mix_at(inks.mixes, ground)
                 way = minus(mix, step(start, minus(mix_at(inks.mixes, partner), start), share))
-                ringing = 0.5 * inks.ringing * distance(start, mix_at(inks.mixes, partner))
+                ringing = 0.0
+                for ink in range(len(inks.colors) if gap > inks.tolerance else 0):
+                    if near & bit_of(ink):
+                        # A halo goes past its ink, away from the other, by more than ringing strays to the side.
+                        other = minus(start, mix_at(inks.mixes, ink))
+                        ringing = max(
+                            ringing, inks.ringing * (0.5 * np.sqrt(dot(other, other)) + 1.5 * dot(way, other) / gap)
+                        )
                 if gap <= inks.tolerance + ringing or not _is_crest(pixels, at, width, mix, way):
                     continue
+                if way[0] > 0 and (start[3] > 0 or near != bit_of(ground)) and _is_by_clear(pixels, at, width):
+                    continue  # A cut-out keeps a pale trace of its old background.
                 # A stroke goes on in its ink, and the climb is slow.
                 along, off = between(mix, start, mix_at(inks.mixes, found))
                 if not (cells.strokes[cell] and 0.3 < along < 1 and off <= inks.tolerance):
-                    found = _ink_of_stroke(pixels, at, width, near, inks)
+                    found = _ink_of_stroke(pixels, at, width, start, near, inks)
             else:
                 found = nearest_ink(pixels[at], inks)[0]
             if found != NO_INK and not near & bit_of(found):

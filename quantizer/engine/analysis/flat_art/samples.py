@@ -4,79 +4,49 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quantizer.base.arrays import Flags, Floats, Integers, Packed
+from quantizer.base.arrays import Bytes, Flags, Floats, Integers, Packed
 from quantizer.base.jit import helper, inlined, kernel
 from quantizer.base.jit.vectors import larger
-from quantizer.engine.analysis.flat_art.evidence import Evidence, Sight, climb, evidence_at, residual, sight_of
-from quantizer.engine.analysis.flat_art.mixing import Mix, dot, minus, mix_at, mix_of, to_mixes
-from quantizer.engine.analysis.flat_art.noise import Noise
+from quantizer.clustering.points import pairwise_distances
+from quantizer.engine.analysis.flat_art.mixing import dot, minus, mix_of, to_mixes
 from quantizer.engine.analysis.flat_art.overview import CELLS, Overview, cell_of
+from quantizer.engine.analysis.flat_art.surroundings import SQUARE, colors_near
 
 _COUNT = 2000
 _RARITY = 0.6
 """A color that is n times as common is drawn only n ** (1 - this) times as often, so that small inks are met."""
 _STEEP = 25.0
 """Levels for each pixel. A pixel on such a slope counts half."""
+_CROWD, _STEP, _DEEP = 16.0, 2.0, 8
+"""Levels within which flat colors may be the bands of one gradient; the same for one with so many pixels all round."""
 
 _cell_of = helper(cell_of)
 
 
 @dataclass(frozen=True, eq=False)
 class Samples:
+    places: Integers
+    """In the picture, counted through all frames."""
     colors: Packed
-    rows: Floats
-    """(16, samples): the numbers of each `Evidence`, in order."""
-    weights: Floats
+    areas: Floats
     """The pixels of the picture that each stands for."""
     is_flat: Flags
-    """Whether it is one of 2×2 pixels of exactly one color, and did not climb."""
+    """Whether it is one of 2×2 pixels of exactly one color."""
 
-    @property
-    def mixes(self) -> Floats:
-        return self.rows[:4].T
-
-    @property
-    def grounds(self) -> Floats:
-        return self.rows[4:8].T
-
-    @property
-    def calmed(self) -> Floats:
-        return self.rows[8:12].T
-
-    @property
-    def firmness(self) -> Floats:
-        return self.rows[12]
-
-    @property
-    def daylight(self) -> Floats:
-        return self.rows[13]
-
-    @property
-    def slopes(self) -> Floats:
-        return self.rows[14]
-
-    @property
-    def tolerances(self) -> Floats:
-        return self.rows[15]
-
-    def residuals(self, ink: Floats) -> Floats:
-        residuals = np.empty(len(self.colors), np.float32)
-        _residuals(self.rows, np.array([ink], np.float32), residuals)
-        return residuals
-
-
-@inlined
-def _column(rows: Floats, first: int, i: int) -> Mix:
-    return rows[first, i], rows[first + 1, i], rows[first + 2, i], rows[first + 3, i]
-
-
-@kernel
-def _residuals(rows: Floats, inks: Floats, residuals: Floats) -> None:
-    ink = mix_at(inks, 0)
-    for i in range(len(residuals)):
-        firmness, daylight, slope, tolerance = _column(rows, 12, i)
-        mixes = _column(rows, 0, i), _column(rows, 4, i), _column(rows, 8, i)
-        residuals[i] = residual(Evidence(mixes[0], mixes[1], mixes[2], firmness, daylight, slope, tolerance), ink)
+    def fills(self, frames: Bytes, is_plateau: Flags) -> Flags:
+        """Which have a color that fills a plateau of 3×3 pixels and stands apart, as no band of a gradient does."""
+        places, colors = self.places[self.is_flat], self.colors[self.is_flat]
+        is_inside = (colors_near(frames, places, SQUARE) == colors[:, None]).all(axis=1) & is_plateau[self.is_flat]
+        is_deep = is_inside & (colors_near(frames, places, _DEEP * SQUARE) == colors[:, None]).all(axis=1)
+        colors, which = np.unique(colors, return_inverse=True)
+        mixes, areas = to_mixes(colors), np.bincount(which, self.areas[self.is_flat])
+        gaps = np.sqrt(pairwise_distances(mixes, mixes))
+        is_near = gaps < np.where(np.bincount(which, is_deep) > 0, _STEP, _CROWD)[:, None]
+        crowding = is_near * np.maximum(1, 5 / np.maximum(gaps, 1)) * np.minimum(20 * areas / areas[:, None], 1)
+        np.fill_diagonal(crowding, 0)
+        fills = self.is_flat.copy()
+        fills[self.is_flat] = ((crowding.sum(axis=1) < 3) & (np.bincount(which, is_inside) > 0))[which]
+        return fills
 
 
 @inlined
@@ -105,18 +75,8 @@ def _rate(pixels: Packed, width: int, places: Integers, calms: Floats, strata: I
         sizes[strata[number]] += calms[number]
 
 
-@kernel
-def _describe(pixels: Packed, width: int, sight: Sight, places: Integers, tops: Integers, rows: Floats) -> None:
-    for number, at in enumerate(places):
-        tops[number] = climb(pixels, at, width, sight)
-        seen = evidence_at(pixels, at, tops[number], width, sight)
-        numbers = (*seen.color, *seen.ground, *seen.calmed, seen.firmness, seen.daylight, seen.slope, seen.tolerance)
-        for row, value in enumerate(numbers):
-            rows[row, number] = value
-
-
-def draw_samples(overview: Overview, pixels: Packed, noise: Noise, is_literal: bool) -> Samples:
-    """`pixels` are the overview's, restored. If they are `literal`, as in pixel art, each is its own ink."""
+def draw_samples(overview: Overview, pixels: Packed) -> Samples:
+    """`pixels` are the overview's, restored."""
     flat, width, places = pixels.reshape(-1), pixels.shape[1], overview.places
     calms, strata, sizes = np.empty(len(places), np.float32), np.empty(len(places), np.int32), np.zeros(2 * CELLS)
     _rate(flat, width, places, calms, strata, sizes)
@@ -126,10 +86,5 @@ def draw_samples(overview: Overview, pixels: Packed, noise: Noise, is_literal: b
     # Shifted by steps of the golden ratio, which no pattern in a picture lines up with.
     marks = (np.arange(_COUNT) + np.arange(_COUNT) * 0.6180339887498949 % 1) * spacing
     drawn, times = np.unique(np.searchsorted(running, marks), return_counts=True)
-    weights = (overview.areas[drawn] * calms[drawn] * times * spacing / odds[drawn]).astype(np.float32)
-    rows, tops = np.empty((16, len(drawn)), np.float32), places[drawn]
-    _describe(flat, width, sight_of(noise, overview.reach, True), places[drawn], tops, rows)
-    if is_literal:
-        tops = places[drawn]
-        rows[:12], rows[12:14], rows[14:] = np.tile(to_mixes(flat[tops]).T, (3, 1)), 1, 0
-    return Samples(flat[tops], rows, weights, (strata[drawn] >= CELLS) & (tops == places[drawn]) | is_literal)
+    areas = (overview.areas[drawn] * calms[drawn] * times * spacing / odds[drawn]).astype(np.float32)
+    return Samples(overview.sources[drawn], flat[places[drawn]], areas, strata[drawn] >= CELLS)

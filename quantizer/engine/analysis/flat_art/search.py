@@ -16,9 +16,8 @@ from quantizer.engine.analysis.flat_art.objective import PRICE, Objective
 
 MOST_INKS = 64
 """A set of inks is one 64-bit number."""
-_WORTH_TRYING = PRICE / 16
-_SHADED_PRICE = 2
-"""How many times the price is added where colors do not gather at all: there, one more ink is only one more shade."""
+_WORTH_TRYING = PRICE / 25
+_MOST_SURCHARGE = 5 * PRICE
 _PATIENCE = 8
 """Candidates that may fail to help before the adding stops."""
 
@@ -31,7 +30,6 @@ class Ranking:
     """What each explains that those before it do not."""
     count: int
     """How many pay their price."""
-    cost: float
     owners: Integers
     """Each sample's ink among those."""
     wear: float
@@ -68,7 +66,7 @@ class _Set:
 
     def settle(self, ink: int) -> None:
         """Moves it to the center of its samples, unless that explains clearly less."""
-        moved = self._objective.center(self.owners, ink)
+        moved = self._objective.center(self.owners == ink)
         if not np.array_equal(moved, self.mixes[ink]):
             costs, others = self._objective.costs(moved), np.where(self.owners == ink, self._next, self._best)
             if np.minimum(costs, others).sum() <= self.cost + 2 * _WORTH_TRYING:
@@ -78,7 +76,7 @@ class _Set:
     def drop_least_missed(self, settles: bool) -> Floats:
         ink = np.bincount(self.owners, self._next - self._best, len(self.mixes)).argmin()
         orphans, mix = self.owners == ink, self.mixes[ink]
-        heir = np.bincount(self._heirs[orphans], self._objective.samples.weights[orphans], 1).argmax()
+        heir = np.bincount(self._heirs[orphans], self._objective.samples.areas[orphans], 1).argmax()
         self.mixes, self._table = np.delete(self.mixes, ink, 0), np.delete(self._table, ink, 0)
         self._assign()
         if settles:
@@ -88,18 +86,18 @@ class _Set:
 
 def _candidates(objective: Objective, job: Job) -> Floats:
     """Each is the center of the group of samples that is the worst explained so far."""
-    seeds, trust, failures = objective.seeds.astype(np.int32), 0.1 + np.sqrt(objective.calm), 0
-    best, inks = objective.costs(np.full(4, 300, np.float32)), list[Floats]()
+    cells, trust, failures = objective.cells, 0.1 + objective.sureness, 0
+    best, inks = objective.costs(np.full(4, 1000, np.float32)), list[Floats]()
     while len(inks) < MOST_INKS and failures < _PATIENCE and trust.any():
         job.report(len(inks) / MOST_INKS)
-        seed = int(np.bincount(seeds, best * trust).argmax())
-        trust[seeds == seed], ink = 0, objective.center(seeds, seed)
+        is_in = cells == np.bincount(cells, best * trust).argmax()
+        ink = objective.center(is_in * (best + 1e-9))
         better = np.minimum(best, objective.costs(ink))
         if (best - better).sum() > _WORTH_TRYING or not inks:
             best = better
             inks.append(ink)
         else:
-            failures += 1
+            trust[is_in], failures = 0, failures + 1
     return np.array(inks)
 
 
@@ -108,14 +106,15 @@ def rank_inks(objective: Objective, job: Job, given: Floats | None = None) -> Ra
     inks = _Set(objective, _candidates(objective, job) if given is None else given)
     for ink in range(len(inks.mixes) if given is None else 0):
         inks.settle(ink)
-    sets, dropped = [(inks.cost, inks.mixes.copy(), inks.owners)], []
+    sets, dropped = [(inks.cost, inks.mixes.copy())], []
     while given is None and len(inks.mixes) > 1:
         dropped.append(inks.drop_least_missed(settles=True))
-        sets.append((inks.cost, inks.mixes.copy(), inks.owners))
-    costs, counts = np.array([(cost, len(mixes)) for cost, mixes, _ in sets]).T
-    wear, flatness, _ = objective.fit(*sets[(costs + PRICE * counts).argmin()][1:])
-    totals = costs + PRICE * (1 + _SHADED_PRICE * (1 - flatness)) * counts
-    best = int(totals.argmin())
+        sets.append((inks.cost, inks.mixes.copy()))
+    costs, counts = np.array([(cost, len(mixes)) for cost, mixes in sets]).T
+    # In shaded art one more ink is only one more shade, so what stays unexplained adds to the price.
+    unexplained = costs[(costs + PRICE * objective.discount * counts).argmin()]
+    price = (PRICE + min(unexplained, _MOST_SURCHARGE)) * objective.discount
+    best = int((costs + price * counts).argmin())
     # The chosen inks keep their values, so they are put in order without settling.
     inks, dropped, losses = _Set(objective, sets[best][1]), dropped[:best], np.diff(costs[: best + 1]).tolist()
     while len(inks.mixes) > 1:
@@ -125,13 +124,4 @@ def rank_inks(objective: Objective, job: Job, given: Floats | None = None) -> Ra
     ordered, count = np.array([*dropped, inks.mixes[0]][::-1]), int(counts[best])
     rising = np.maximum.accumulate([*losses, 2 * max(losses, default=1)])
     owners = _Set(objective, ordered[:count]).owners
-    return Ranking(
-        ordered,
-        rising[::-1],
-        count,
-        float(totals[best]),
-        owners,
-        wear,
-        flatness,
-        objective.fit(ordered[:count], owners)[2],
-    )
+    return Ranking(ordered, rising[::-1], count, owners, *objective.fit(ordered[:count], owners))

@@ -9,7 +9,7 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import helper, kernel
 from quantizer.base.jit.intrinsics import trailing_zeros
-from quantizer.engine.analysis.flat_art.evidence import ramp_at
+from quantizer.base.jit.vectors import larger, smaller
 from quantizer.engine.analysis.flat_art.hairlines import changes_sides, is_faint_stroke
 from quantizer.engine.analysis.flat_art.mixing import BLACK, Mix, between, distance, mix_at, mix_of, squared_gap
 from quantizer.engine.analysis.flat_art.planes import (
@@ -50,13 +50,27 @@ def _steepest_step(pixels: Packed, at: int, width: int, mix: Mix) -> float:
 
 
 @helper
+def _ramp_at(pixels: Packed, at: int, width: int, reach: int) -> float:
+    """The rise of the steepest even slope that starts here. The flank of a stroke, which falls again, has none."""
+    color, steepest = mix_of(pixels[at]), np.float32(0)
+    for way in (1, -1, width, -width):
+        end = mix_of(pixels[at + 2 * reach * way])
+        one, two = distance(color, mix_of(pixels[at + way])), distance(color, mix_of(pixels[at + reach * way]))
+        whole, span = distance(color, end), distance(end, mix_of(pixels[at - 2 * reach * way]))
+        rises = one * np.float32(reach), (two - one) * np.float32(reach / (reach - 1)), whole - two
+        least = larger(min(rises), np.float32(0)) * smaller(span / (whole + np.float32(1)), np.float32(1))
+        steepest = larger(steepest, least * least / (max(rises) + np.float32(1e-3)))
+    return steepest  # type: ignore[return-value]
+
+
+@helper
 def _is_in_shadow(pixels: Packed, at: int, width: int, inks: Inks) -> bool:
     """Of the first ink, which is usually the paper. A gray ink may have just the color of a shadow's flank."""
     if inks.tolerance > _SHARP:
         return False
     depth, off = between(mix_of(pixels[at]), mix_at(inks.mixes, np.int64(0)), BLACK)
     is_darker = 0 < depth < _DEEPEST_SHADOW and off <= inks.tolerance and may_hold(pixels[at], inks.colors[0])
-    return is_darker and ramp_at(pixels, at, width, inks.sight.reach) > 0.5 * inks.tolerance
+    return is_darker and _ramp_at(pixels, at, width, inks.reach) > 0.5 * inks.tolerance
 
 
 @helper
@@ -65,6 +79,7 @@ def _shaded_ink(mix: Mix, offered: np.uint64, inks: Inks, most: float) -> int:
     best = NO_INK
     for ink in range(len(inks.colors)):
         depth, off = between(mix, mix_at(inks.mixes, ink), BLACK)
+        off += 100 * inks.ringing * depth  # Where edges ring, it is likelier a halo of the nearest ink.
         is_offered = offered & bit_of(ink) or (ink == 0 and inks.colors[0] >= OPAQUE)
         if is_offered and off < most and 0 < depth < _DEEPEST_SHADOW:
             best, most = ink, off
@@ -124,7 +139,7 @@ def _find_mixes(pixels: Packed, width: int, inks: Inks, planes: Planes, cells: C
             if share and not odd:
                 is_stroke = thin[0] & bit_of(partner) > 0
                 if changes_sides(pixels, at, width, own, other, share, is_stroke) or (
-                    is_stroke and is_faint_stroke(pixels, at, width, inks.sight.reach, own, other, share)
+                    is_stroke and is_faint_stroke(pixels, at, width, inks.reach, own, other, share)
                 ):
                     ink, partner, share = partner, ink, 1 - share
             planes.ink[at], planes.partner[at], planes.odd[at] = ink, partner, odd

@@ -14,7 +14,7 @@ MARGIN = 2 * CELL
 
 
 @helper
-def _mirrored(place: int, size: int) -> int:
+def mirrored(place: int, size: int) -> int:
     """Without repeating the border, which would give its blends an inside."""
     place = abs(place)
     return max(2 * (size - 1) - place, 0) if place >= size else place
@@ -26,12 +26,12 @@ def _load(data: Bytes, shape: tuple[int, int, int], top: int, left: int, pixels:
     rows, columns = pixels.shape
     first, last = max(-left, 0), min(columns, width - left)
     for row in range(rows):
-        line, start = pixels[row], _mirrored(top + row, height) * width
+        line, start = pixels[row], mirrored(top + row, height) * width
         pack_run(data, channels, start + left + first, last - first, line[first:])
         for column in range(first):
-            line[column] = pixel_at(data, channels, start + _mirrored(left + column, width))
+            line[column] = pixel_at(data, channels, start + mirrored(left + column, width))
         for column in range(last, columns):
-            line[column] = pixel_at(data, channels, start + _mirrored(left + column, width))
+            line[column] = pixel_at(data, channels, start + mirrored(left + column, width))
 
 
 @kernel

@@ -258,3 +258,8 @@ def test_faint_pencil_keeps_its_strokes_beside_a_paler_ruling():
     soft = gaussian_filter(drawn.pixels().astype(float), (0.8, 0.8, 0))
     result = as_logo(jpeg(as_bytes(soft + np.random.default_rng(0).normal(0, 2, soft.shape)), 80))
     assert (shown(result)[drawn.cover[1] == 1, 0] < 160).mean() > 0.97
+
+
+def test_many_close_fills_of_clean_art_all_stay():
+    pixels = texture(3, 4).repeat(40, 0).repeat(40, 1)
+    assert np.array_equal(shown(as_logo(pixels))[..., :3], pixels)

@@ -20,6 +20,8 @@ from quantizer.engine.analysis.flat_art.surroundings import POINTS, Context, des
 
 LEAST_SPREAD = 0.8
 """Levels. The network is not asked to be surer."""
+_EXACT = 0.25
+"""The spread of a pixel that is surely its own ink."""
 _UNLIKELY = 11.0
 """The squared Mahalanobis distance at which an ink is missed by a quarter."""
 _BEHIND = 13.0
@@ -51,12 +53,12 @@ class Estimates:
     def made_exact(self, which: Flags) -> "Estimates":
         """Those pixels are surely their own inks."""
         kept = ~which[:, None]
-        return Estimates(self.mixes, self.shifts * kept, np.where(kept, self.spreads, LEAST_SPREAD), self.ways * kept)
+        return Estimates(self.mixes, self.shifts * kept, np.where(kept, self.spreads, _EXACT), self.ways * kept)
 
     @property
     def doubts(self) -> Floats:
         """In levels: all of the spread beyond the least."""
-        return np.hypot(lengths(self.spreads - LEAST_SPREAD), lengths(self.ways))
+        return np.hypot(lengths(np.maximum(self.spreads - LEAST_SPREAD, 0)), lengths(self.ways))
 
     @functools.cached_property
     def _rows(self) -> Floats:

@@ -54,7 +54,8 @@ class Objective:
         """A sample that `is_exact` is surely a deliberate fill."""
         self.samples, self.is_exact, self._estimates = samples, is_exact, estimates
         self.mixes, self.means, doubts = estimates.mixes, estimates.means, estimates.doubts
-        self.cells = np.unique(cell_of(to_colors(self.means)), return_inverse=True)[1]
+        keys = np.where(is_exact, -1 - samples.colors.astype(np.int64), cell_of(to_colors(self.means)))
+        self.cells = np.unique(keys, return_inverse=True)[1]
         """Groups of samples, each of which suggests an ink."""
         self.sureness = 1 / (1 + (doubts / _SURE) ** 2)
         self.discount = (1 + float(np.quantile(doubts, 0.4)) / 2) ** -0.5

@@ -1,155 +1,136 @@
-"""Trains the network that tells which ink a pixel shows, and writes resources/inks.npz.
+"""Trains the network that tells which ink a sample shows, and writes resources/inks.npz.
 
     python -m scripts.train_inks FONT_FOLDER
 
-It learns from the drawings of worn_drawings.py. Needs scipy and PyTorch, and about twenty minutes on one core.
+Then run train_worth.py, whose network reads this one.
 """
-
-import itertools
-import sys
-from pathlib import Path
 
 import numba
 import numpy as np
 import torch
 from numpy.random import Generator
+from scipy import ndimage
 from torch import Tensor
 
-from quantizer.base.arrays import Floats, Packed
-from quantizer.base.locations import resource
+from quantizer.base.arrays import Bytes, Floats, Integers, Packed
+from quantizer.base.jit.network import new_rows, row
+from quantizer.base.jit.vectors import WIDTH, store
 from quantizer.engine.analysis.flat_art.estimates import LEAST_SPREAD
+from quantizer.engine.analysis.flat_art.estimating import POINTS, context_of, describe
 from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
 from quantizer.engine.analysis.flat_art.noise import measure_noise
 from quantizer.engine.analysis.flat_art.overview import overview_of
 from quantizer.engine.analysis.flat_art.probing import probe
-from quantizer.engine.analysis.flat_art.restoring import restore
 from quantizer.engine.analysis.flat_art.samples import draw_samples
-from quantizer.engine.analysis.flat_art.surroundings import POINTS, Context, describe
 from quantizer.engine.color.packing import pack
+from scripts.training import Network, gather, train
 from scripts.worn_drawings import Worn
 
-_WIDTHS = (3 * POINTS + 17, 192, 128, 96, 3 * POINTS + 9)
-_DRAWINGS, _PIXELS, _STEPS, _BATCH = 10_000, 500, 40_000, 2048
+_WIDTHS = (3 * POINTS + 16, 216, 144, 96, 3 * POINTS + 9)
+_DRAWINGS, _PIXELS, _STEPS, _BATCH = 14_000, 500, 40_000, 3088
+_SHADE = 0.5
+"""The part of a gradient that estimates keep. With none, more close inks under uneven light come out as one."""
 _FREEDOM = 6
 """The degrees of freedom of the Student's t distribution whose likelihood is the loss."""
 
 
-def _examples(random: Generator, fonts: list[Path]) -> tuple[np.ndarray, ...]:
+def owners_of(covers: Bytes, places: Integers) -> Integers:
+    """A thin stroke's pixel counts as its ink, though it holds more of the ground."""
+    around = ndimage.uniform_filter(covers, (1, 5, 5)).reshape(len(covers), -1)[:, places]
+    return (covers.reshape(len(covers), -1)[:, places] * (around / 255 + 0.2) ** -0.7).argmax(axis=0)
+
+
+def _examples(drawing: Worn, random: Generator) -> tuple[np.ndarray, ...]:
     """Pixels of one drawing: their colors, points and measures, and the offset of each one's ink."""
-    drawing = Worn(random, fonts)
     frames = drawing.pixels[None]
-    noise = measure_noise(overview := overview_of(frames))
-    samples = draw_samples(overview, restore(overview.pixels, noise.grain, noise.blurred_chroma))
-    truth = pack(drawing.truth.reshape(-1, 4)[samples.places])
-    inks, owners, counts = np.unique(truth, return_inverse=True, return_counts=True)
-    mixes, offsets = to_mixes(inks), to_mixes(truth) - to_mixes(samples.colors)
+    noise = measure_noise(frames, overview := overview_of(frames))
+    samples = draw_samples(frames, overview, noise.grain)
+    truth = drawing.inks[owners_of(drawing.covers, samples.places)]
+    inks, owners, counts = np.unique(pack(truth), return_inverse=True, return_counts=True)
+    truth[:, :3] = np.rint(truth[:, :3] + _SHADE * drawing.shades.reshape(-1, 3)[samples.places]).clip(0, 255)
+    mixes, offsets = to_mixes(inks), to_mixes(pack(truth)) - to_mixes(samples.colors)
     gaps = (lengths(mixes[:, None] - mixes) + 255 * np.eye(len(inks))).min(axis=1)
     # Rare inks, close ones, and pixels that are far from theirs are the hard cases.
-    odds = ((counts + 20.0) ** -0.6 * np.where((gaps > 8) & (gaps < 40), 2.5, 1))[owners]
+    odds = ((counts + 20.0) ** -0.6 * np.where((gaps > 6) & (gaps < 40), 2.5, 1))[owners]
     odds = np.maximum(odds, 1.3 * odds.mean() * (lengths(offsets) > 15)) * np.where(samples.is_flat, 0.3, 1)
     kept = random.random(len(odds)) < odds * min(_PIXELS, len(odds) / 2) / odds.sum()
-    context = Context.of(frames.shape[1], noise, probe(frames).drift, samples.colors, samples.areas)
-    return samples.colors[kept], *context.around(frames, samples.places[kept], samples.colors[kept]), offsets[kept]
+    points, measures = context_of(samples, frames.shape[1], noise, probe(frames).drift)
+    return samples.colors[kept], points[kept], measures[kept], offsets[kept]
 
 
 @numba.njit
-def _describe_all(colors: Packed, points: Packed, measures: Floats, offsets: Floats, inputs: Floats) -> None:
-    for n in range(len(colors)):
-        describe(colors[n], points[n], measures[n], offsets[n], inputs[n])
+def _describe_all(colors: Packed, points: Packed, measures: Floats, rows: Floats, columns: Floats) -> None:
+    """`columns` gets the offsets, and then the inputs."""
+    for first in range(0, len(colors), WIDTH):
+        describe(colors, points, measures, first, rows, rows[5 * POINTS :])
+        for i in range(len(rows)):
+            store(columns, i * len(colors) + first, row(rows, i))
 
 
 @numba.njit(fastmath=True, error_model="numpy")
 def _sum(weights: Floats, limits: Floats, offsets: Floats, sums: Floats) -> None:
-    for n, k in np.ndindex(limits.shape):
-        row, limit, (one, two, three, four, gaps) = weights[n, k], limits[n, k], _rows(offsets[n])
-        a = b = c = d = np.float32(0)
-        for i in range(POINTS):
-            part = row[i] * limit / (limit + gaps[i])
-            a, b, c, d = a + part * one[i], b + part * two[i], c + part * three[i], d + part * four[i]
-        sums[n, k, 0], sums[n, k, 1], sums[n, k, 2], sums[n, k, 3] = a, b, c, d
+    parts = np.empty(weights.shape[-1], np.float32)
+    for k, i in np.ndindex(weights.shape[:2]):
+        for n in range(len(parts)):
+            parts[n] = weights[k, i, n] * limits[k, n] / (limits[k, n] + offsets[i, 4, n])
+        for axis in range(4):
+            for n in range(len(parts)):
+                sums[k, axis, n] += parts[n] * offsets[i, axis, n]
 
 
 @numba.njit(fastmath=True, error_model="numpy")
 def _sum_backward(
     weights: Floats, limits: Floats, offsets: Floats, slopes: Floats, by_weight: Floats, by_limit: Floats
 ) -> None:
-    for n, k in np.ndindex(limits.shape):
-        row, limit, (one, two, three, four, gaps) = weights[n, k], limits[n, k], _rows(offsets[n])
-        (a, b, c, d), target, total = slopes[n, k], by_weight[n, k], np.float32(0)
-        for i in range(POINTS):
-            part = (a * one[i] + b * two[i] + c * three[i] + d * four[i]) / (limit + gaps[i])
-            target[i], total = part * limit, total + row[i] * part * gaps[i] / (limit + gaps[i])
-        by_limit[n, k] = total
-
-
-@numba.njit(inline="always")
-def _rows(rows: Floats) -> tuple[Floats, ...]:
-    return rows[0], rows[1], rows[2], rows[3], rows[4]
+    for k, i in np.ndindex(weights.shape[:2]):
+        one, two, limit, parts, total = slopes[k], offsets[i], limits[k], by_weight[k, i], by_limit[k]
+        for n in range(len(parts)):
+            along = one[0, n] * two[0, n] + one[1, n] * two[1, n] + one[2, n] * two[2, n] + one[3, n] * two[3, n]
+            parts[n] = along * limit[n] / (limit[n] + two[4, n])
+        for n in range(len(parts)):
+            total[n] += weights[k, i, n] * parts[n] * two[4, n] / (limit[n] * (limit[n] + two[4, n]))
 
 
 class _Sums(torch.autograd.Function):
-    """The three sums of `estimates._weighted`. Left to PyTorch, they would take half of the time."""
+    """The three sums of `estimating._weighted`. Left to PyTorch, they would take half of the time."""
 
     @staticmethod
     def forward(state: torch.autograd.function.FunctionCtx, weights: Tensor, limits: Tensor, offsets: Floats) -> Tensor:
-        state.given, sums = (weights.detach().numpy(), limits.detach().numpy(), offsets), torch.empty(*limits.shape, 4)
+        state.given, sums = (weights.detach().numpy(), limits.detach().numpy(), offsets), torch.zeros(3, 4, _BATCH)
         _sum(*state.given, sums.numpy())
         return sums
 
     @staticmethod
     def backward(state: torch.autograd.function.FunctionCtx, slopes: Tensor) -> tuple[Tensor, Tensor, None]:
-        by_weight, by_limit = (torch.empty(each.shape) for each in state.given[:2])
+        by_weight, by_limit = torch.empty(3, POINTS, _BATCH), torch.zeros(3, _BATCH)
         _sum_backward(*state.given, slopes.contiguous().numpy(), by_weight.numpy(), by_limit.numpy())
         return by_weight, by_limit, None
 
 
 def _loss(outputs: Tensor, offsets: Floats, truth: Tensor) -> Tensor:
-    weights, scales = (part.float().contiguous() for part in outputs.split(3 * POINTS, dim=1))
-    limits, gains, spreads = scales.clamp(-5, 5).exp().split(3, dim=1)
-    luma, chroma, way = (
-        _Sums.apply(weights.view(-1, 3, POINTS), 30 * limits, offsets) * 0.1 * gains[..., None]
-    ).unbind(1)
-    spreads = LEAST_SPREAD + 3 * spreads[:, [0, 1, 1, 2]]
-    miss, way = (truth - torch.where(torch.tensor([True, False, False, True]), luma, chroma)) / spreads, way / spreads
-    stretch = 1 + way.square().sum(1)
-    unlikely = (miss.square().sum(1) - (miss * way).sum(1).square() / stretch).clamp(min=0)
-    return (spreads.log().sum(1) + stretch.log() / 2 + (_FREEDOM / 2 + 2) * (unlikely / _FREEDOM).log1p()).mean()
+    weights, scales = outputs.split(3 * POINTS)
+    limits, gains, spreads = (4 * (scales / 4).asinh()).exp().split(3)
+    luma, chroma, way = _Sums.apply(weights.view(3, POINTS, -1), 30 * limits, offsets) * 0.1 * gains[:, None]
+    spreads = LEAST_SPREAD + 3 * spreads[[0, 1, 1, 2]]
+    miss, way = (truth - torch.cat([luma[:1], chroma[1:3], luma[3:]])) / spreads, way / spreads
+    stretch = 1 + way.square().sum(0)
+    unlikely = (miss.square().sum(0) - (miss * way).sum(0).square() / stretch).clamp(min=0)
+    return (spreads.log().sum(0) + stretch.log() / 2 + (_FREEDOM / 2 + 2) * (unlikely / _FREEDOM).log1p()).mean()
 
 
-def train(examples: list[np.ndarray], random: Generator) -> list[Floats]:
-    """Each layer's weights, with its biases as the last row."""
-    layers = [torch.nn.Linear(*widths) for widths in itertools.pairwise(_WIDTHS)]
-    layers[-1].weight.data *= 0.3
-    network = torch.nn.Sequential(*(step for layer in layers for step in (layer, torch.nn.ReLU())))[:-1]
-    rates = {
-        torch.optim.Muon([layer.weight for layer in layers], weight_decay=0.01): 0.012,
-        torch.optim.Adam([layer.bias for layer in layers]): 0.003,
-    }
-    offsets, inputs, total = np.empty((_BATCH, 5, POINTS), np.float32), np.empty((_BATCH, _WIDTHS[0]), np.float32), 0.0
-    for step in range(1, _STEPS + 1):
+def main() -> None:
+    examples, random, rows = gather(_examples, _DRAWINGS), np.random.default_rng(0), new_rows(5 * POINTS + _WIDTHS[0])
+    columns = np.empty((len(rows), _BATCH), np.float32)
+
+    def loss_of(network: Network) -> Tensor:
         chosen = random.integers(len(examples[0]), size=_BATCH)
-        *given, truth = (each[chosen] for each in examples)
-        _describe_all(*given, offsets, inputs)
-        with torch.autocast("cpu", torch.bfloat16):
-            outputs = network(torch.from_numpy(inputs))
-        (loss := _loss(outputs, offsets, torch.from_numpy(truth))).backward()
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 2)
-        for optimizer, rate in rates.items():
-            optimizer.param_groups[0]["lr"] = rate * min(1 - step / _STEPS, step / 100)
-            optimizer.step()
-            optimizer.zero_grad()
-        total += loss.item()
-        if step % 1000 == 0:
-            print(f"step {step:,}: loss {total / 1000:.3f}", flush=True)
-            total = 0.0
-    return [torch.cat([layer.weight.T, layer.bias[None]]).detach().numpy() for layer in layers]
+        colors, points, measures, truth = (each.take(chosen, axis=0) for each in examples)
+        _describe_all(colors, points, measures.T.copy(), rows, columns)
+        outputs = network(torch.from_numpy(columns[5 * POINTS :]))
+        return _loss(outputs, columns[: 5 * POINTS].reshape(POINTS, 5, -1), torch.from_numpy(truth.T))
+
+    train("inks.npz", _WIDTHS, _STEPS, loss_of)
 
 
 if __name__ == "__main__":
-    torch.manual_seed(0)
-    torch.set_flush_denormal(True)
-    generator, found = np.random.default_rng(0), sorted(Path(sys.argv[1]).glob("*.[ot]tf"))
-    drawn = [
-        np.concatenate(each) for each in zip(*(_examples(generator, found) for _ in range(_DRAWINGS)), strict=True)
-    ]
-    np.savez_compressed(resource("inks.npz"), *(layer.astype(np.float16) for layer in train(drawn, generator)))
+    main()

@@ -11,16 +11,27 @@ from scipy import ndimage
 from quantizer.base.arrays import Bytes, Floats
 
 _LETTERS = "abcdefghijklmnopqrstuvwxyz" * 2 + "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789&.,-()@"
+_PENNED = 0.2
 _FILTERS = [Image.BOX] * 6 + [Image.LANCZOS, Image.LANCZOS, Image.BICUBIC, Image.BILINEAR, Image.NEAREST]
 
 
 class Worn:
-    """`pixels` are RGBA, and `truth` has the ink of each. Levels are premultiplied until the file is written."""
+    """Levels are premultiplied until the file is written."""
+
+    pixels: Bytes
+    inks: Bytes
+    """Both RGBA. The first ink is the ground."""
+    covers: Bytes
+    """(inks, height, width): the part of each pixel that each ink covers, in 255ths."""
+    shades: np.ndarray
+    """What gradients and uneven light add to each pixel's red, green and blue."""
+    blur: float
+    """Pixels: the sigma by which the edges were softened."""
 
     def __init__(self, random: Generator, fonts: list[Path]) -> None:
         self._random, self._fonts = random, fonts
         self._side = round(self._between(48, 420) if self._happens(0.93) else self._between(420, 1000))
-        self._zoom = 4 if self._side < 200 else 3 if self._side < 500 else 2
+        self._zoom = 7 if self._side < 130 else 4 if self._side < 200 else 3 if self._side < 500 else 2
         inks, labels = self._inks(), self._labels()
         labels = labels.point([label and 1 + label % (len(inks) - 1) for label in range(256)])
         shrinking = random.choice(_FILTERS)
@@ -34,13 +45,11 @@ class Worn:
         drawn = labels.convert("RGBA").convert("RGBa").resize((self._side,) * 2, shrinking)
         self._levels, self._true_inks = np.asarray(drawn, np.float32), inks.astype(np.float32)
         self._is_cut_out = inks[0, 3] == 0
-        # A thin stroke's pixel counts as its ink, though it holds more of the ground.
-        rarity = (ndimage.uniform_filter(self._covers, (1, 5, 5)) + 0.2) ** -0.7
-        owners = (self._covers * rarity).argmax(axis=0)
-        wear = random.choice([0, 1, 1, 1, 1.6])
+        wear = random.choice([0, 0.6, 1, 1, 1.3])
+        self._render()
         self._paint(wear)
         self._scan(wear)
-        self.pixels, self.truth = self._file(wear), _bytes(self._true_inks)[owners]
+        self.pixels, self.inks, self.covers = self._file(wear), _bytes(self._true_inks), _bytes(255 * self._covers)
 
     def _happens(self, chance: float) -> bool:
         return self._random.random() < chance
@@ -50,25 +59,15 @@ class Worn:
 
     def _inks(self) -> Bytes:
         random, inks = self._random, list[Floats]()
-        while len(inks) < random.integers(2, 12):
-            kinds = [0.5, 0.06, 0.1, 0.2, 0.14, 0] if not inks else [0.07, 0.1, 0.11, 0.17, 0.19, 0.36]
-            vivid, like = (
-                np.clip(random.uniform(-90, 320, 3), 0, 255),
-                inks[random.choice([-1, random.integers(len(inks))])] if inks else 0,
-            )
-            shade = like + self._between(10, 55) * (
-                random.choice([-1, 1]) + random.normal(0, random.choice([0, 0.3, 0.7]), 3)
-            )
+        while len(inks) < random.integers(2, 13):
+            vivid = np.clip(random.uniform(-90, 320, 3), 0, 255)
+            like = inks[random.choice([-1, 0, *random.integers(len(inks), size=3)])] if inks else vivid
+            way = random.choice([-1, 1]) + random.normal(0, random.choice([0, 0.3, 0.7, 1.2]), 3)
+            shade, tint = like + self._between(8, 50) * way, like + self._between(0.1, 0.4) * (vivid - like)
             gray = random.uniform(10, 250) + random.normal(0, random.choice([0, 10]), 3)
-            inks.append(
-                np.clip(
-                    [np.full(3, 255), np.zeros(3), gray, random.uniform(0, 255, 3), vivid, shade][
-                        random.choice(6, p=kinds)
-                    ],
-                    0,
-                    255,
-                )
-            )
+            kinds = np.full(3, 255), np.zeros(3), gray, random.uniform(0, 255, 3), vivid, shade, tint
+            odds = [0.07, 0.1, 0.11, 0.15, 0.19, 0.3, 0.08] if inks else [0.5, 0.06, 0.1, 0.2, 0.14, 0, 0]
+            inks.append(np.clip(kinds[random.choice(7, p=odds)], 0, 255))
         colors = _bytes(np.column_stack([inks, np.full(len(inks), 255)]))
         if self._happens(0.27):
             colors[0] = 0
@@ -88,7 +87,7 @@ class Worn:
             form = (turns, box, box + turns * random.uniform(0.1, 1), polygon, star, blob)[random.integers(6)]
             form = (form.real + 1j * form.imag * random.choice([1, self._between(0.08, 1)])) * radius
             form = form * np.exp(1j * random.choice([0, np.pi / 2, random.uniform(0, 7)]))
-            form = form + complex(*random.uniform(0.15, 0.85, 2)) * side
+            form = form + (middle := complex(*random.uniform(0.15, 0.85, 2)) * side)
             ink, beside = int(random.integers(24)), radius * np.exp(1j * random.uniform(0, 7))
             if self._happens(0.3):
                 # Shows as a crescent, the usual shade or highlight.
@@ -98,13 +97,18 @@ class Worn:
                 pen.polygon(points, ink)
                 if outline:
                     pen.line(points + points[:2], 1, round(outline * self._zoom), "curve")
+            # One within another, as in an eye or a badge.
+            for size in random.uniform(0.5, 0.9, random.integers(1, 4) * self._happens(0.15)).cumprod():
+                pen.polygon(
+                    _points(middle + size * (form - middle) + beside * random.normal(0, 0.1)), int(random.integers(24))
+                )
         along = np.linspace(-1, 1, 30)
         for _ in range(random.integers(1, 25) * self._happens(0.4)):
             path = along + 0.5j * random.choice([0, 1]) * (random.normal() * along**2 + random.normal() * along**3)
             path *= (
                 self._between(0.03, 0.5) * side * np.exp(1j * random.choice([0, np.pi / 2, *random.uniform(0, 7, 3)]))
             )
-            width = round(self._between(0.5, 3 + self._side / 80) * self._zoom)
+            width = max(round(self._between(0.25 if self._side >= 130 else 0.1, 3 + self._side / 80) * self._zoom), 1)
             pen.line(_points(path + complex(*random.uniform(0, side, 2))), int(random.integers(1, 5)), width, "curve")
         for _ in range(random.integers(1, 5) * (not count or self._happens(0.5))):
             size, ink = self._between(8, max(self._side / 3, 14)) * self._zoom, int(random.integers(24))
@@ -134,10 +138,23 @@ class Worn:
             return np.tanh(np.hypot(across - x, down - y) / size).astype(np.float32) * 2 - 1
         return np.tanh(self._field(self._side * size / 10)[..., 0] / 1.5)
 
+    def _render(self) -> None:
+        """What some renderers do: the ground shows through seams, edges mix in linear light, or on subpixels."""
+        levels, inner = self._levels, self._covers[1:]
+        if self._happens(0.3):
+            seams = (inner.sum(axis=0) ** 2 - (inner**2).sum(axis=0))[..., None] / 2
+            levels += seams * (self._true_inks[0] - levels)
+        elif not self._is_cut_out and self._happens(0.08):
+            levels[:] = np.einsum("iyx,ic->yxc", self._covers, self._true_inks**2) ** 0.5
+        elif not self._is_cut_out and self._happens(0.05):
+            for channel, shift in ((0, 1), (2, -1)):
+                levels[..., channel] += (np.roll(levels[..., channel], shift, 1) - levels[..., channel]) / 3
+
     def _paint(self, wear: float) -> None:
         """What the artist adds: gradients, bevels, a pen's pressure, texture, and a shadow."""
         random, levels, ground = self._random, self._levels, self._true_inks[0]
-        part, most = random.uniform(0.3, 1.3) * self._happens(0.25 * wear), self._between(14, 60)
+        part, most = random.uniform(0.3, 1.3) * self._happens(0.25 * wear), self._between(12, 80)
+        self.shades = np.zeros((self._side, self._side, 3), np.int16)
         for ink, cover in enumerate(self._covers):
             color = self._true_inks[ink]
             if color[3] == 255 and cover.any() and self._happens(part * (0.2 if color.min() == 255 or not ink else 1)):
@@ -156,15 +173,20 @@ class Worn:
                 ramp = ramp - np.median(ramp) * self._happens(0.5)
                 offsets = cover * (np.clip(color[:3] + ramp * way * most * random.uniform(0.4, 1), 0, 255) - color[:3])
                 levels.reshape(-1, 4)[inside, :3] += offsets
-                color[:3] += offsets.sum(axis=0) / cover.sum()
+                mean = offsets.sum(axis=0) / cover.sum()
+                color[:3] += mean
+                self.shades.reshape(-1, 3)[inside] += np.rint(offsets - cover * mean).astype(np.int16)
         subject = 1 - self._covers[0]
-        if self._happens(0.06 * wear):
-            pressure = 1 - self._between(0.1, 0.4) * (1 + np.tanh(self._field(self._between(0.7, 8)))) / 2
-            levels += (pressure - 1) * (levels - ground) * (ndimage.minimum_filter(subject, 5) < 0.9)[..., None]
-        if not self._is_cut_out and self._happens(0.05 * wear):
+        if self._happens(_PENNED * wear):
+            # A pen's pressure changes, and a pencil's more. Only strokes show it.
+            pressure = self._field(self._between(1, 30)) + random.random() * self._field(self._between(0.5, 1.2))
+            fading = random.uniform(0.15, 0.85) * (1 + np.tanh(pressure)) / 2
+            is_stroke = ~ndimage.maximum_filter(ndimage.minimum_filter(subject > 0.9, 13), 17)
+            levels -= fading * (levels - ground) * is_stroke[..., None]
+        if not self._is_cut_out and self._happens(0.07 * wear):
             # Crayon or watercolor, through which the paper shows.
             mottle = self._field(self._between(0.5, 2)) + self._field(self._between(2, 20)) * random.random()
-            levels += self._between(0.06, 0.3) * mottle.clip(-2, 2) * (levels - ground)
+            levels += self._between(0.06, 0.35) * mottle.clip(-2, 2) * (levels - ground)
         if self._happens(0.22 * wear):
             soft = self._between(1.2, 3 + self._side / 70)
             shadow = np.roll(subject, np.rint(soft * random.uniform(-0.5, 1.8, 2)).astype(int), (0, 1))
@@ -174,7 +196,7 @@ class Worn:
 
     def _scan(self, wear: float) -> None:
         """What scanners, resizing and generators do."""
-        random, levels = self._random, self._levels
+        random, levels, self.blur = self._random, self._levels, 0.0
         if self._side > 120 and self._happens(0.14 * wear):
             small, how = (
                 (round(self._side / self._between(1.2, 2 + self._side / 200)),) * 2,
@@ -182,15 +204,19 @@ class Worn:
             )
             image = Image.frombytes("RGBa", levels.shape[:2], _bytes(levels).tobytes()).resize(small, Image.LANCZOS)
             levels = np.asarray(image.resize(levels.shape[:2], how), np.float32)
+            self.blur = 0.35 * self._side / small[0]
         if self._happens(0.25 * wear):
-            levels = ndimage.gaussian_filter(levels, self._between(0.4, 1 + self._side / 700), axes=(0, 1))
-        if self._happens(0.17 * wear):
+            sigma = self._between(0.4, 1 + self._side / 700)
+            levels, self.blur = ndimage.gaussian_filter(levels, sigma, axes=(0, 1)), np.hypot(self.blur, sigma)
+        if self._happens(0.22 * wear):
             soft = ndimage.gaussian_filter(levels, self._between(0.7, 2.5), axes=(0, 1))
             levels = levels + random.uniform(0.3, 1.2) * (levels - soft)
         cover, strength = levels[..., 3:].clip(0, 255) / 255, self._between(0.5, 2) * self._happens(0.3 * wear)
         if strength and self._happens(0.5):
             light = random.uniform(0.9, 1)
-            levels[..., :3] *= light + self._between(0.01, 0.08) * self._ramp()[..., None]
+            uneven = levels[..., :3] * self._between(0.01, 0.08) * self._ramp()[..., None]
+            levels[..., :3] = light * levels[..., :3] + uneven
+            self.shades += np.rint(uneven).astype(np.int16)
             self._true_inks[:, :3] *= light
         for sigma, most in ((0.3, 9), (0.8, 4), (4, 2.5), (20, 3)):
             if strength and self._happens(0.6):
@@ -201,7 +227,7 @@ class Worn:
     def _file(self, wear: float) -> Bytes:
         random, alpha = self._random, self._levels[..., 3:].clip(0, 255)
         colors = self._levels[..., :3] * 255 / (alpha + 1e-3)
-        if self._is_cut_out and self._happens(0.15 * wear):
+        if self._is_cut_out and self._happens(0.25 * wear):
             # Cut out of white, which leaves a pale rim.
             colors, alpha = (
                 self._levels[..., :3] + 255 - alpha,
@@ -210,7 +236,7 @@ class Worn:
         if self._is_cut_out and self._happens(0.08 * wear):
             alpha = alpha.clip(2, 252) + self._between(1, 4) * self._field(self._between(0.3, 3))
         image = Image.fromarray(_bytes(colors))
-        if not self._is_cut_out and self._happens(0.09 * wear):
+        if not self._is_cut_out and self._happens(0.11 * wear):
             adaptive = image.quantize(round(self._between(12, 128)))
             image = image.convert("P") if self._happens(0.6) else image.quantize(palette=adaptive)
         elif self._happens(0.08 * wear):

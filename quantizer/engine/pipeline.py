@@ -11,8 +11,7 @@ from quantizer.base.job import Job
 from quantizer.base.settings import Mask, Settings
 from quantizer.engine.analysis.description import Analysis, FlatArt, analyze
 from quantizer.engine.analysis.flat_art.lighting import find_lighting
-from quantizer.engine.analysis.flat_art.noise import measure_noise
-from quantizer.engine.analysis.flat_art.overview import overview_of
+from quantizer.engine.analysis.flat_art.noise import has_grain
 from quantizer.engine.analysis.flat_art.probing import probe
 from quantizer.engine.analysis.histogram import Histogram, histogram_of
 from quantizer.engine.analysis.pixel_grid import PixelGrid, find_grid
@@ -304,7 +303,7 @@ class Pipeline:
 def relit(frames: Bytes, job: Job) -> tuple[Bytes, bool] | None:
     if not (lighting := find_lighting(probe(frames))):
         return None
-    return lighting.even(frames, job.quiet()), measure_noise(overview_of(frames)).grain > 0
+    return lighting.even(frames, job.quiet()), has_grain(frames)
 
 
 def inks_of(frames: Bytes, job: Job) -> Inked | None:

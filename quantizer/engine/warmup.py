@@ -9,7 +9,6 @@ import numpy as np
 from quantizer.base.arrays import Bytes
 from quantizer.base.job import Job
 from quantizer.base.settings import MATTED, Settings
-from quantizer.engine.analysis.flat_art.restoring import restore
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.prepare.areas import Regions
 from quantizer.engine.preview import difference, halve_indexed
@@ -69,7 +68,6 @@ def load_all_kernels(job: Job) -> None:
         lambda: run(_scan(), k=4),
         lambda: run(_drawing(), k=3, edges="clean", resample="crisp", width=99),
         lambda: run(np.concatenate([np.roll(_picture(), shift, axis=2) for shift in range(3)]), k=8),
-        lambda: restore(np.arange(1600, dtype=np.uint32).reshape(40, 40), 1.0, True),
         lambda: run(_drawing(), k=3).traced(0, job.quiet()),
         lambda: run(_picture()).traced(0, job.quiet()),
         lambda: difference(_picture()[0], run(_picture()).indices[0], np.zeros(256, np.uint32), job.quiet()),

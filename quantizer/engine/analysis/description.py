@@ -12,12 +12,11 @@ from quantizer.engine.analysis.distinct_colors import DistinctColors, find_disti
 from quantizer.engine.analysis.flat_art.artwork import Artwork, describe
 from quantizer.engine.analysis.flat_art.ink_map import InkMap, map_inks
 from quantizer.engine.analysis.flat_art.inks import FoundInks, find_inks
+from quantizer.engine.analysis.flat_art.interiors import Inks
 from quantizer.engine.analysis.flat_art.lighting import Lighting, find_lighting
 from quantizer.engine.analysis.flat_art.mixing import lengths, project, to_mixes
-from quantizer.engine.analysis.flat_art.noise import measure_noise
+from quantizer.engine.analysis.flat_art.noise import has_grain
 from quantizer.engine.analysis.flat_art.objective import PRICE
-from quantizer.engine.analysis.flat_art.overview import overview_of
-from quantizer.engine.analysis.flat_art.planes import Inks
 from quantizer.engine.analysis.flat_art.probing import Probes, is_photo, probe
 from quantizer.engine.analysis.flat_art.search import MOST_INKS
 from quantizer.engine.analysis.runs import has_hard_edges, is_pixel_art, is_small_print
@@ -52,7 +51,7 @@ class FlatArt:
             return None
         found = analysis.found(job, self.inks.everywhere)
         frames = found.frames if artwork.noise.was_uneven else analysis.frames
-        self._ink_map = self._ink_map or map_inks(frames, self.inks, artwork.noise, found.wear, found.context, job)
+        self._ink_map = self._ink_map or map_inks(frames, self.inks, artwork.noise, found.wear, job)
         return self._ink_map
 
 
@@ -100,12 +99,11 @@ class Analysis:
 
     @functools.cached_property
     def _lighting(self) -> Lighting | None:
-        lighting = None if self._is_literal else find_lighting(self._probes)
-        return lighting if lighting and lighting.gathers(self._probes) else None
+        return None if self._is_literal else find_lighting(self._probes)
 
     @functools.cached_property
     def _has_grain(self) -> bool:
-        return measure_noise(overview_of(self.frames)).grain > 0
+        return has_grain(self.frames)
 
     def is_drawing(self, job: Job) -> bool:
         """Whether little is lost if it is drawn in its inks."""
@@ -178,8 +176,8 @@ class Analysis:
         """`trust` is how much of the noise is forgiven; with None, everything is."""
         found = self.found(job, trust is None)
         noise = found.noise if trust is None else found.noise.scaled(trust)
-        inks = Inks(to_mixes(colors), colors, noise.tolerance, noise.ringing, found.overview.reach, trust is None)
-        return FlatArt(describe(found.overview, found.restored, inks, losses, noise, self._is_literal), inks, self)
+        inks = Inks.of(colors, noise, found.overview.reach, trust is None)
+        return FlatArt(describe(found, inks, losses, noise, self._is_literal, job), inks, self)
 
 
 def analyze(frames: Bytes, job: Job, mask: Mask | None = None) -> Analysis:

@@ -12,6 +12,7 @@ from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks
 from quantizer.engine.analysis.flat_art.artwork import Artwork
 from quantizer.engine.analysis.flat_art.ink_map import Band, InkMap
+from quantizer.engine.analysis.flat_art.interiors import NO_INK
 from quantizer.engine.analysis.flat_art.mixing import (
     between,
     drawn_faintly,
@@ -23,7 +24,6 @@ from quantizer.engine.analysis.flat_art.mixing import (
     squared_gap,
     to_mixes,
 )
-from quantizer.engine.analysis.flat_art.planes import NO_INK
 from quantizer.engine.analysis.flat_art.probing import colors_at
 from quantizer.engine.color.packing import OPAQUE, pack
 from quantizer.engine.color.search import Targets
@@ -145,16 +145,16 @@ class EdgeCleaner:
         near, far = lengths(mixes - self._sources[nearest]), lengths(mixes - self._sources[entries[tried]])
         contrast = lengths(ends.mixes[:, None] - ends.mixes)[inks[tried], partners[tried]]
         alike = (near <= most_tint(contrast)) & (near < far) & is_clean
-        # Only a hairline that was drawn in full is off by more than half the contrast.
-        is_odd, may_blend = (odd[tried] > 0) | (far > contrast / 2) & is_clean, self._may_blend[nearest]
+        # A hairline that was drawn in full, or left out, is off by about half the contrast or more.
+        is_odd, may_blend = (odd[tried] > 0) | (far > 0.4 * contrast) & is_clean, self._may_blend[nearest]
         better = (alike & may_blend) | (is_odd & (near < _MUCH_NEARER * far) & (may_blend | (near <= ends.tolerance)))
         entries[tried[better]] = nearest[better]
 
     def use_entries(self, indices: Bytes, counts: Integers, wanted: Flags) -> None:
         """An ink may be stronger than any pixel of its thin strokes. If it has none, it takes the one most like it."""
         places = np.concatenate([band.places for band in self._ink_map.bands])
+        colors = colors_at(self._frames, places)[:, 0]
         for entry in np.flatnonzero((counts == 0) & wanted):
-            colors = colors_at(self._frames, places)[:, 0]
             may_take = (colors > 0) & ((colors < OPAQUE) | (self._targets.colors[entry] >= OPAQUE))
             offered = np.flatnonzero(may_take & (counts[indices[places]] > 1))
             if len(offered):

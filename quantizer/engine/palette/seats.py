@@ -20,15 +20,18 @@ def seat_inks(artwork: Artwork, fixed: Packed, offered: Packed | None, k: int, s
     wanted, mixes = artwork.colors, to_mixes(artwork.colors)
     before = np.where(np.tri(len(mixes), k=-1, dtype=bool), lengths(mixes[:, None] - mixes), 255)
     contacts = artwork.contacts / (artwork.contacts.sum(axis=1, keepdims=True) + 1e-9)
-    gaps = before.min(axis=1) + _LOST_SHAPE * contacts[np.arange(len(mixes)), before.argmin(axis=1)]
+    parts, losses = np.ones(len(mixes)), artwork.losses.clip(0)
     for ink, mix in enumerate(mixes):
         ground = artwork.ground_of_line(ink)
-        if ground is not None and drawn_faintly(mix, mixes[ground], np.delete(mixes, ink, axis=0)) is not None:
-            gaps[ink] *= _FAINT_LINE
+        darker = None if ground is None else drawn_faintly(mix, mixes[ground], mixes)
+        if darker is not None:
+            # The darker ink stands for both.
+            parts[ink], before[darker, ink], losses[darker] = _FAINT_LINE, 255, max(losses[[darker, ink]])
+    gaps = parts * (before.min(axis=1) + _LOST_SHAPE * contacts[np.arange(len(mixes)), before.argmin(axis=1)])
     stands_in = (fixed >= OPAQUE) | (wanted[:, None] < OPAQUE)
     misses = np.where(stands_in, lengths(mixes[:, None] - to_mixes(fixed)), np.inf).min(axis=1, initial=np.inf)
     # With too few entries, how far an ink would move matters more than how much there is of it.
-    order = np.argsort(-(artwork.losses.clip(0) ** 0.25) * np.minimum(gaps, misses), kind="stable")
+    order = np.argsort(-(losses**0.25) * np.minimum(gaps, misses), kind="stable")
     if offered is None:
         # A lock that is as near as noise allows stands for the ink.
         wanted = wanted[order[misses[order] > 0.6 * artwork.noise.tolerance]]

@@ -10,7 +10,8 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Integers, read_only
 from quantizer.base.jit import helper, inlined, kernel
-from quantizer.base.jit.network import Layers, Scratch, evaluate, load_layers, new_scratch
+from quantizer.base.jit.network import Layers, evaluate, load_layers, new_scratch
+from quantizer.base.jit.vectors import WIDTH
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.engine.tracing.grid import TILE, Grid
@@ -36,34 +37,42 @@ def place_subpixels(pixels: Bytes, inks: Inks, job: Job) -> Grid:
 
     def work(span: tuple[int, int]) -> None:
         tiles = (part[slice(*span)] for part in (grid.origins, grid.cells[1], grid.leads, grid.wear))
-        _place(*picture, *tiles, layers, new_patch(), new_scratch(layers), np.empty((2, ZOOM * ZOOM)))
+        counts, chances = np.empty((3, _SIDE**2), np.int64), np.empty((3, _SIDE**2, ZOOM**2))
+        _place(*picture, *tiles, layers, new_patch(), new_scratch(layers), counts, chances)
 
     map_chunks(work, spans(len(grid.origins), _CHUNK), job)
     return grid
 
 
 @helper
-def _chances(window: Floats, layers: Layers, scratch: Scratch) -> None:
-    """Leaves in the outputs the chance that the ink covers each cell of the window's middle pixel.
+def _find_chances(
+    shares: Floats, asked: Integers, layers: Layers, scratch: tuple[Floats, Floats], chances: Floats
+) -> None:
+    """That the ink covers each cell of these pixels of a tile.
 
     The network knows only windows that are mostly empty, so a fuller one is flipped.
     """
-    total = 0.0
-    for y in range(_WINDOW):
-        for x in range(_WINDOW):
-            total += window[y, x]
-    flip = np.float32(2 * total > _WINDOW**2)
-    for y in range(_WINDOW):
-        for x in range(_WINDOW):
-            scratch.inputs[y * _WINDOW + x] = abs(flip - window[y, x])
-    evaluate(layers, scratch)
-    chances = scratch.outputs[: ZOOM * ZOOM]
-    for cell in range(len(chances)):
-        chances[cell] = abs(flip - 1 / (1 + math.exp(-chances[cell])))
+    inputs, outputs = scratch
+    for first in range(0, len(asked), WIDTH):
+        for lane, pixel in enumerate(asked[first : first + WIDTH]):
+            window, total = shares[pixel // _SIDE :, pixel % _SIDE :], 0.0
+            for y in range(_WINDOW):
+                for x in range(_WINDOW):
+                    total += window[y, x]
+            flip = chances[pixel, 0] = np.float32(2 * total > _WINDOW**2)
+            for y in range(_WINDOW):
+                for x in range(_WINDOW):
+                    inputs[y * _WINDOW + x, lane] = abs(flip - window[y, x])
+        evaluate(layers, inputs, outputs)
+        for lane, pixel in enumerate(asked[first : first + WIDTH]):
+            flip = chances[pixel, 0]
+            for cell in range(ZOOM * ZOOM):
+                chances[pixel, cell] = abs(flip - 1 / (1 + math.exp(-outputs[cell, lane])))
 
 
 @helper
-def _is_around(shares: Floats, y: int, x: int) -> bool:
+def _is_around(shares: Floats, pixel: int) -> bool:
+    y, x = pixel // _SIDE + REACH, pixel % _SIDE + REACH
     beside = max(shares[y - 1, x], shares[y + 1, x], shares[y, x - 1], shares[y, x + 1])
     return max(shares[y, x], beside - 0.5) > _TRACE
 
@@ -80,40 +89,47 @@ def _labeled(labels: Integers, ink: int, y: int, x: int, cell: int) -> float:
 
 
 @helper
-def _place_in_pixel(
+def _place_in_tile(
     patch: Patch,
     inks: Integers,
-    y: int,
-    x: int,
     say: float,
     layers: Layers,
-    scratch: Scratch,
-    best: Floats,
+    scratch: tuple[Floats, Floats],
+    pixels: Integers,
+    all_chances: Floats,
     cells: Integers,
     leads: Bytes,
 ) -> None:
-    """Gives each cell of a tile's pixel to the likeliest ink. The labels raise its chance by up to `say` times."""
-    rivals, count = patch.nearby[:, 0], 0
+    """Gives each cell to the likeliest ink. The labels raise its chance by up to `say` times."""
+    rivals, seen, asked = pixels[0], pixels[1], pixels[2]
+    chances, best, second = all_chances[0], all_chances[1], all_chances[2]
+    pixels[:], all_chances[1:] = 0, 0
+    for ink in inks:
+        for pixel in range(_SIDE**2):
+            is_inside = cells[pixel // _SIDE * ZOOM, pixel % _SIDE * ZOOM] != OUTSIDE
+            rivals[pixel] += is_inside and _is_around(patch.shares[ink], pixel)
     for ink in inks[::-1]:
-        if _is_around(patch.shares[ink], y + REACH, x + REACH):
-            rivals[count], count = ink, count + 1
-    if count < 2:
-        return
-    best[:], chances = 0, scratch.outputs
-    for number in range(count):
-        # Of two inks, the second is wherever the first is not.
-        is_rest = count == 2 and number == 1
-        if not is_rest:
-            _chances(patch.shares[rivals[number], y : y + _WINDOW, x : x + _WINDOW], layers, scratch)
-        for cell in range(ZOOM * ZOOM):
-            chance = 1 - chances[cell] if is_rest else chances[cell]
-            chance *= 1 + say * _labeled(patch.labels, rivals[number], y, x, cell) ** 2 if say else 1.0
-            best[1, cell] = max(min(chance, best[0, cell]), best[1, cell])
-            if chance > best[0, cell]:
-                best[0, cell], cells[y * ZOOM + cell // ZOOM, x * ZOOM + cell % ZOOM] = chance, rivals[number]
-    for cell in range(ZOOM * ZOOM):
-        lead = (best[0, cell] - best[1, cell]) / (best[0, cell] + best[1, cell] + 1e-9)
-        leads[y * ZOOM + cell // ZOOM, x * ZOOM + cell % ZOOM] = round(255 * lead)
+        count = 0
+        for pixel in range(_SIDE**2):
+            # Of two inks, the second is wherever the first is not.
+            asked[count] = pixel
+            count += rivals[pixel] > 1 + (seen[pixel] > 0) and _is_around(patch.shares[ink], pixel)
+        _find_chances(patch.shares[ink], asked[:count], layers, scratch, chances)
+        for pixel in range(_SIDE**2):
+            if rivals[pixel] < 2 or not _is_around(patch.shares[ink], pixel):
+                continue
+            y, x, is_rest = pixel // _SIDE, pixel % _SIDE, rivals[pixel] == 2 and seen[pixel] == 1
+            seen[pixel] += 1
+            for cell in range(ZOOM * ZOOM):
+                chance = 1 - chances[pixel, cell] if is_rest else chances[pixel, cell]
+                chance *= 1 + say * _labeled(patch.labels, ink, y, x, cell) ** 2 if say else 1.0
+                at, most = (y * ZOOM + cell // ZOOM, x * ZOOM + cell % ZOOM), best[pixel, cell]
+                if chance > most:
+                    cells[at] = ink
+                one, two = max(chance, most), max(min(chance, most), second[pixel, cell])
+                best[pixel, cell], second[pixel, cell] = one, two
+                if seen[pixel] == rivals[pixel]:
+                    leads[at] = round(255 * (one - two) / (one + two + 1e-9))
 
 
 @kernel
@@ -128,8 +144,9 @@ def _place(
     wear: Floats,
     layers: Layers,
     patch: Patch,
-    scratch: Scratch,
-    best: Floats,
+    scratch: tuple[Floats, Floats],
+    counts: Integers,
+    chances: Floats,
 ) -> None:
     for tile in range(len(tiles)):
         top, left = origins[tile, 0] // ZOOM - REACH, origins[tile, 1] // ZOOM - REACH
@@ -137,9 +154,4 @@ def _place(
         if present == 1 or wear[tile, 0] > _WIDEST_EDGE:
             continue
         say = _SAY_PER_BLUR * max(wear[tile, 0] - _SHARP_EDGE, 0.0) + _SAY_PER_NOISE * wear[tile, 1]
-        for y in range(_SIDE):
-            for x in range(_SIDE):
-                if tiles[tile, y * ZOOM, x * ZOOM] != OUTSIDE:
-                    _place_in_pixel(
-                        patch, patch.inks[:present], y, x, say, layers, scratch, best, tiles[tile], leads[tile]
-                    )
+        _place_in_tile(patch, patch.inks[:present], say, layers, scratch, counts, chances, tiles[tile], leads[tile])

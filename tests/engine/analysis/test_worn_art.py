@@ -263,3 +263,43 @@ def test_faint_pencil_keeps_its_strokes_beside_a_paler_ruling():
 def test_many_close_fills_of_clean_art_all_stay():
     pixels = texture(3, 4).repeat(40, 0).repeat(40, 1)
     assert np.array_equal(shown(as_logo(pixels))[..., :3], pixels)
+
+
+@pytest.mark.parametrize("gray", [220, 210])
+def test_a_pale_face_within_a_ring_is_not_evened_away_as_uneven_light(gray):
+    def draw(pen):
+        pen.ellipse((200, 20, 1000, 820), 1)
+        pen.ellipse((280, 100, 920, 740), 2)
+
+    drawn = Drawn.of([WHITE, (99, 99, 99), (gray,) * 3], draw)
+    lit = drawn.pixels() * np.linspace(0.93, 1, 200)[:, None]
+    result = as_logo(jpeg(as_bytes(lit + np.random.default_rng(0).normal(0, 3, lit.shape)), 85))
+    assert (len(result.palette), pieces(result.indices)) == (3, 3)
+
+
+@pytest.mark.parametrize("shade", [(237, 146, 0), (241, 161, 30)])
+@pytest.mark.parametrize("quality", [50, 75])
+def test_a_small_shade_beside_its_fill_is_an_ink_in_a_jpeg(quality, shade):
+    def draw(pen):
+        pen.ellipse((240, 60, 960, 780), 1)
+        pen.ellipse((550, 380, 650, 480), 2)
+        pen.ellipse((400, 240, 480, 320), 3)
+
+    drawn = Drawn.of([WHITE, (255, 200, 61), shade, NAVY], draw)
+    palette = as_logo(jpeg(drawn.pixels(), quality)).palette
+    assert len(palette) == 4
+    assert worst_miss(drawn.inks, palette) < 20
+
+
+@pytest.mark.parametrize("edges", ["auto", "clean"])
+@pytest.mark.parametrize("ink", [1, 2])
+def test_small_text_stays_in_one_ink_beside_a_darker_or_a_paler_one(ink, edges):
+    def draw(pen):
+        pen.ellipse((20, 600, 200, 780), 1)
+        pen.ellipse((300, 600, 480, 780), 2)
+        for top in (10.2, 35.5, 60.9):
+            write(pen, (4.3, top), 13, ink)
+
+    drawn = Drawn.of([WHITE, (0, 0, 0), (110, 110, 110)], draw)
+    counts = np.bincount(drawn.numbers(shown(quantize(drawn.pixels(), 3, edges=edges)))[:90].ravel(), minlength=3)
+    assert counts[ink] > 0.98 * counts[1:].sum()

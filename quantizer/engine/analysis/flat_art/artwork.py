@@ -5,14 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Flags, Floats, Packed
+from quantizer.base.arrays import Flags, Floats, Packed
+from quantizer.base.job import Job
+from quantizer.engine.analysis.flat_art.ink_map import fill_edges
+from quantizer.engine.analysis.flat_art.inks import FoundInks
+from quantizer.engine.analysis.flat_art.interiors import NO_INK, Inks, find_interiors
 from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
 from quantizer.engine.analysis.flat_art.noise import Noise
-from quantizer.engine.analysis.flat_art.overview import Overview
-from quantizer.engine.analysis.flat_art.planes import NO_INK, Inks
 from quantizer.engine.analysis.flat_art.search import MOST_INKS
-from quantizer.engine.analysis.flat_art.unmixing import unmix
-from quantizer.engine.analysis.flat_art.window import MARGIN
+from quantizer.engine.color.packing import unpack
 
 SHARES = 64
 _MOST_REST = 4096
@@ -55,31 +56,24 @@ class Artwork:
         return int(contacts.argmax()) if is_line else None
 
 
-def describe(overview: Overview, restored: Packed, inks: Inks, losses: Floats, noise: Noise, is_hard: bool) -> Artwork:
+def describe(found: FoundInks, inks: Inks, losses: Floats, noise: Noise, is_hard: bool, job: Job) -> Artwork:
     """From unmixing the overview. If it `is_hard`, as pixel art is, every pixel is exactly one of the inks."""
-    width = restored.shape[1]
-    own, places, mixes = np.full(restored.shape, NO_INK, np.uint8), np.empty(0, np.uint32), np.empty((0, 4), np.uint8)
+    overview, count, places, mixes = found.overview, len(inks.colors), np.empty(0, np.int64), np.empty((0, 4), np.uint8)
     if is_hard:
-        order = np.argsort(inks.colors)
-        own[:] = order[np.searchsorted(inks.colors[order], restored)]
+        order = np.argsort(inks.colors).astype(np.uint8)
+        own = order[np.searchsorted(inks.colors[order], overview.pixels)]
     else:
-        block = own[MARGIN:-MARGIN, MARGIN:-MARGIN].copy()
-        places, mixes = unmix(restored, inks, block, MARGIN * width + MARGIN, width)
-        own[MARGIN:-MARGIN, MARGIN:-MARGIN] = block
-    return _artwork(overview, own.reshape(-1), places, mixes, inks, losses, noise)
-
-
-def _artwork(
-    overview: Overview, own: Bytes, places: Packed, mixes: Bytes, inks: Inks, losses: Floats, noise: Noise
-) -> Artwork:
-    count, width, areas = len(inks.colors), overview.pixels.shape[1], np.zeros(len(own), np.float32)
-    areas[overview.places] = overview.areas / overview.areas.sum()
-    contacts = np.zeros(1 << 16)
-    for offset in (1, width):
+        own = find_interiors(unpack(overview.pixels).reshape(*overview.pixels.shape, 4), inks)
+        places, mixes, _ = fill_edges(own, found.frames, overview.sources, inks, job)
+    own, areas, contacts = own.reshape(-1), overview.areas / overview.areas.sum(), np.zeros(1 << 16)
+    for offset, step in ((1, 1), (overview.pixels.shape[1], found.frames.shape[2])):
         borders = np.flatnonzero(own[offset:] != own[:-offset])
+        borders = borders[overview.sources[borders + offset] == overview.sources[borders] + step]
         contacts += np.bincount(own[borders].astype(np.intp) << 8 | own[borders + offset], areas[borders], 1 << 16)
     contacts = contacts.reshape(256, 256)[:, np.r_[:count, NO_INK]][np.r_[:count, NO_INK]]
     contacts, shading = contacts + contacts.T, np.arange(count + 1) == count
+    # A few stray pixels make no border.
+    contacts *= contacts > 0.02 * np.minimum.outer(contacts.sum(axis=0), contacts.sum(axis=0))
     is_small = (np.bincount(own, areas, 256)[:count] < _BACKGROUND) & (inks.colors > 0)
     for _ in range(3):
         shading[:count] = is_small & (contacts[:count, shading].sum(axis=1) >= _MOSTLY * contacts[:count].sum(axis=1))
@@ -88,7 +82,7 @@ def _artwork(
         (ink * count + partner) * SHARES + share * SHARES // 256, areas[places] * (1 - is_odd), count**2 * SHARES
     )
     own[places[is_odd > 0]] = NO_INK
-    rest = np.flatnonzero((own == NO_INK) & (areas > 0))
+    rest = np.flatnonzero(own == NO_INK)
     running, picks = np.cumsum(areas[rest], dtype=np.float64), min(len(rest), _MOST_REST)
     rest_area = float(running[-1]) if picks else 0.0
     return Artwork(

@@ -1,22 +1,13 @@
-"""Which ink a pixel shows, and how surely, told from the picture around it.
-
-Its color alone says little: half navy and half white looks like a gray ink. A small neural network tells edges, thin
-strokes, halos, shadows, gradients and grain from inks. It has learned from drawings that were worn on purpose
-(scripts/train_inks.py), and answers with a mean and a spread.
-"""
+"""Which ink each sample shows, as a mean and a spread, and how well any ink fits that."""
 
 import functools
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Flags, Floats, Integers, Packed
-from quantizer.base.jit import helper, kernel
-from quantizer.base.jit.network import Layers, Scratch, evaluate, load_layers, new_scratch
-from quantizer.base.job import Job
-from quantizer.base.parallel import map_chunks, spans
-from quantizer.engine.analysis.flat_art.mixing import Mix, lengths, step, to_mixes
-from quantizer.engine.analysis.flat_art.surroundings import POINTS, Context, describe
+from quantizer.base.arrays import Flags, Floats
+from quantizer.base.jit import kernel
+from quantizer.engine.analysis.flat_art.mixing import lengths
 
 LEAST_SPREAD = 0.8
 """Levels. The network is not asked to be surer."""
@@ -30,7 +21,6 @@ _VISIBLE = 24.0
 """Levels at which a miss is half seen."""
 _SHADE, _TINT = 0.5, 2.5
 """How much more a miss counts if it is seen at all, and if it is seen in chroma."""
-_CHUNK = 256
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +35,8 @@ class Estimates:
     """Along each axis."""
     ways: Floats
     """One more spread, in any direction: across an edge, say, or along a gradient."""
+    traits: Floats
+    """The last hidden layer of the network that made the estimates: what else it has seen."""
 
     @functools.cached_property
     def means(self) -> Floats:
@@ -53,7 +45,9 @@ class Estimates:
     def made_exact(self, which: Flags) -> "Estimates":
         """Those pixels are surely their own inks."""
         kept = ~which[:, None]
-        return Estimates(self.mixes, self.shifts * kept, np.where(kept, self.spreads, _EXACT), self.ways * kept)
+        return replace(
+            self, shifts=self.shifts * kept, spreads=np.where(kept, self.spreads, _EXACT), ways=self.ways * kept
+        )
 
     @property
     def doubts(self) -> Floats:
@@ -96,53 +90,3 @@ def _miss(rows: Floats, ink: Floats, misses: Floats) -> None:
             * part
             * (np.float32(1) + np.float32(_SHADE) * gap / (gap + visible) + np.float32(_TINT) * tint / (tint + visible))
         )
-
-
-@helper
-def _scale(output: float) -> float:
-    return np.exp(min(max(output, -5), 5))  # type: ignore[no-any-return]
-
-
-@helper
-def _weighted(offsets: Floats, outputs: Floats, number: int) -> Mix:
-    """One of three sums of the offsets. The network gives the weights, a gain, and a limit on each offset's length."""
-    limit, gain = np.float32(30 * _scale(outputs[3 * POINTS + number])), 0.1 * _scale(outputs[3 * POINTS + 3 + number])
-    weights, gaps, zero, gain = outputs[number * POINTS :], offsets[4], np.float32(0), np.float32(gain * limit)
-    for i in range(POINTS):
-        weights[i] *= gain / (limit + gaps[i])
-    total = zero, zero, zero, zero
-    for i in range(POINTS):
-        total = step(total, (offsets[0, i], offsets[1, i], offsets[2, i], offsets[3, i]), weights[i])
-    return total  # type: ignore[return-value]
-
-
-@kernel
-def _estimate(
-    colors: Packed, points: Packed, measures: Floats, answers: Floats, layers: Layers, scratch: Scratch, offsets: Floats
-) -> None:
-    outputs = scratch.outputs
-    for number, answer in enumerate(answers):
-        describe(colors[number], points[number], measures[number], offsets, scratch.inputs)
-        evaluate(layers, scratch)
-        # JPEG blurs chroma more than luma, so each has its own sum.
-        luma, chroma, way = (
-            _weighted(offsets, outputs, 0),
-            _weighted(offsets, outputs, 1),
-            _weighted(offsets, outputs, 2),
-        )
-        for axis, kind in enumerate((0, 1, 1, 2)):
-            answer[0, axis], answer[2, axis] = chroma[axis] if kind == 1 else luma[axis], way[axis]
-            answer[1, axis] = 3 * _scale(outputs[3 * POINTS + 6 + kind])
-
-
-def estimate_inks(frames: Bytes, places: Integers, colors: Packed, context: Context, job: Job) -> Estimates:
-    """For the pixels at these places, whose restored `colors` these are."""
-    layers, answers = load_layers("inks.npz"), np.empty((len(places), 3, 4), np.float32)
-    rows = colors, *context.around(frames, places, colors), answers
-
-    def work(span: tuple[int, int]) -> None:
-        parts = (each[slice(*span)] for each in rows)
-        _estimate(*parts, layers, new_scratch(layers), np.empty((5, POINTS), np.float32))
-
-    map_chunks(work, spans(len(places), _CHUNK), job)
-    return Estimates(to_mixes(colors), answers[:, 0], LEAST_SPREAD + answers[:, 1], answers[:, 2])

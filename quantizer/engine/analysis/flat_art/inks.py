@@ -4,18 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats, Integers, Packed
+from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask
-from quantizer.engine.analysis.flat_art.estimates import estimate_inks
+from quantizer.engine.analysis.flat_art.estimating import context_of, estimate_inks
 from quantizer.engine.analysis.flat_art.mixing import lengths, to_colors, to_mixes
 from quantizer.engine.analysis.flat_art.noise import Noise, measure_noise
 from quantizer.engine.analysis.flat_art.objective import SHIFTED, Objective
 from quantizer.engine.analysis.flat_art.overview import Overview, overview_of
-from quantizer.engine.analysis.flat_art.restoring import restore
 from quantizer.engine.analysis.flat_art.samples import draw_samples
 from quantizer.engine.analysis.flat_art.search import Ranking, rank_inks
-from quantizer.engine.analysis.flat_art.surroundings import SQUARE, Context, colors_near
 from quantizer.engine.analysis.sampling import weight_by_emphasis
 from quantizer.engine.color.packing import OPAQUE
 
@@ -44,10 +42,21 @@ class FoundInks:
     """The same for each ink. One that does not pay its price has the picture's."""
     noise: Noise
     overview: Overview
-    restored: Packed
-    context: Context
     frames: Bytes
     """In even light."""
+
+
+def objective_of(
+    frames: Bytes, overview: Overview, noise: Noise, drift: float, is_literal: bool, job: Job
+) -> Objective:
+    samples = draw_samples(frames, overview, noise.grain)
+    points, measures = context_of(samples, max(frames.shape[1:3]), noise, drift)
+    estimates, is_exact = estimate_inks(samples.colors, points, measures, job), np.full(len(points), is_literal)
+    if not is_literal and noise.ripple < _FAINT_RIPPLE:
+        is_exact = samples.fills(lengths(estimates.shifts) < SHIFTED)
+    # The drawings that the network learned from have more hairlines than clean exports do, so it doubts gray text.
+    estimates = replace(estimates, ways=estimates.ways * (0.8 + 0.2 * min(noise.ripple / 2, 1)))
+    return Objective(samples, estimates.made_exact(is_exact), is_exact, measures)
 
 
 def find_inks(
@@ -61,20 +70,11 @@ def find_inks(
             rows * len(mask.levels) // frames.shape[1], columns * mask.levels.shape[1] // frames.shape[2]
         ]
         overview = replace(overview, areas=overview.areas * weight_by_emphasis(mask.levels)[levels])
-    noise = replace(measure_noise(overview), was_uneven=was_uneven) if literal is None else Noise()
-    restored = restore(overview.pixels, noise.grain, noise.blurred_chroma)
-    samples = draw_samples(overview, restored)
-    context = Context.of(max(frames.shape[1:3]), noise, drift, samples.colors, samples.areas)
-    estimates = estimate_inks(frames, samples.places, samples.colors, context, job.part(0, 0.5))
-    is_exact = np.full(len(samples.colors), literal is not None)
-    if literal is None and noise.ripple < _FAINT_RIPPLE:
-        is_exact = samples.fills(frames, lengths(estimates.shifts) < SHIFTED)
-    # The network is too unsure of strokes in a clean export, and too sure of them in a JPEG.
-    estimates = replace(estimates, ways=estimates.ways * (0.8 + 0.4 * min(noise.ripple / 2, 1)))
-    objective = Objective(samples, estimates.made_exact(is_exact), is_exact)
+    noise = replace(measure_noise(frames, overview), was_uneven=was_uneven) if literal is None else Noise()
+    objective = objective_of(frames, overview, noise, drift, literal is not None, job.part(0, 0.5))
     ranking = rank_inks(objective, job.part(0.5, 1), None if literal is None else to_mixes(literal))
     if literal is None:
-        colors = _exact_values(frames, ranking, objective, noise)
+        colors = _exact_values(ranking, objective, noise)
     else:
         colors = literal[lengths(ranking.mixes[:, None] - to_mixes(literal)).argmin(axis=1)]
     # Two shades of one pen may have come to the same value.
@@ -83,10 +83,10 @@ def find_inks(
     kept = np.flatnonzero(~np.tril(is_same, -1).any(axis=1))
     each = np.append(ranking.flatnesses, np.full(len(colors) - ranking.count, ranking.flatness))
     count, fit = int(np.count_nonzero(kept < ranking.count)), (ranking.wear, ranking.flatness, each[kept])
-    return FoundInks(colors[kept], ranking.losses[kept], count, *fit, noise, overview, restored, context, frames)
+    return FoundInks(colors[kept], ranking.losses[kept], count, *fit, noise, overview, frames)
 
 
-def _exact_values(frames: Bytes, ranking: Ranking, objective: Objective, noise: Noise) -> Packed:
+def _exact_values(ranking: Ranking, objective: Objective, noise: Noise) -> Packed:
     samples, colors = objective.samples, to_colors(ranking.mixes)
     for ink, mix in enumerate(ranking.mixes[: ranking.count]):
         members = np.flatnonzero(ranking.owners == ink)
@@ -97,7 +97,7 @@ def _exact_values(frames: Bytes, ranking: Ranking, objective: Objective, noise: 
         if objective.is_exact[fills].any():
             continue
         if noise.is_clean and lengths(shortfall) > _STROKE * samples.areas[members].sum():
-            colors[ink] = _strongest(frames, samples.places[members], mix, shortfall / lengths(shortfall))
+            colors[ink] = _strongest(samples.points[members, :9], mix, shortfall / lengths(shortfall))
         # Noise is clipped at black, white, clear and opaque, so their means fall short.
         gaps, alpha = lengths(to_mixes(_PURE) - to_mixes(colors[ink : ink + 1])), colors[ink] >> 24
         if gaps.min() < 0.6 * noise.tolerance:
@@ -106,10 +106,9 @@ def _exact_values(frames: Bytes, ranking: Ranking, objective: Objective, noise: 
     return colors
 
 
-def _strongest(frames: Bytes, places: Integers, ink: Floats, way: Floats) -> np.uint32:
+def _strongest(around: Packed, ink: Floats, way: Floats) -> np.uint32:
     """Strokes show their ink at their strongest crest. In a clean export nothing goes past it."""
-    around = colors_near(frames, places, SQUARE)
     offsets = to_mixes(around) - ink
     depths = np.einsum("ijk,k->ij", offsets, way)
-    is_crest, strays = depths[:, 4] >= depths.max(axis=1), lengths(offsets[:, 4] - depths[:, 4, None] * way)
-    return around[(depths[:, 4] - 4 * strays + 1000 * is_crest).argmax(), 4] | np.uint32(OPAQUE if ink[3] else 0)
+    is_crest, strays = depths[:, 0] >= depths.max(axis=1), lengths(offsets[:, 0] - depths[:, 0, None] * way)
+    return around[(depths[:, 0] - 4 * strays + 1000 * is_crest).argmax(), 0] | np.uint32(OPAQUE if ink[3] else 0)

@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats
+from quantizer.base.arrays import Bytes, Floats, Packed
+from quantizer.base.jit import kernel
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
-from quantizer.clustering.points import pairwise_distances
-from quantizer.engine.analysis.flat_art.mixing import BLACK, OPAQUE_LEVEL
+from quantizer.engine.analysis.flat_art.mixing import OPAQUE_LEVEL
 from quantizer.engine.analysis.flat_art.probing import Probes, colors_at
-from quantizer.engine.analysis.flat_art.restoring import relight
+from quantizer.engine.color.packing import OPAQUE, channel
 
 _DEGREE = 4
 _POWERS = np.array([(across, down) for across in range(_DEGREE + 1) for down in range(_DEGREE + 1 - across)])
@@ -18,8 +18,6 @@ _LEAST_UNEVEN = 0.05
 """A smaller difference between the bright and the dim parts is within any ink's tolerance."""
 _DARKEST_PAPER = 90
 """Levels. Evening a darker background would wash out all that is on it."""
-_GATHERED = 6.0
-"""Levels within which two probes show one color."""
 _CHUNK = 50_000
 
 
@@ -35,13 +33,6 @@ class Lighting:
             level = level * across + np.polyval(self.weights[_POWERS[:, 0] == power][::-1].astype(np.float32), down)
         return np.exp(-np.clip(level, -1.2, 0.5)).astype(np.float32, copy=False)
 
-    def gathers(self, probes: Probes) -> bool:
-        """Whether evening brings the colors together. A surface that was laid over two inks spreads them."""
-        colors = probes.means[0] - BLACK
-        evened = colors * self.gains(probes.across[0], probes.down[0])[:, None]
-        evened[:, 0], evened[:, 3] = np.minimum(evened[:, 0], 255), colors[:, 3]
-        return _entropy(evened) < _entropy(colors)
-
     def even(self, frames: Bytes, job: Job) -> Bytes:
         count, height, width, _ = frames.shape
         lit = np.empty((count * height, width), np.uint32)
@@ -50,10 +41,20 @@ class Lighting:
         def work(rows: tuple[int, int]) -> None:
             numbers = np.arange(*rows)
             lit[slice(*rows)] = colors_at(frames, numbers * width, 1, width)
-            relight(lit[slice(*rows)], self.gains(across[None], down[numbers % height, None]))
+            _relight(lit[slice(*rows)].reshape(-1), self.gains(across[None], down[numbers % height, None]).reshape(-1))
 
         map_chunks(work, spans(len(lit), 1 + _CHUNK // width), job)
         return lit.view(np.uint8).reshape(count, height, width, 4)
+
+
+@kernel
+def _relight(pixels: Packed, gains: Floats) -> None:
+    for i in range(len(pixels)):
+        lit = np.uint32(OPAQUE)
+        for number in range(3):
+            level = np.int32(np.float32(channel(pixels[i], number)) * gains[i] + np.float32(0.5))
+            lit = np.uint32(lit | min(level, np.int32(255)) << 8 * number)
+        pixels[i] = lit if pixels[i] >= OPAQUE else pixels[i]
 
 
 def find_lighting(probes: Probes) -> Lighting | None:
@@ -61,7 +62,8 @@ def find_lighting(probes: Probes) -> Lighting | None:
     luma = (probes.means[..., 0].astype(np.float64) + 128).clip(1)
     across, down = (np.vander(each.ravel(), _DEGREE + 1, increasing=True) for each in (probes.across, probes.down))
     terms, levels, noise = across[:, _POWERS[:, 0]] * down[:, _POWERS[:, 1]], np.log(luma), probes.noise + 1
-    trust = luma / 255 * (probes.means[..., 3] > 0.99 * OPAQUE_LEVEL) / (1 + (probes.spreads / (1.5 * noise)) ** 4)
+    calm = 1 / (1 + (probes.spreads / (1.5 * noise)) ** 4)
+    trust = calm * luma / 255 * (probes.means[..., 3] > 0.99 * OPAQUE_LEVEL)
     # First by the changes within the pairs, in which the step from one ink to another is an outlier.
     changes, scales = np.subtract(*np.split(terms, 2)), np.array([0.04, 0.02, 0.01]) + noise / 400
     weights = _fit(changes, levels[0] - levels[1], trust.prod(axis=0), np.zeros(len(_POWERS)), scales)
@@ -75,12 +77,10 @@ def find_lighting(probes: Probes) -> Lighting | None:
     weights = _fit(terms, levels.ravel(), trust.ravel(), weights, span * np.geomspace(0.3, 0.05, 7) + noise / 400)
     well_lit = np.quantile(np.einsum("ij,j->i", terms, weights), 0.7)
     weights[0] -= well_lit
-    return Lighting(weights) if np.exp(well_lit) > _DARKEST_PAPER else None
-
-
-def _entropy(colors: Floats) -> float:
-    """Lower the more they gather."""
-    return -float(np.log(np.maximum(1 - pairwise_distances(colors, colors) / _GATHERED**2, 0).sum(axis=1)).mean())
+    # A surface that was laid over two inks has slopes where the picture has none.
+    steps = levels[0] - levels[1] - np.outer([0, 1], np.einsum("ij,j->i", changes, weights))
+    before, after = (abs(steps) * calm.prod(axis=0) * (abs(steps[0]) < 1.5 * scales[0])).sum(axis=1)
+    return Lighting(weights) if after < before and np.exp(well_lit) > _DARKEST_PAPER else None
 
 
 def _fit(terms: Floats, values: Floats, trust: Floats, weights: Floats, scales: Floats) -> Floats:

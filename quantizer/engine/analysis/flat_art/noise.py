@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quantizer.base.arrays import Floats, Integers, Packed
+from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.jit import kernel
 from quantizer.engine.analysis.flat_art.mixing import dot, minus, mix_of, squared_gap, step
-from quantizer.engine.analysis.flat_art.overview import Overview, cell_of
+from quantizer.engine.analysis.flat_art.overview import Overview, cell_of, overview_of
+from quantizer.engine.analysis.flat_art.surroundings import colors_near
 
 _PROBES = 2500
 _ROUNDING, _MOST_RIPPLE = 2.5, 14.0
@@ -31,8 +32,13 @@ class Noise:
     """Whether the light had to be evened."""
 
     @property
+    def measures(self) -> tuple[float, float, float]:
+        """As the networks are shown it."""
+        return float(np.log1p(self.grain)), float(np.log1p(self.ripple)), float(self.blurred_chroma)
+
+    @property
     def tolerance(self) -> float:
-        """How far a restored pixel may be from its ink."""
+        """How far a pixel may be from its ink, once its grain is gone."""
         return _ROUNDING + min(3.3 * self.ripple**0.85, _MOST_RIPPLE)
 
     @property
@@ -53,11 +59,11 @@ class Noise:
 
 
 @kernel
-def _measure(pixels: Packed, width: int, places: Integers, rows: Floats) -> None:
+def _measure(squares_of_nine: Packed, rows: Floats) -> None:
     """For each place, all squared: its spread, the part of that which a blur leaves, its steps to the next pixels and
     to the farthest color nearby, and how sharply luma and chroma bend."""
-    zero = np.float32(0)
-    for number, at in enumerate(places):
+    zero, at, width = np.float32(0), 40, 9
+    for number, pixels in enumerate(squares_of_nine):
         mean = across = down = bowl = (zero, zero, zero, zero)
         squares, center, contrast = zero, mix_of(pixels[at]), zero
         for y in range(-2, 3):
@@ -84,20 +90,24 @@ def _measure(pixels: Packed, width: int, places: Integers, rows: Floats) -> None
         rows[3, number] = contrast
 
 
-def measure_noise(overview: Overview) -> Noise:
-    places = overview.places[np.arange(min(_PROBES, len(overview.places))) * 7919 % len(overview.places)]
-    rows, pixels = np.zeros((6, len(places)), np.float32), overview.pixels.reshape(-1)
-    _measure(pixels, overview.pixels.shape[1], places, rows)
+def has_grain(frames: Bytes) -> bool:
+    return measure_noise(frames, overview_of(frames)).grain > 0
+
+
+def measure_noise(frames: Bytes, overview: Overview) -> Noise:
+    places = overview.sources[np.arange(min(_PROBES, len(overview.sources))) * 7919 % len(overview.sources)]
+    pixels = colors_near(frames, places, np.argwhere(np.ones((9, 9))) - 4)
+    _measure(pixels, rows := np.zeros((6, len(places)), np.float32))
     variances, blurred, steps, contrasts, luma_bends, chroma_bends = rows
     # Grain is what a blur takes away where nothing else is there. Colors count about alike, so that a clean
     # background cannot hide it.
-    calm, cells = (blurred <= 0.1 * variances + 0.5) / (1 + (blurred / 9) ** 2), cell_of(pixels[places])
+    calm, cells = (blurred <= 0.1 * variances + 0.5) / (1 + (blurred / 9) ** 2), cell_of(pixels[:, 40])
     calm *= (np.bincount(cells, calm)[cells] + 10) ** -0.8
     grain = 0.7 * float(
         np.quantile(np.sqrt(np.minimum(variances, 2 * steps)), 0.93, weights=calm + 1e-9, method="inverted_cdf")
     )
     ripples = np.sqrt(steps[(contrasts > (3 * _EDGE) ** 2) & (steps < 0.004 * contrasts)])
     ripple = float(np.quantile(ripples, 0.6)) if len(ripples) else 0.0
-    grain = min(grain, len(overview.places) ** 0.5 / 12)  # In a tiny picture, it is more likely detail.
+    grain = min(grain, len(overview.sources) ** 0.5 / 12)  # In a tiny picture, it is more likely detail.
     grain = grain if grain >= _LEAST_GRAIN and calm.sum() > 0.3 else 0.0
     return Noise(grain, max(ripple, min(grain, 2)), bool(ripple and chroma_bends.sum() < _BLURRED * luma_bends.sum()))

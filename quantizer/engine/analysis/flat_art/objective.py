@@ -50,7 +50,7 @@ def _center(means: Floats, mixes: Floats, fills: Integers, votes: Floats, center
 
 
 class Objective:
-    def __init__(self, samples: Samples, estimates: Estimates, is_exact: Flags) -> None:
+    def __init__(self, samples: Samples, estimates: Estimates, is_exact: Flags, measures: Floats) -> None:
         """A sample that `is_exact` is surely a deliberate fill."""
         self.samples, self.is_exact, self._estimates = samples, is_exact, estimates
         self.mixes, self.means, doubts = estimates.mixes, estimates.means, estimates.doubts
@@ -58,8 +58,6 @@ class Objective:
         self.cells = np.unique(keys, return_inverse=True)[1]
         """Groups of samples, each of which suggests an ink."""
         self.sureness = 1 / (1 + (doubts / _SURE) ** 2)
-        self.discount = (1 + float(np.quantile(doubts, 0.4)) / 2) ** -0.5
-        """For prices: where all is in doubt, every miss is smaller."""
 
         areas = samples.areas / (1 + (doubts / _LOST) ** 2)
         sizes = np.bincount(self.cells, areas)
@@ -70,18 +68,22 @@ class Objective:
         by_root = 1 / np.sqrt((alike[self.cells] + 2 * _SMALLEST_FILL + 0.001 * total) * total)
         colors = np.unique(samples.colors, return_inverse=True)[1]
         as_fill = is_exact * PRICE / np.maximum(_SMALLEST_FILL, np.bincount(colors, areas)[colors] / _SMALLEST_FILL)
-        self._weights = (areas * np.maximum(by_root, as_fill)).astype(np.float32)
+        self.weights = (areas * np.maximum(by_root, as_fill)).astype(np.float32)
         self._subject, self._votes = samples.areas * is_subject, (areas * self.sureness).astype(np.float32)
+        self._plateau = 1 / (1 + (lengths(estimates.shifts) / SHIFTED) ** 4)
+        self.plateaus = samples.areas * self._plateau
+        seen = is_exact, samples.is_flat, self._plateau, self.sureness, np.log1p(doubts) / 2
+        self.traits = np.column_stack([*seen, measures, estimates.traits]).astype(np.float32)
         self._fills = np.where(samples.is_flat, samples.colors.astype(np.int64), -1)
 
     def costs(self, ink: Floats) -> Floats:
         """Of each sample, if it is given this ink."""
-        return self._weights * self._estimates.misses(ink)
+        return self.weights * self._estimates.misses(ink)
 
     def fit(self, inks: Floats, owners: Integers) -> tuple[float, float, Floats]:
         """The levels by which the subject's plateaus miss their inks; and the part of the subject that is estimated
         to lie right on an ink, and that of each ink's samples."""
-        plateau = 1 / (1 + (lengths(self._estimates.shifts) / SHIFTED) ** 4)
+        plateau = self._plateau
         wear = np.average(lengths(self.mixes - inks[owners]), weights=self._subject * plateau * self.sureness + 1e-9)
         spacings = (lengths(inks[:, None] - inks) + 255 * np.eye(len(inks))).min(axis=1)
         # Strokes and edges have no plateau. They speak for flat art, with a smaller say.

@@ -1,5 +1,6 @@
 """Pairs of small squares all over a picture: enough to see how its light falls, and that a photo is one."""
 
+import functools
 from dataclasses import dataclass
 
 import numpy as np
@@ -49,11 +50,11 @@ class Probes:
     means: Floats
     spreads: Floats
 
-    @property
+    @functools.cached_property
     def noise(self) -> float:
         return float(np.partition(self.spreads[0], _PAIRS // 3)[_PAIRS // 3])
 
-    @property
+    @functools.cached_property
     def drift(self) -> float:
         """Of the pairs with no edge between them, the part that differs by more than noise and uneven light."""
         firsts, gaps = self.means[0], lengths(self.means[0] - self.means[1])

@@ -1,9 +1,10 @@
 """Which few colors explain a picture most cheaply: the least unexplained, plus a price for each ink.
 
-It is a facility location problem, solved greedily: inks are added while they help at all, then dropped one by one, the
-least missed first. That also puts them in order.
+It is a facility location problem, solved greedily: inks are proposed while they help at all, and those that are not
+worth their price are dropped. Dropping the rest one by one, the least missed first, puts them in order.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,11 +14,11 @@ from quantizer.base.jit import kernel
 from quantizer.base.jit.vectors import larger, smaller
 from quantizer.base.job import Job
 from quantizer.engine.analysis.flat_art.objective import PRICE, Objective
+from quantizer.engine.analysis.flat_art.worth import worth_of
 
 MOST_INKS = 64
 """A set of inks is one 64-bit number."""
 _WORTH_TRYING = PRICE / 25
-_MOST_SURCHARGE = 5 * PRICE
 _PATIENCE = 8
 """Candidates that may fail to help before the adding stops."""
 
@@ -50,41 +51,44 @@ def _two_least(table: Floats, least: Floats, rows: Integers) -> None:
             low[i], next_low[i] = smaller(a, value), smaller(b, larger(a, value))
 
 
-class _Set:
-    """Inks, and for each sample the best two."""
+class InkSet:
+    """Inks, and for each sample its `rivals`, the best two, and their `costs`."""
 
     def __init__(self, objective: Objective, mixes: Floats) -> None:
-        self._objective, self.mixes = objective, mixes
+        self.objective, self.mixes = objective, mixes
         self._table = np.array([objective.costs(mix) for mix in mixes])
         self._assign()
 
     def _assign(self) -> None:
-        least, rows = np.full((2, self._table.shape[1]), 1e9, np.float32), np.zeros((2, self._table.shape[1]), np.int32)
-        _two_least(self._table, least, rows)
-        (self._best, self._next), (self.owners, self._heirs) = least, rows
-        self.cost = float(self._best.sum())
+        shape = 2, self._table.shape[1]
+        self.costs, self.rivals = np.full(shape, 1e9, np.float32), np.zeros(shape, np.int32)
+        _two_least(self._table, self.costs, self.rivals)
+
+    @property
+    def losses(self) -> Floats:
+        """How much each would be missed."""
+        return np.bincount(self.rivals[0], self.costs[1] - self.costs[0], len(self.mixes))
 
     def settle(self, ink: int) -> None:
         """Moves it to the center of its samples, unless that explains clearly less."""
-        moved = self._objective.center(self.owners == ink)
+        moved = self.objective.center(is_own := self.rivals[0] == ink)
         if not np.array_equal(moved, self.mixes[ink]):
-            costs, others = self._objective.costs(moved), np.where(self.owners == ink, self._next, self._best)
-            if np.minimum(costs, others).sum() <= self.cost + 2 * _WORTH_TRYING:
+            costs, others = self.objective.costs(moved), np.where(is_own, self.costs[1], self.costs[0])
+            if np.minimum(costs, others).sum() <= self.costs[0].sum() + 2 * _WORTH_TRYING:
                 self.mixes[ink], self._table[ink] = moved, costs
                 self._assign()
 
-    def drop_least_missed(self, settles: bool) -> Floats:
-        ink = np.bincount(self.owners, self._next - self._best, len(self.mixes)).argmin()
-        orphans, mix = self.owners == ink, self.mixes[ink]
-        heir = np.bincount(self._heirs[orphans], self._objective.samples.areas[orphans], 1).argmax()
-        self.mixes, self._table = np.delete(self.mixes, ink, 0), np.delete(self._table, ink, 0)
+    def drop(self, inks: list[int], heirs: Iterable[int] = ()) -> list[tuple[Floats, float]]:
+        """Gives them, and how much each is missed. Their heirs settle."""
+        dropped = list(zip(self.mixes[inks], self.losses[inks], strict=True))
+        self.mixes, self._table = np.delete(self.mixes, inks, 0), np.delete(self._table, inks, 0)
         self._assign()
-        if settles:
-            self.settle(int(heir - (heir > ink)))
-        return mix
+        for heir in heirs:
+            self.settle(heir - sum(ink < heir for ink in inks))
+        return dropped
 
 
-def _candidates(objective: Objective, job: Job) -> Floats:
+def propose_inks(objective: Objective, job: Job) -> InkSet:
     """Each is the center of the group of samples that is the worst explained so far."""
     cells, trust, failures = objective.cells, 0.1 + objective.sureness, 0
     best, inks = objective.costs(np.full(4, 1000, np.float32)), list[Floats]()
@@ -98,30 +102,38 @@ def _candidates(objective: Objective, job: Job) -> Floats:
             inks.append(ink)
         else:
             trust[is_in], failures = 0, failures + 1
-    return np.array(inks)
+    proposed = InkSet(objective, np.array(inks))
+    for number in range(len(inks)):
+        proposed.settle(number)
+    return proposed
+
+
+def drop_unworthy(inks: InkSet) -> list[tuple[Floats, float]]:
+    """Until all pay their price. Gives them, the least worthy first."""
+    dropped = []
+    while len(inks.mixes) > 1:
+        worths, heirs = worth_of(inks.objective, inks.mixes, inks.rivals, inks.costs)
+        going = dict[int, int]()
+        for ink in np.argsort(worths)[: np.count_nonzero(worths < 0)].tolist():
+            # Of two halves of one ink, neither is worth keeping until the other has gone.
+            if {ink, heirs[ink]}.isdisjoint([*going, *going.values()]) and heirs[ink] != ink:
+                going[ink] = int(heirs[ink])
+        if not going:
+            break
+        dropped += inks.drop(list(going), going.values())
+    return dropped
 
 
 def rank_inks(objective: Objective, job: Job, given: Floats | None = None) -> Ranking:
     """Inks that are `given` are only put in order."""
-    inks = _Set(objective, _candidates(objective, job) if given is None else given)
-    for ink in range(len(inks.mixes) if given is None else 0):
-        inks.settle(ink)
-    sets, dropped = [(inks.cost, inks.mixes.copy())], []
-    while given is None and len(inks.mixes) > 1:
-        dropped.append(inks.drop_least_missed(settles=True))
-        sets.append((inks.cost, inks.mixes.copy()))
-    costs, counts = np.array([(cost, len(mixes)) for cost, mixes in sets]).T
-    # In shaded art one more ink is only one more shade, so what stays unexplained adds to the price.
-    unexplained = costs[(costs + PRICE * objective.discount * counts).argmin()]
-    price = (PRICE + min(unexplained, _MOST_SURCHARGE)) * objective.discount
-    best = int((costs + price * counts).argmin())
+    inks = propose_inks(objective, job) if given is None else InkSet(objective, given)
+    dropped = drop_unworthy(inks) if given is None else []
     # The chosen inks keep their values, so they are put in order without settling.
-    inks, dropped, losses = _Set(objective, sets[best][1]), dropped[:best], np.diff(costs[: best + 1]).tolist()
+    count = len(inks.mixes)
     while len(inks.mixes) > 1:
-        before = inks.cost
-        dropped.append(inks.drop_least_missed(settles=False))
-        losses.append(inks.cost - before)
-    ordered, count = np.array([*dropped, inks.mixes[0]][::-1]), int(counts[best])
-    rising = np.maximum.accumulate([*losses, 2 * max(losses, default=1)])
-    owners = _Set(objective, ordered[:count]).owners
-    return Ranking(ordered, rising[::-1], count, owners, *objective.fit(ordered[:count], owners))
+        dropped += inks.drop([int(inks.losses.argmin())])
+    dropped.append((inks.mixes[0], 2 * max((loss for _, loss in dropped), default=1)))
+    ordered, losses = (np.array(each[::-1]) for each in zip(*dropped, strict=True))
+    losses[:count] = np.maximum.accumulate(losses[count - 1 :: -1])[::-1]
+    owners = InkSet(objective, ordered[:count]).rivals[0]
+    return Ranking(ordered, losses, count, owners, *objective.fit(ordered[:count], owners))

@@ -1,126 +1,116 @@
-"""What the network that estimates a pixel's ink is shown: colors around the pixel, and around its color.
+"""The colors around a pixel, and how they are shown to a network.
 
-The inputs are offsets from the pixel's own color, so what the network learns of one pair of inks holds for any other.
-Any change here needs the network to be trained again.
+The inputs are offsets from the pixel's own color, so what a network learns of one pair of inks holds for any other.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Integers, Packed, read_only
-from quantizer.base.jit import helper, kernel
-from quantizer.base.jit.vectors import WIDTH, larger, load, repeated, store
-from quantizer.engine.analysis.flat_art.mixing import dot, minus, mix_of, to_colors, to_mixes
-from quantizer.engine.analysis.flat_art.noise import Noise
-from quantizer.engine.analysis.flat_art.window import mirrored
-from quantizer.engine.color.packing import channel, pixel_at
+from quantizer.base.jit import helper, inlined, kernel
+from quantizer.base.jit.intrinsics import word_at
+from quantizer.base.jit.network import row, set_rows
+from quantizer.base.jit.vectors import WIDTH, Vector, larger, load_columns, magnitude, square_root
+from quantizer.engine.analysis.flat_art.mixing import Mix, dot, either, minus, mix_of, mixes_of, squared_gap
+from quantizer.engine.color.packing import OPAQUE, channel, pixel_at
 
-SQUARE = np.argwhere(np.ones((3, 3))) - 1
-_DISC = np.array([(y, x) for y in range(-3, 4) for x in range(-3, 4) if x * x + y * y <= 10])
-_RINGS = np.arange(7).repeat(8)
-"""Beyond the disc lie rings of eight points, out to an eighth of the picture."""
-_RADII = (3.0, 8.0, 18.0, 40.0)
-"""Levels. The last points are the means of the picture's colors within these."""
-_NEARNESS = np.array([*(1 + (_DISC**2).sum(axis=1)) ** -0.5, *0.1 / (1 + _RINGS), *[0] * len(_RADII)], np.float32)
-_PEERS = 256
-POINTS = len(_NEARNESS)
+_SQUARE = np.argwhere(np.ones((7, 7))) - 3
+_BY_DISTANCE = _SQUARE[np.argsort((_SQUARE**2).sum(axis=1), kind="stable")]
+_GRAIN_REACH = 4.5
+"""Times the grain: neighbors that differ by less are the same ink."""
+
+
+def disc_and_rings(near: int, count: int, first: float, last: float) -> Integers:
+    """The `near` nearest pixels, the middle one first. Then `count` more in rings of eight, from radius to radius."""
+    rings = np.arange(count) // 8
+    radii, angles = first * (last / first) ** (rings / rings[-1]), np.pi / 4 * (np.arange(count) + rings % 2 / 2)
+    return np.concatenate([_BY_DISTANCE[:near], np.rint([radii * np.sin(angles), radii * np.cos(angles)]).T])
+
+
+@helper
+def _mirrored(place: int, size: int) -> int:
+    """Without repeating the border, which would give its blends an inside."""
+    place = abs(place)
+    return max(2 * (size - 1) - place, 0) if place >= size else place
 
 
 @kernel
-def _gather(data: Bytes, shape: tuple[int, int, int], places: Integers, pattern: Integers, colors: Packed) -> None:
+def _gather(data: Bytes, shape: tuple[int, ...], places: Integers, pattern: Integers, rim: int, colors: Packed) -> None:
     height, width, channels = shape
     for number, at in enumerate(places):
-        row, column = at // width % height, at % width
-        for i in range(len(pattern)):
-            y, x = mirrored(row + pattern[i, 0], height), mirrored(column + pattern[i, 1], width)
-            colors[number, i] = pixel_at(data, channels, at + (y - row) * width + x - column)
+        top, left, found = at // width % height, at % width, colors[number]
+        if rim <= top < height - rim and rim <= left < width - rim - 1:
+            for i in range(len(pattern)):
+                color = word_at(data, (at + pattern[i, 0] * width + pattern[i, 1]) * channels)
+                found[i] = color | OPAQUE if channels == 3 else color if color >> 24 else 0
+        else:
+            for i in range(len(pattern)):
+                y, x = _mirrored(top + pattern[i, 0], height), _mirrored(left + pattern[i, 1], width)
+                found[i] = pixel_at(data, channels, at + (y - top) * width + x - left)
 
 
 def colors_near(frames: Bytes, places: Integers, pattern: Integers) -> Packed:
     """(places, pattern): the colors so many rows and columns from each place."""
-    colors = np.empty((len(places), len(pattern)), np.uint32)
-    _gather(read_only(frames).reshape(-1), frames.shape[1:], places, np.ascontiguousarray(pattern, np.int64), colors)
+    colors, pattern = np.empty((len(places), len(pattern)), np.uint32), np.ascontiguousarray(pattern, np.int64)
+    _gather(read_only(frames).reshape(-1), frames.shape[1:], places, pattern, np.abs(pattern).max(), colors)
     return colors
 
 
+def in_lanes(values: np.ndarray) -> np.ndarray:
+    """With the last repeated, to fill whole vectors."""
+    return np.concatenate([values, values[-1:].repeat(-len(values) % WIDTH, axis=0)])
+
+
 @kernel
-def _mean_shift(mixes: Floats, peers: Floats, radius: float, sums: Floats) -> None:
-    """`mixes` has a row for each axis. So has `sums`, which adds up the peers nearby, and one more for their weight."""
-    count, scale = mixes.shape[1], 1 / radius**2
-    for i in range(0, count, WIDTH):
-        a, b, c, d = load(mixes, i), load(mixes, count + i), load(mixes, 2 * count + i), load(mixes, 3 * count + i)
-        total = repeated(np.float32(1e-5))
-        one, two, three, four = total * a, total * b, total * c, total * d
-        for peer in peers:
-            e, f, g, h = a - peer[0], b - peer[1], c - peer[2], d - peer[3]
-            weight = larger(1 - (e * e + f * f + g * g + h * h) * scale, 0) * peer[4]
-            one, two, three = one + weight * peer[0], two + weight * peer[1], three + weight * peer[2]
-            four, total = four + weight * peer[3], total + weight
-        for row, value in enumerate((one, two, three, four, total)):
-            store(sums, row * count + i, value)
+def _smooth(points: Packed, reach: float, colors: Packed) -> None:
+    for number, color in enumerate(colors):
+        own, red, green, blue, count = mix_of(color), 0, 0, 0, 0
+        for i in range(25):
+            point = points[number, i]
+            is_like = squared_gap(own, mix_of(point)) < reach * reach
+            red, green = red + is_like * channel(point, 0), green + is_like * channel(point, 1)
+            blue, count = blue + is_like * channel(point, 2), count + is_like
+        if color >= OPAQUE:
+            colors[number] = round(red / count) | round(green / count) << 8 | round(blue / count) << 16 | OPAQUE
 
 
-@dataclass(frozen=True, eq=False)
-class Context:
-    """What is the same for all of a picture's pixels."""
-
-    measures: Floats
-    peers: Floats
-    """Some of its colors as mixes, each with the part of the picture that it stands for."""
-
-    @classmethod
-    def of(cls, side: int, noise: Noise, drift: float, colors: Packed, areas: Floats) -> "Context":
-        distinct, which = np.unique(colors, return_inverse=True)
-        odds = np.sqrt(np.bincount(which, areas) / areas.sum())
-        spacing = odds.sum() / _PEERS
-        drawn, times = np.unique(np.searchsorted(odds.cumsum(), np.arange(0.5, _PEERS) * spacing), return_counts=True)
-        peers = np.column_stack([to_mixes(distinct[drawn]), odds[drawn] * times * spacing])
-        measures = *np.log([np.clip(side, 48, 1000) / 200, 1 + noise.grain, 1 + noise.ripple]), noise.blurred_chroma
-        return cls(np.array([*measures, drift**0.5], np.float32), peers.astype(np.float32))
-
-    def around(self, frames: Bytes, places: Integers, colors: Packed) -> tuple[Packed, Floats]:
-        """For the pixels at these places, whose restored `colors` these are: a row of points, and one of measures."""
-        radii = 4.4 * (max(*frames.shape[1:3], 112) / 8 / 4.4) ** (_RINGS / _RINGS[-1])
-        angles = np.pi / 4 * (np.arange(len(_RINGS)) + _RINGS % 2 / 2)
-        rings = np.rint([radii * np.sin(angles), radii * np.cos(angles)]).T
-        points = colors_near(frames, places, np.concatenate([_DISC, rings, np.zeros((len(_RADII), 2))]))
-        distinct, which = np.unique(colors, return_inverse=True)
-        mixes = np.ascontiguousarray(to_mixes(np.pad(distinct, (0, -len(distinct) % WIDTH))).T)
-        sums = np.empty((len(_RADII), 5, mixes.shape[1]), np.float32)
-        for radius, rows in zip(_RADII, sums, strict=True):
-            _mean_shift(mixes, self.peers, radius, rows)
-        sizes, means = sums[:, 4].T, (sums[:, :4] / sums[:, 4:]).transpose(2, 0, 1)
-        points[:, -len(_RADII) :] = to_colors(means.reshape(-1, 4)).reshape(sizes.shape)[which]
-        densities = np.column_stack([sizes[:, :-1] / sizes[:, 1:], np.log(sizes[:, -1]) / 4 + 1])[which]
-        return points, np.column_stack([np.tile(self.measures, (len(places), 1)), densities])
+def without_grain(points: Packed, grain: float) -> Packed:
+    """The mean of the like colors among 5×5 (Lee, "Digital image smoothing and the sigma filter", 1983)."""
+    colors = points[:, 0].copy()
+    if grain:
+        _smooth(points, np.float32(_GRAIN_REACH * grain), colors)
+    return colors
 
 
-@helper
-def describe(color: np.uint32, points: Packed, measures: Floats, offsets: Floats, inputs: Floats) -> None:
-    """Fills `offsets`, a row for each axis and one for their lengths, and the network's `inputs`.
+@inlined
+def load_offsets(points: Packed, first: int, own: Mix, offsets: Floats) -> None:
+    """For the lanes from pixel `first` on. Each point gets a row for each axis, and one for its length."""
+    count = points.shape[1]
+    for i in range(0, count, 4):
+        for number, colors in enumerate(load_columns(points, first * count + i, count)):
+            offset = minus(mixes_of(colors), own)
+            set_rows(offsets, 5 * (i + number), (*offset, square_root(dot(offset, offset))))
 
-    Those say how far each point lies along the way to the most unlike neighbor, how far off that way, and in luma.
-    """
-    own, lumas, blues, reds, alphas, gaps = mix_of(color), offsets[0], offsets[1], offsets[2], offsets[3], offsets[4]
-    for i in range(POINTS):
-        offset = minus(mix_of(points[i]), own)
-        lumas[i], blues[i], reds[i], alphas[i] = offset
-        gaps[i] = np.sqrt(dot(offset, offset))
-    far, most = 0, np.float32(0)
-    for i in range(POINTS):
-        if gaps[i] * gaps[i] * _NEARNESS[i] > most:
-            far, most = i, gaps[i] * gaps[i] * _NEARNESS[i]
-    contrast = gaps[far] + np.float32(1e-3)
-    way = lumas[far] / contrast, blues[far] / contrast, reds[far] / contrast, alphas[far] / contrast
-    faint, sideways, steps = np.float32(6) + np.float32(0.05) * contrast, inputs[POINTS:], inputs[2 * POINTS :]
-    for i in range(POINTS):
-        along = dot((lumas[i], blues[i], reds[i], alphas[i]), way)
-        off = np.sqrt(larger(gaps[i] * gaps[i] - along * along, np.float32(0)))
-        inputs[i] = along / (np.float32(0.5) * (contrast + abs(along)) + np.float32(4))
-        sideways[i], steps[i] = off / (off + faint), lumas[i] / (abs(lumas[i]) + np.float32(4))
-    levels, rest = (channel(color, 0), channel(color, 1), channel(color, 2)), inputs[3 * POINTS :]
-    rest[0], rest[1], rest[2], rest[3] = np.log(contrast + 1) - 3, contrast / 100, way[0], way[3]
-    rest[4], rest[5], rest[6], rest[7] = own[0] / 100, own[3] / 128, min(levels) / 255, max(levels) / 255
-    for i in range(len(measures)):
-        rest[8 + i] = measures[i]
+
+@inlined
+def offset_at(offsets: Floats, point: int) -> Mix:
+    at = 5 * point
+    return row(offsets, at), row(offsets, at + 1), row(offsets, at + 2), row(offsets, at + 3)
+
+
+@inlined
+def farthest(offsets: Floats, origin: Mix, weights: Floats) -> Mix:
+    """The offset whose squared distance from this one, times its weight, is the most."""
+    top, most = offset_at(offsets, 0), 0 * row(offsets, 4)
+    for i in range(len(weights)):
+        gap = squared_gap(offset_at(offsets, i), origin) * weights[i]
+        top, most = either(gap > most, offset_at(offsets, i), top), larger(gap, most)
+    return top
+
+
+@inlined
+def describe_offset(offset: Mix, way: Mix, contrast: Vector, step: Vector) -> tuple[Vector, ...]:
+    """How far it goes along a `way` of that length, how far off it, and how far in such steps of luma."""
+    along = dot(offset, way) / contrast
+    off = square_root(larger(dot(offset, offset) - along * along, 0))
+    luma = offset[0] / step / (magnitude(offset[0] / step) + 1)
+    return along / (0.5 * (contrast + magnitude(along)) + 4), off / (off + 6 + 0.05 * contrast), luma

@@ -109,7 +109,7 @@ def propose_inks(objective: Objective, job: Job) -> InkSet:
 
 
 def drop_unworthy(inks: InkSet) -> list[tuple[Floats, float]]:
-    """Until all pay their price. Gives them, the least worthy first."""
+    """Until all pay their price. Gives the rest, the least worthy first, each missed the less the less it is worth."""
     dropped = []
     while len(inks.mixes) > 1:
         worths, heirs = worth_of(inks.objective, inks.mixes, inks.rivals, inks.costs)
@@ -120,7 +120,10 @@ def drop_unworthy(inks: InkSet) -> list[tuple[Floats, float]]:
                 going[ink] = int(heirs[ink])
         if not going:
             break
-        dropped += inks.drop(list(going), going.values())
+        parts = np.exp(worths[list(going)] / 3)
+        dropped += [
+            (mix, loss * part) for (mix, loss), part in zip(inks.drop(list(going), going.values()), parts, strict=True)
+        ]
     return dropped
 
 

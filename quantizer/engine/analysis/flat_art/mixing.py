@@ -129,9 +129,6 @@ def mismatch(offset: Any) -> Any:
     return SHADE * offset[0] ** 2 + offset[1] ** 2 + offset[2] ** 2 + offset[3] ** 2
 
 
-mismatch_of = helper(mismatch)
-
-
 def most_tint(length: Any) -> Any:
     """How far a color may lie off a line of this length between two inks, and still pass for their blend."""
     return _ROUNDING + _TINT * length

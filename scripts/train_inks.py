@@ -18,16 +18,15 @@ from quantizer.base.jit.vectors import WIDTH, store
 from quantizer.engine.analysis.flat_art.estimates import LEAST_SPREAD
 from quantizer.engine.analysis.flat_art.estimating import POINTS, context_of, describe
 from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
-from quantizer.engine.analysis.flat_art.noise import measure_noise
-from quantizer.engine.analysis.flat_art.overview import overview_of
+from quantizer.engine.analysis.flat_art.noise import MEASURES
 from quantizer.engine.analysis.flat_art.probing import probe
 from quantizer.engine.analysis.flat_art.samples import draw_samples
 from quantizer.engine.color.packing import pack
-from scripts.training import Network, gather, train
+from scripts.training import JITTER, Network, gather, restored, train
 from scripts.worn_drawings import Worn
 
-_WIDTHS = (3 * POINTS + 16, 216, 144, 96, 3 * POINTS + 9)
-_DRAWINGS, _PIXELS, _STEPS, _BATCH = 14_000, 500, 40_000, 3088
+_WIDTHS = (3 * POINTS + 13 + MEASURES, 216, 144, 96, 3 * POINTS + 9)
+_DRAWINGS, _PIXELS, _STEPS, _BATCH = range(28_000), 300, 40_000, 3088
 _SHADE = 0.5
 """The part of a gradient that estimates keep. With none, more close inks under uneven light come out as one."""
 _FREEDOM = 6
@@ -42,9 +41,8 @@ def owners_of(covers: Bytes, places: Integers) -> Integers:
 
 def _examples(drawing: Worn, random: Generator) -> tuple[np.ndarray, ...]:
     """Pixels of one drawing: their colors, points and measures, and the offset of each one's ink."""
-    frames = drawing.pixels[None]
-    noise = measure_noise(frames, overview := overview_of(frames))
-    samples = draw_samples(frames, overview, noise.grain)
+    picture = restored(drawing, random)
+    samples = draw_samples(picture.frames, picture.overview, picture.noise.grain)
     truth = drawing.inks[owners_of(drawing.covers, samples.places)]
     inks, owners, counts = np.unique(pack(truth), return_inverse=True, return_counts=True)
     truth[:, :3] = np.rint(truth[:, :3] + _SHADE * drawing.shades.reshape(-1, 3)[samples.places]).clip(0, 255)
@@ -54,7 +52,7 @@ def _examples(drawing: Worn, random: Generator) -> tuple[np.ndarray, ...]:
     odds = ((counts + 20.0) ** -0.6 * np.where((gaps > 6) & (gaps < 40), 2.5, 1))[owners]
     odds = np.maximum(odds, 1.3 * odds.mean() * (lengths(offsets) > 15)) * np.where(samples.is_flat, 0.3, 1)
     kept = random.random(len(odds)) < odds * min(_PIXELS, len(odds) / 2) / odds.sum()
-    points, measures = context_of(samples, frames.shape[1], noise, probe(frames).drift)
+    points, measures = context_of(samples, len(drawing.pixels), picture.noise, probe(drawing.pixels[None]).drift)
     return samples.colors[kept], points[kept], measures[kept], offsets[kept]
 
 
@@ -125,6 +123,8 @@ def main() -> None:
     def loss_of(network: Network) -> Tensor:
         chosen = random.integers(len(examples[0]), size=_BATCH)
         colors, points, measures, truth = (each.take(chosen, axis=0) for each in examples)
+        of_picture = np.arange(measures.shape[1]) < MEASURES + 2
+        measures += JITTER * random.standard_normal(measures.shape, np.float32) * of_picture
         _describe_all(colors, points, measures.T.copy(), rows, columns)
         outputs = network(torch.from_numpy(columns[5 * POINTS :]))
         return _loss(outputs, columns[: 5 * POINTS].reshape(POINTS, 5, -1), torch.from_numpy(truth.T))

@@ -15,19 +15,20 @@ from quantizer.base.jit.network import new_rows
 from quantizer.base.jit.vectors import WIDTH
 from quantizer.engine.analysis.flat_art.choices import CHOICES, POINTS, describe, new_work, points_of
 from quantizer.engine.analysis.flat_art.interiors import NO_INK, Inks, find_interiors
-from quantizer.engine.analysis.flat_art.mixing import BLACK, lengths, project, to_colors, to_mixes
-from quantizer.engine.analysis.flat_art.noise import Noise, measure_noise
-from quantizer.engine.analysis.flat_art.overview import overview_of
+from quantizer.engine.analysis.flat_art.mixing import lengths, project, to_colors, to_mixes
+from quantizer.engine.analysis.flat_art.noise import MEASURES, Noise
 from quantizer.engine.color.packing import OPAQUE, pack
-from scripts.training import Network, gather, train
+from scripts.training import JITTER, Network, gather, restored, train
 from scripts.worn_drawings import Worn
 
-_WIDTHS = (3 * POINTS + 22 * CHOICES + 7, 72, 54, 36, 2 * CHOICES)
-_DRAWINGS, _PIXELS, _STEPS, _BATCH = 14_000, 600, 50_000, 4112
+_WIDTHS = (3 * POINTS + 22 * CHOICES + 4 + MEASURES, 72, 54, 36, 2 * CHOICES)
+_DRAWINGS, _PIXELS, _STEPS, _BATCH = range(28_000), 280, 50_000, 4112
 _FAINTEST = (0.12, 0.45)
 """Pixels of width from which a line is drawn: one that lies alone on an ink, and any other, which may be a seam."""
 _STRAY, _COVER = 0.7, 0.4
 """The weights of an ink that is nowhere beside a pixel, and of the shares."""
+_EASY = 0.05
+"""The loss below which a drawing gains no more weight."""
 _HOPE = 0.4
 """The exponent of Zhang and Sabuncu's generalized cross entropy, which spends little on pixels that cannot be told."""
 
@@ -46,12 +47,16 @@ def _palette(drawing: Worn, noise: Noise, random: Generator) -> tuple[Packed, In
         elif not is_lost and (cover.any() or not ink):
             error = random.normal(0, 0.3 * (noise.tolerance - Noise().tolerance) * random.random(), 4) * [1, 1, 1, 0]
             found.append((ink, mix + error + random.normal(0, 0.06) * (mix - mixes[0]) * (len(shades) < 20)))
+    # An ink from elsewhere may have just the color of a shadow or a halo.
+    ground = to_mixes(pack(drawing.pixels[drawing.covers[0] == 255][::7]))
+    ground = ground[lengths(ground - mixes[0]) > 15 + 2 * noise.tolerance]
+    if mixes[0, 3] and len(ground) > 5 and not drawing.shades[drawing.covers[0] == 255].any():
+        found += [(-1, mix) for mix in random.choice(ground, random.integers(3))]
     for _ in range(random.integers(1, 9) * (random.random() < 0.45)):
         one, other = mixes[random.integers(len(mixes), size=2)]
         anything = to_mixes(random.integers(1 << 24, size=1, dtype=np.uint32) | np.uint32(OPAQUE))[0]
-        shadow = mixes[0] + random.uniform(0.05, 0.45) * (BLACK - mixes[0])
-        kinds = anything, anything * [1, 0, 0, 1], one + random.uniform(0.1, 0.9) * (other - one), shadow
-        found.append((-1, kinds[random.integers(4 if mixes[:, 3].min() > 127 else 2)]))
+        kinds = anything, anything * [1, 0, 0, 1], one + random.uniform(0.1, 0.9) * (other - one)
+        found.append((-1, kinds[random.integers(3 if mixes[:, 3].min() > 127 else 2)]))
     parents, colors = np.array([ink for ink, _ in found]), to_colors(np.array([mix for _, mix in found], np.float32))
     colors[(drawing.inks[parents, 3] == 255) | (parents < 0)] |= OPAQUE
     kept = ~np.tril(lengths(to_mixes(colors)[:, None] - to_mixes(colors)) < 3, -1).any(axis=1)
@@ -117,12 +122,13 @@ def _describe_all(colors: Packed, points: Packed, inks: Inks, work: tuple, input
 
 
 def _examples(drawing: Worn, random: Generator) -> tuple[np.ndarray, ...]:
-    """Inputs; and for each choice: if it is offered, its weight as the pixel's ink, its cover, and if it is near."""
-    frames = drawing.pixels[None]
-    noise = measure_noise(frames, overview_of(frames))
+    """Inputs; and for each choice: if it is offered, its weight as the pixel's ink, its cover, and if it is near.
+    Last, the number of pixels."""
+    picture = restored(drawing, random)
+    frames, noise = picture.frames, picture.noise
     colors, parents = _palette(drawing, noise, random)
     inks = Inks.of(colors, noise, int(random.choice([2, 2, 2, 2, 3, 4])), True)
-    places = np.flatnonzero((find_interiors(drawing.pixels, inks) == NO_INK) & (drawing.pixels[..., 3] > 0))
+    places = np.flatnonzero((find_interiors(frames[0], inks) == NO_INK) & (drawing.pixels[..., 3] > 0))
     places = random.permutation(places if len(places) else np.arange(9))[
         : round(_PIXELS * (1 if drawing.inks[0, 3] else 1.4) * (len(places) / 5000 + 0.1) ** 0.4)
     ]
@@ -144,25 +150,27 @@ def _examples(drawing: Worn, random: Generator) -> tuple[np.ndarray, ...]:
     reached = inputs[numbers, 3 * POINTS + 22 * rank + [[9], [11]]] > 0.75
     is_own = is_own * _weights(drawing, noise, places, drawn, own, reached, (rank > 0) & (covers[numbers, rank] < 0.45))
     kept = is_own.any(axis=1)
-    return inputs[kept].astype(np.float16), np.stack([is_offered, is_own, covers * is_offered, near > 0], 1)[
-        kept
-    ].astype(np.float16)
+    truth = np.stack([is_offered, is_own, covers * is_offered, near > 0], 1)[kept].astype(np.float16)
+    return inputs[kept].astype(np.float16), truth, np.array([len(truth)])
 
 
 def main() -> None:
-    examples, random = (
-        [torch.from_numpy(each) for each in gather(_examples, _DRAWINGS)],
-        torch.Generator().manual_seed(0),
-    )
+    *examples, counts = (torch.from_numpy(each) for each in gather(_examples, _DRAWINGS))
+    drawings, random = torch.repeat_interleave(counts), torch.Generator().manual_seed(0)
+    difficulties = torch.full((len(counts),), 0.5)
 
     def loss_of(network: Network) -> Tensor:
         chosen = torch.randint(len(examples[0]), (_BATCH,), generator=random)
         inputs, truth = (each.index_select(0, chosen) for each in examples)
+        inputs[:, -MEASURES:] += JITTER * torch.randn(_BATCH, MEASURES, generator=random)
         truth = truth.permute(1, 2, 0).float().contiguous()
         odds = (network(inputs.bfloat16().T).view(2, CHOICES, -1) - 1000 * (1 - truth[0])).log_softmax(1)
         right, near = (odds[0] * truth[1].sign()).sum(0), (odds[0] - 1000 * (1 - truth[3])).logsumexp(0)
         own = (1 - (_HOPE * right).exp() + _STRAY * (1 - (_HOPE * near).exp())) / _HOPE
-        return (own * truth[1].sum(0) - _COVER * (odds[1] * truth[2]).sum(0)).mean()
+        # A miss shows more in a drawing that has few.
+        usual = difficulties[drawings[chosen]]
+        difficulties.index_add_(0, drawings[chosen], 0.01 * (own.detach() - usual))
+        return ((own * truth[1].sum(0) - _COVER * (odds[1] * truth[2]).sum(0)) / (usual + _EASY)).mean() / 3
 
     train("unmixing.npz", _WIDTHS, _STEPS, loss_of)
 

@@ -11,27 +11,24 @@ from torch import Tensor
 from quantizer.base.job import Job
 from quantizer.engine.analysis.flat_art.inks import objective_of
 from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
-from quantizer.engine.analysis.flat_art.noise import measure_noise
-from quantizer.engine.analysis.flat_art.overview import overview_of
 from quantizer.engine.analysis.flat_art.probing import probe
 from quantizer.engine.analysis.flat_art.search import propose_inks
 from quantizer.engine.analysis.flat_art.worth import describe_inks
 from quantizer.engine.color.packing import pack
 from scripts.train_inks import owners_of
-from scripts.training import Network, gather, train
+from scripts.training import Network, gather, restored, train
 from scripts.worn_drawings import Worn
 
-_WIDTHS = (48, 24, 6)
-_DRAWINGS, _STEPS, _BATCH = 14_000, 3000, 1024
-_NOISE = 0.1
+_WIDTHS = (64, 32, 6)
+_DRAWINGS, _STEPS, _BATCH = range(28_000), 8000, 1024
+_NOISE = 0.2
 """Added to the inputs, so that no single one is relied on."""
 
 
 def _examples(drawing: Worn, random: Generator) -> tuple[np.ndarray, ...]:
     """Each ink on the way from the proposed ones down to the true ones, and whether a true one would go with it."""
-    frames, truth = drawing.pixels[None], to_mixes(pack(drawing.inks))
-    noise = measure_noise(frames, overview := overview_of(frames))
-    objective = objective_of(frames, overview, noise, probe(frames).drift, False, Job())
+    truth = to_mixes(pack(drawing.inks))
+    objective = objective_of(restored(drawing, random), probe(drawing.pixels[None]).drift, False, Job())
     owners = (lengths(truth[:, None] - truth) < 4).argmax(axis=1)[owners_of(drawing.covers, objective.samples.places)]
     shades = np.abs(drawing.shades.reshape(-1, 3)[objective.samples.places]).max(axis=1)
     np.maximum.at(leeway := np.zeros(len(truth)), owners, shades)

@@ -10,23 +10,32 @@ import torch
 from numpy.random import Generator
 from torch import Tensor
 
+from quantizer.base.job import Job
 from quantizer.base.locations import resource
+from quantizer.engine.analysis.flat_art.restoring import Restored, restore
 from scripts.worn_drawings import Worn
 
+JITTER = 0.1
+"""Added to the measures of the whole picture, or a network would know each drawing by them."""
 Network = Callable[[Tensor], Tensor]
 """From a column of inputs for each case to a column of outputs."""
 
 
-def gather(examples_of: Callable[[Worn, Generator], Sequence[np.ndarray]], count: int) -> list[np.ndarray]:
-    """Of so many drawings, in the fonts of the folder that the command line names."""
-    random = np.random.default_rng(count)
-    parts = (examples_of(drawing, random) for drawing in _drawings(count))
+def gather(examples_of: Callable[[Worn, Generator], Sequence[np.ndarray]], seeds: range) -> list[np.ndarray]:
+    """Of these drawings, in the fonts of the folder that the command line names."""
+    random = np.random.default_rng(len(seeds))
+    parts = (examples_of(drawing, random) for drawing in _drawings(seeds))
     return [np.concatenate(each) for each in zip(*filter(None, parts), strict=True)]
 
 
-def _drawings(count: int) -> Iterator[Worn]:
+def restored(drawing: Worn, random: Generator) -> Restored:
+    """Some keep their blurred chroma, as very large pictures do."""
+    return restore(drawing.pixels[None], Job(), drawing.pixels.size * (random.random() < 0.85))
+
+
+def _drawings(seeds: range) -> Iterator[Worn]:
     fonts = sorted(Path(sys.argv[1]).glob("*.[ot]tf"))
-    return (Worn(np.random.default_rng(seed), fonts) for seed in range(count))
+    return (Worn(np.random.default_rng(seed), fonts) for seed in seeds)
 
 
 def train(name: str, widths: Sequence[int], steps: int, loss_of: Callable[[Network], Tensor]) -> None:

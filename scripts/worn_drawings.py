@@ -11,7 +11,8 @@ from scipy import ndimage
 from quantizer.base.arrays import Bytes, Floats
 
 _LETTERS = "abcdefghijklmnopqrstuvwxyz" * 2 + "ABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789&.,-()@"
-_PENNED = 0.2
+_WEAR = [(0, 0, 0)] * 4 + [(0, 0, 2)] * 4 + [(0, 1.2, 0.4), (1.2, 0, 0.4), (0.6,) * 3, (1,) * 3, (1.2,) * 3] * 3
+"""How likely each is: paint, a scanner's wear, and a file's. Many pictures have met only one."""
 _FILTERS = [Image.BOX] * 6 + [Image.LANCZOS, Image.LANCZOS, Image.BICUBIC, Image.BILINEAR, Image.NEAREST]
 
 
@@ -32,8 +33,8 @@ class Worn:
         self._random, self._fonts = random, fonts
         self._side = round(self._between(48, 420) if self._happens(0.93) else self._between(420, 1000))
         self._zoom = 7 if self._side < 130 else 4 if self._side < 200 else 3 if self._side < 500 else 2
-        inks, labels = self._inks(), self._labels()
-        labels = labels.point([label and 1 + label % (len(inks) - 1) for label in range(256)])
+        labels = self._labels(len(inks := self._inks()))
+        labels = labels.point([label and 1 + (label - 1) % (len(inks) - 1) for label in range(256)])
         shrinking = random.choice(_FILTERS)
         self._covers = np.stack(
             [
@@ -45,11 +46,11 @@ class Worn:
         drawn = labels.convert("RGBA").convert("RGBa").resize((self._side,) * 2, shrinking)
         self._levels, self._true_inks = np.asarray(drawn, np.float32), inks.astype(np.float32)
         self._is_cut_out = inks[0, 3] == 0
-        wear = random.choice([0, 0.6, 1, 1, 1.3])
+        painted, scanned, saved = random.choice(_WEAR)
         self._render()
-        self._paint(wear)
-        self._scan(wear)
-        self.pixels, self.inks, self.covers = self._file(wear), _bytes(self._true_inks), _bytes(255 * self._covers)
+        self._paint(painted)
+        self._scan(scanned)
+        self.pixels, self.inks, self.covers = self._file(saved), _bytes(self._true_inks), _bytes(255 * self._covers)
 
     def _happens(self, chance: float) -> bool:
         return self._random.random() < chance
@@ -74,13 +75,16 @@ class Worn:
             colors[-1, 3] = random.integers(50, 220) if len(inks) > 2 and self._happens(0.1) else 255
         return colors
 
-    def _labels(self) -> Image.Image:
+    def _labels(self, ink_count: int) -> Image.Image:
         random, side = self._random, self._side * self._zoom
         sheet, turns = Image.new("L", (side, side)), np.exp(2j * np.pi * np.arange(90) / 90)
         pen, outline = ImageDraw.Draw(sheet), self._between(0.5, 3 + self._side / 60) * self._happens(0.3)
         box = np.sign(turns.real + 1e-9) + 1j * np.sign(turns.imag + 1e-9)
         count = round(self._between(4, 70)) * self._happens(0.9)
-        for radius in sorted((self._between(1.2 * self._zoom, side / 2.5) for _ in range(count)), reverse=True):
+        radii = sorted((self._between(1.2 * self._zoom, side / 2.5) for _ in range(count)), reverse=True)
+        # Some inks are kept for details.
+        limits = np.linspace(min(3, ink_count), ink_count + 0.99, count) if self._happens(0.5) else np.full(count, 24)
+        for radius, limit in zip(radii, limits.astype(int), strict=True):
             polygon = np.exp(2j * np.pi * np.sort(random.random(random.integers(3, 7))))
             star = turns[::9] * np.resize([1, random.uniform(0.3, 0.6)], 10)
             blob = turns * (1 + 0.3 * (turns ** random.integers(2, 6)).real)
@@ -88,7 +92,7 @@ class Worn:
             form = (form.real + 1j * form.imag * random.choice([1, self._between(0.08, 1)])) * radius
             form = form * np.exp(1j * random.choice([0, np.pi / 2, random.uniform(0, 7)]))
             form = form + (middle := complex(*random.uniform(0.15, 0.85, 2)) * side)
-            ink, beside = int(random.integers(24)), radius * np.exp(1j * random.uniform(0, 7))
+            ink, beside = int(random.integers(limit)), radius * np.exp(1j * random.uniform(0, 7))
             if self._happens(0.3):
                 # Shows as a crescent, the usual shade or highlight.
                 pen.polygon(_points(form + self._between(0.04, 0.4) * beside), ink + 1)
@@ -99,9 +103,8 @@ class Worn:
                     pen.line(points + points[:2], 1, round(outline * self._zoom), "curve")
             # One within another, as in an eye or a badge.
             for size in random.uniform(0.5, 0.9, random.integers(1, 4) * self._happens(0.15)).cumprod():
-                pen.polygon(
-                    _points(middle + size * (form - middle) + beside * random.normal(0, 0.1)), int(random.integers(24))
-                )
+                inner = middle + size * (form - middle) + beside * random.normal(0, 0.1)
+                pen.polygon(_points(inner), int(random.integers(limit)))
         along = np.linspace(-1, 1, 30)
         for _ in range(random.integers(1, 25) * self._happens(0.4)):
             path = along + 0.5j * random.choice([0, 1]) * (random.normal() * along**2 + random.normal() * along**3)
@@ -177,7 +180,7 @@ class Worn:
                 color[:3] += mean
                 self.shades.reshape(-1, 3)[inside] += np.rint(offsets - cover * mean).astype(np.int16)
         subject = 1 - self._covers[0]
-        if self._happens(_PENNED * wear):
+        if self._happens(0.2 * wear):
             # A pen's pressure changes, and a pencil's more. Only strokes show it.
             pressure = self._field(self._between(1, 30)) + random.random() * self._field(self._between(0.5, 1.2))
             fading = random.uniform(0.15, 0.85) * (1 + np.tanh(pressure)) / 2
@@ -227,7 +230,7 @@ class Worn:
     def _file(self, wear: float) -> Bytes:
         random, alpha = self._random, self._levels[..., 3:].clip(0, 255)
         colors = self._levels[..., :3] * 255 / (alpha + 1e-3)
-        if self._is_cut_out and self._happens(0.25 * wear):
+        if self._is_cut_out and self._happens(0.3 * wear):
             # Cut out of white, which leaves a pale rim.
             colors, alpha = (
                 self._levels[..., :3] + 255 - alpha,
@@ -236,18 +239,17 @@ class Worn:
         if self._is_cut_out and self._happens(0.08 * wear):
             alpha = alpha.clip(2, 252) + self._between(1, 4) * self._field(self._between(0.3, 3))
         image = Image.fromarray(_bytes(colors))
-        if not self._is_cut_out and self._happens(0.11 * wear):
+        if not self._is_cut_out and self._happens(0.11 * min(wear, 1.3)):
             adaptive = image.quantize(round(self._between(12, 128)))
             image = image.convert("P") if self._happens(0.6) else image.quantize(palette=adaptive)
-        elif self._happens(0.08 * wear):
+        elif self._happens(0.07 * min(wear, 1)):
             image = image.quantize(round(self._between(24, 256)), random.integers(3))
         elif self._happens((0.1 if self._is_cut_out else 0.45) * wear):
             for _ in range(random.choice([1, 1, 2])):
                 (y, x), saved = random.integers(8, size=2), io.BytesIO()
                 shifted = Image.fromarray(np.pad(image, ((y, 0), (x, 0), (0, 0)), "edge"))
-                shifted.save(
-                    saved, "JPEG", quality=int(random.integers(20, 96)), subsampling=int(random.choice([0, 2, 2, 2]))
-                )
+                quality = int(random.triangular(10, 78, 100))
+                shifted.save(saved, "JPEG", quality=quality, subsampling=int(random.choice([0, 2, 2, 2, 2])))
                 image = Image.open(saved).crop((x, y, x + self._side, y + self._side))
         return np.dstack([np.asarray(image.convert("RGB")), _bytes(alpha)])
 

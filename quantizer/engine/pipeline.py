@@ -10,9 +10,6 @@ from quantizer.base.edits import Box, Fill, Stroke, Swatch
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask, Settings
 from quantizer.engine.analysis.description import Analysis, FlatArt, analyze
-from quantizer.engine.analysis.flat_art.lighting import find_lighting
-from quantizer.engine.analysis.flat_art.noise import has_grain
-from quantizer.engine.analysis.flat_art.probing import probe
 from quantizer.engine.analysis.histogram import Histogram, histogram_of
 from quantizer.engine.analysis.pixel_grid import PixelGrid, find_grid
 from quantizer.engine.color.packing import as_colors, unpack
@@ -301,9 +298,8 @@ class Pipeline:
 
 
 def relit(frames: Bytes, job: Job) -> tuple[Bytes, bool] | None:
-    if not (lighting := find_lighting(probe(frames))):
-        return None
-    return lighting.even(frames, job.quiet()), has_grain(frames)
+    analysis = analyze(frames, job.quiet())
+    return (analysis.lighting.even(frames, job.quiet()), analysis.has_grain) if analysis.lighting else None
 
 
 def inks_of(frames: Bytes, job: Job) -> Inked | None:

@@ -9,6 +9,7 @@ import numpy as np
 from quantizer.base.arrays import Bytes
 from quantizer.base.job import Job
 from quantizer.base.settings import MATTED, Settings
+from quantizer.engine.analysis.flat_art.restoring import with_sharp_chroma
 from quantizer.engine.pipeline import Pipeline
 from quantizer.engine.prepare.areas import Regions
 from quantizer.engine.preview import difference, halve_indexed
@@ -66,6 +67,7 @@ def load_all_kernels(job: Job) -> None:
         lambda: run(np.pad(_drawing(), ((0, 0), (0, 400), (0, 0), (0, 0))), k=4),
         lambda: shrink_inks(_drawing()[0, 0, 8:11], _drawing()[..., 1] // 100, 12, 12, job.quiet()),
         lambda: run(_scan(), k=4),
+        lambda: with_sharp_chroma(_drawing(), job.quiet()),
         lambda: run(_drawing(), k=3, edges="clean", resample="crisp", width=99),
         lambda: run(np.concatenate([np.roll(_picture(), shift, axis=2) for shift in range(3)]), k=8),
         lambda: run(_drawing(), k=3).traced(0, job.quiet()),

@@ -60,7 +60,7 @@ def _apply(layer: Floats, inputs: Floats, outputs: Floats) -> None:
 
 @helper
 def evaluate(layers: Layers, inputs: Floats, outputs: Floats) -> None:
-    """Between layers, values below zero become zero. What the last layer was given is left in `inputs`."""
+    """Between layers, values below zero become zero. `inputs` is overwritten."""
     for number, layer in enumerate(layers):
         for i in range(layer.shape[1] - 1 if number else 0):
             store(inputs, i * WIDTH, larger(row(outputs, i), 0))

@@ -8,18 +8,18 @@ import numpy as np
 from quantizer.base.arrays import Bytes, Floats, Packed
 from quantizer.base.job import Job
 from quantizer.base.settings import MAX_COLORS, Mask, Settings
-from quantizer.engine.analysis.distinct_colors import DistinctColors, find_distinct_colors
+from quantizer.engine.analysis.distinct_colors import ENOUGH, DistinctColors, find_distinct_colors
 from quantizer.engine.analysis.flat_art.artwork import Artwork, describe
 from quantizer.engine.analysis.flat_art.ink_map import InkMap, map_inks
 from quantizer.engine.analysis.flat_art.inks import FoundInks, find_inks
 from quantizer.engine.analysis.flat_art.interiors import Inks
 from quantizer.engine.analysis.flat_art.lighting import Lighting, find_lighting
 from quantizer.engine.analysis.flat_art.mixing import lengths, project, to_mixes
-from quantizer.engine.analysis.flat_art.noise import has_grain
 from quantizer.engine.analysis.flat_art.objective import PRICE
 from quantizer.engine.analysis.flat_art.probing import Probes, is_photo, probe
+from quantizer.engine.analysis.flat_art.restoring import Restored, restore
 from quantizer.engine.analysis.flat_art.search import MOST_INKS
-from quantizer.engine.analysis.runs import has_hard_edges, is_pixel_art, is_small_print
+from quantizer.engine.analysis.runs import Runs
 from quantizer.engine.color.packing import OPAQUE, pack
 
 _MOST_LITERAL = 32
@@ -49,9 +49,8 @@ class FlatArt:
         )
         if is_hard or analysis.is_pixel_art or artwork.rest_share > 1 - _LEAST_CLEANED:
             return None
-        found = analysis.found(job, self.inks.everywhere)
-        frames = found.frames if artwork.noise.was_uneven else analysis.frames
-        self._ink_map = self._ink_map or map_inks(frames, self.inks, artwork.noise, found.wear, job)
+        frames = analysis.found(job, self.inks.everywhere).picture.frames
+        self._ink_map = self._ink_map or map_inks(frames, self.inks, artwork.noise, job)
         return self._ink_map
 
 
@@ -62,12 +61,17 @@ class Analysis:
         self._last: dict[bool, tuple[bytes, FlatArt | None]] = {}
 
     @functools.cached_property
+    def _runs(self) -> Runs:
+        return Runs(self.frames)
+
+    @functools.cached_property
     def has_hard_edges(self) -> bool:
-        return has_hard_edges(self.frames, self.distinct)
+        """Few colors, and no anti-aliasing."""
+        return len(self.distinct.colors) < ENOUGH and self._runs.has_hard_edges
 
     @functools.cached_property
     def is_pixel_art(self) -> bool:
-        return self.has_hard_edges and is_pixel_art(self.frames)
+        return self.has_hard_edges and self._runs.is_pixel_art
 
     @functools.cached_property
     def _probes(self) -> Probes:
@@ -83,27 +87,32 @@ class Analysis:
 
     def found(self, job: Job, everywhere: bool = True) -> FoundInks:
         # Unless all is to be drawn in inks, only a scan has its light evened. Elsewhere that is a gradient, and stays.
-        if self._lighting and (everywhere or (self._has_grain and self._search(self._lighting, job).count > 1)):
-            return self._search(self._lighting, job)
-        return self._search(None, job)
+        lighting = self.lighting if everywhere or self.has_grain else None
+        evened = self._search(lighting, job)
+        return evened if everywhere or evened.count > 1 else self._search(None, job)
 
     def _search(self, lighting: Lighting | None, job: Job) -> FoundInks:
         if lighting not in self._found:
-            frames = lighting.even(self.frames, job.quiet()) if lighting else self.frames
-            drift, literal = (
-                (probe(frames) if lighting else self._probes).drift,
-                self.distinct.colors if self._is_literal else None,
-            )
-            self._found[lighting] = find_inks(frames, bool(lighting), drift, self._mask, literal, job)
+            if lighting:
+                frames = lighting.even(self.frames, job.quiet())
+                picture, probes = restore(frames, job.quiet()), probe(frames)
+            else:
+                picture, probes = self._restored, self._probes
+            literal = self.distinct.colors if self._is_literal else None
+            self._found[lighting] = find_inks(picture, probes.drift, self._mask, literal, job)
         return self._found[lighting]
 
     @functools.cached_property
-    def _lighting(self) -> Lighting | None:
+    def lighting(self) -> Lighting | None:
         return None if self._is_literal else find_lighting(self._probes)
 
     @functools.cached_property
-    def _has_grain(self) -> bool:
-        return has_grain(self.frames)
+    def _restored(self) -> Restored:
+        return restore(self.frames, Job())
+
+    @property
+    def has_grain(self) -> bool:
+        return self._restored.noise.grain > 0
 
     def is_drawing(self, job: Job) -> bool:
         """Whether little is lost if it is drawn in its inks."""
@@ -111,7 +120,7 @@ class Analysis:
 
     @functools.cached_property
     def is_small_print(self) -> bool:
-        return is_small_print(self.frames)
+        return self._runs.is_small_print
 
     def flat_art(self, settings: Settings, job: Job) -> FlatArt | None:
         """With clean edges any picture is drawn in inks. Otherwise only what they explain is; a photo gives None."""
@@ -150,12 +159,12 @@ class Analysis:
             # A lock that is like no ink is one too.
             locks = pack(settings.fixed_colors)
             gaps = lengths(to_mixes(locks)[:, None] - to_mixes(colors)).min(axis=1)
-            colors = np.append(colors, locks[gaps > 2 * found.noise.tolerance])[:MOST_INKS]
+            colors = np.append(colors, locks[gaps > 2 * found.picture.noise.tolerance])[:MOST_INKS]
         return colors, np.append(found.losses[chosen], np.zeros(MOST_INKS))[: len(colors)]
 
     def _explained(self, colors: Packed, losses: Floats, job: Job) -> FlatArt | None:
         found = self.found(job, everywhere=False)
-        if found.noise.is_dither and len(self.distinct.colors) <= MAX_COLORS:
+        if found.picture.noise.is_dither and len(self.distinct.colors) <= MAX_COLORS:
             return None
         # A wide tolerance would cut any photo into steps.
         trust = float(np.clip((found.flatness - _SHADED) / (_FLAT - _SHADED), 0, 1))
@@ -175,9 +184,9 @@ class Analysis:
     def _in_inks(self, colors: Packed, losses: Floats, trust: float | None, job: Job) -> FlatArt:
         """`trust` is how much of the noise is forgiven; with None, everything is."""
         found = self.found(job, trust is None)
-        noise = found.noise if trust is None else found.noise.scaled(trust)
-        inks = Inks.of(colors, noise, found.overview.reach, trust is None)
-        return FlatArt(describe(found, inks, losses, noise, self._is_literal, job), inks, self)
+        noise = found.picture.noise if trust is None else found.picture.noise.scaled(trust)
+        inks = Inks.of(colors, noise, found.picture.overview.reach, trust is None)
+        return FlatArt(describe(found.picture, inks, losses, noise, self._is_literal, job), inks, self)
 
 
 def analyze(frames: Bytes, job: Job, mask: Mask | None = None) -> Analysis:

@@ -1,11 +1,10 @@
 """What the runs of color along a picture's rows tell: whether it is pixel art, or mostly small print."""
 
-import functools
-
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Integers
-from quantizer.engine.analysis.distinct_colors import ENOUGH, DistinctColors
+from quantizer.base.arrays import Bytes, Integers, Packed
+from quantizer.engine.analysis.flat_art.probing import colors_at
+from quantizer.engine.color.packing import unpack
 
 _ROWS = 64
 _VISIBLE_STEP = 12
@@ -22,64 +21,63 @@ _FINE = 1 / 250
 """Of the longer side. Few of a logo's strokes are thinner, and most of a screenshot's or a page's."""
 
 
-def has_hard_edges(frames: Bytes, distinct: DistinctColors) -> bool:
-    """Few colors, and no anti-aliasing."""
-    if len(distinct.colors) >= ENOUGH:
-        return False
-    rows = _some_rows(frames)
-    sizes = _largest(steps := np.diff(rows, axis=1))
-    return bool(_blends(rows, steps, sizes) <= _MOST_BLENDS * np.count_nonzero(sizes > _VISIBLE_STEP))
+def _premultiplied(colors: Packed) -> Integers:
+    """A row for each channel."""
+    levels = unpack(colors).T.astype(np.int32, order="C")
+    levels[:3] = levels[:3] * levels[3] // 255
+    return levels
 
 
-def is_pixel_art(frames: Bytes) -> bool:
-    """Whether a picture with hard edges has details of the size of its cells. Every pixel of it is deliberate."""
-    sizes = _largest(np.diff(_some_rows(frames), axis=1))
-    lines, columns = np.nonzero(sizes > _VISIBLE_STEP)
-    if not len(lines):
-        return False
-    runs, cell, width = np.diff(columns)[lines[1:] == lines[:-1]], _cell(columns), np.ptp(columns) + 1
-    detail, dots = len(lines) * cell / (len(np.unique(lines)) * width), np.count_nonzero(runs == 1) / max(len(runs), 1)
-    # A sprite of a few cells may be all dots, and a large picture needs more detail to be one.
-    return bool(
-        detail >= _LEAST_DETAIL + width / cell / 20_000
-        and width >= min(6, cell / 4) * (cell - 1)  # A few wide stripes are no cells.
-        and dots <= _MOST_DOTS + 12 / width
-        and len(lines) >= min(2 * dots, 0.7) * np.count_nonzero(sizes)  # Enlarged art may lie on a gradient.
-    )
+class Runs:
+    """The steps from each run to the next, in some rows of the first frame."""
 
+    def __init__(self, frames: Bytes) -> None:
+        _, height, width, _ = frames.shape
+        rows = colors_at(frames, np.arange(0, height, 1 + height // _ROWS) * width, 1, width)
+        self._side, self._rows = max(height, width), rows
+        self._lines, self._columns = np.divmod(np.flatnonzero(rows[:, 1:] != rows[:, :-1]), max(width - 1, 1))
+        self._colors = rows[self._lines, self._columns + 1]
+        self._steps = _premultiplied(self._colors) - _premultiplied(rows[self._lines, self._columns])
+        self._sizes = np.abs(self._steps).max(axis=0)
 
-def is_small_print(frames: Bytes) -> bool:
-    """As a page or a screenshot is, which cannot do without the blends at its edges."""
-    steps = np.diff(_some_rows(frames), axis=1)
-    lines, columns = np.nonzero(_largest(steps) > _STRONG_STEP)
-    rises = steps[lines, columns].sum(axis=-1) > 0
-    strokes = np.diff(columns)[(rises[1:] != rises[:-1]) & (lines[1:] == lines[:-1])]
-    return bool(np.count_nonzero(strokes < _FINE * max(frames.shape[1:3])) > max(0.45 * len(strokes), len(steps)))
+    @property
+    def has_hard_edges(self) -> bool:
+        """Few pixels lie on the line between their neighbors, in a color that fills no area, as a ramp's shades do."""
+        sizes, is_last = self._sizes, np.diff(self._lines, append=-1) != 0
+        lengths = np.where(is_last, self._rows.shape[1] - 1, np.roll(self._columns, -1)) - self._columns
+        at = np.flatnonzero((lengths == 1) & ~is_last & (sizes + np.roll(sizes, -1) > _VISIBLE_STEP))
+        into, whole = self._steps[:, at], self._steps[:, at] + self._steps[:, at + 1]
+        along = (into * whole).sum(axis=0) / ((whole * whole).sum(axis=0) + 1e-9)
+        is_mix = (along > 0) & (along < 1) & (np.abs(into - along * whole).max(axis=0) < 2)
+        colors = np.unique(self._colors, return_inverse=True)[1]
+        filling = np.bincount(colors, lengths - 1)
+        times = np.bincount(colors[at[is_mix]], minlength=len(filling))
+        return bool(times[filling < 2 * times].sum() <= _MOST_BLENDS * np.count_nonzero(sizes > _VISIBLE_STEP))
 
+    @property
+    def is_pixel_art(self) -> bool:
+        """Whether a picture with hard edges has details of the size of its cells. Every pixel of it is deliberate."""
+        lines, columns = self._lines[self._sizes > _VISIBLE_STEP], self._columns[self._sizes > _VISIBLE_STEP]
+        if not len(lines):
+            return False
+        runs, cell, width = np.diff(columns)[lines[1:] == lines[:-1]], _cell(columns), np.ptp(columns) + 1
+        detail = len(lines) * cell / (len(np.unique(lines)) * width)
+        dots = np.count_nonzero(runs == 1) / max(len(runs), 1)
+        # A sprite of a few cells may be all dots, and a large picture needs more detail to be one.
+        return bool(
+            detail >= _LEAST_DETAIL + width / cell / 20_000
+            and width >= min(6, cell / 4) * (cell - 1)  # A few wide stripes are no cells.
+            and dots <= _MOST_DOTS + 12 / width
+            and len(lines) >= min(2 * dots, 0.7) * np.count_nonzero(self._sizes)  # Enlarged art may lie on a gradient.
+        )
 
-def _largest(steps: Integers) -> Integers:
-    return np.asarray(functools.reduce(np.maximum, np.moveaxis(np.abs(steps), -1, 0)))
-
-
-def _some_rows(frames: Bytes) -> Integers:
-    rows = frames[0][:: 1 + frames.shape[1] // _ROWS].astype(np.int16)
-    if rows.shape[-1] == 4:
-        rows[..., :3] = rows[..., :3].astype(np.int32) * rows[..., 3:] // 255
-    return rows
-
-
-def _blends(rows: Integers, steps: Integers, sizes: Integers) -> int:
-    """The pixels that lie on the line between their neighbors, in a color that fills no area: a ramp's shades do."""
-    lines, columns = np.nonzero(
-        (np.minimum(sizes[:, 1:], sizes[:, :-1]) > 0) & (sizes[:, 1:] + sizes[:, :-1] > _VISIBLE_STEP)
-    )
-    into, whole = steps[lines, columns].astype(float), (steps[lines, columns] + steps[lines, columns + 1]).astype(float)
-    along = np.einsum("ij,ij->i", into, whole) / (np.einsum("ij,ij->i", whole, whole) + 1e-9)
-    is_mix = (along > 0) & (along < 1) & (np.abs(into - along[:, None] * whole).max(axis=1, initial=0) < 2)
-    keys = np.einsum("ijk,k->ij", rows, 256 ** np.arange(rows.shape[-1]))
-    colors, times = np.unique(keys[lines, columns + 1][is_mix], return_counts=True)
-    filling = np.sort(keys[:, 1:][sizes == 0])
-    return int(times[np.searchsorted(filling, colors, "right") - np.searchsorted(filling, colors) < 2 * times].sum())
+    @property
+    def is_small_print(self) -> bool:
+        """As a page or a screenshot is, which cannot do without the blends at its edges."""
+        strong = np.flatnonzero(self._sizes > _STRONG_STEP)
+        rises = self._steps[:, strong].sum(axis=0) > 0
+        strokes = np.diff(self._columns[strong])[np.diff(rises) & (np.diff(self._lines[strong]) == 0)]
+        return bool(np.count_nonzero(strokes < _FINE * self._side) > max(0.45 * len(strokes), len(self._rows)))
 
 
 def _cell(columns: Integers) -> float:

@@ -16,7 +16,7 @@ from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
 from quantizer.base.settings import Settings
 from quantizer.engine.analysis.gradients import on_gradient
-from quantizer.engine.color.packing import OPAQUE, channel, pixel_at
+from quantizer.engine.color.packing import OPAQUE, channel, gray_of, pixel_at
 
 _CHUNK, _PREFETCH = 1 << 13, 12
 _BUSY, _FALLOFF = 8, 0.62
@@ -72,12 +72,6 @@ def _position(number: int, stretch: float, seed: int, pixel_count: int) -> int:
     return min(first + int(_jitter(number, seed) * (last - first)), pixel_count - 1)
 
 
-@helper
-def _gray(color: np.uint32) -> np.int64:
-    """Four times the gray level."""
-    return np.int64(((color & 0xFF00FF) * 0x10001 >> 16 & 0x1FF) + (color >> 7 & 0x1FE))
-
-
 @inlined
 def _inner_pixel_at(data: Bytes, channels: int, position: int) -> np.uint32:
     """As `pixel_at` in one load, so not for the last pixel of three channels."""
@@ -93,13 +87,13 @@ def _texture_around(read: Any, data: Bytes, shape: tuple[int, int, int], x: int,
     up, down = (-width if y > 0 else 0), (width if y < height - 1 else 0)
     left, right = (-1 if x > 0 else 0), (1 if x < width - 1 else 0)
     color = read(data, channels, at)
-    gray = _gray(color)
+    gray = gray_of(color)
     for one, other in ((left, right), (up, down), (up + left, down + right), (up + right, down + left)):
         before, after = read(data, channels, at + one), read(data, channels, at + other)
-        texture += abs(_gray(before) + _gray(after) - 2 * gray)
+        texture += abs(gray_of(before) + gray_of(after) - 2 * gray)
         differences |= before ^ color | after ^ color
     for along in (max(x - _WIDE, 0), min(x + _WIDE, width - 1)):
-        texture += abs(_gray(read(data, channels, at - x + along)) - gray)
+        texture += abs(gray_of(read(data, channels, at - x + along)) - gray)
     return color, texture, differences
 
 

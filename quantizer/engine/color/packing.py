@@ -65,3 +65,9 @@ def pack_run(data: Bytes, channels: int, start: int, count: int, packed: Packed)
 @helper
 def channel(color: np.uint32, number: int) -> np.int32:
     return np.int32(color >> 8 * number & 255)
+
+
+@helper
+def gray_of(color: np.uint32) -> np.int64:
+    """Four times the gray level."""
+    return np.int64(((color & 0xFF00FF) * 0x10001 >> 16 & 0x1FF) + (color >> 7 & 0x1FE))

@@ -65,12 +65,13 @@ def _map_each_pixel(
     targets = Targets.of(pack(source for swatch in seen for source in swatch.sources), table.space)
     owners = np.array([i for i, swatch in enumerate(seen) for _ in swatch.sources], np.uint8)
     shown = pack(swatch.color for swatch in table.swatches)[owners]
-    mapper = NearestMapper(frames, targets)
-    indices = mapper.indices
     has_every_color = flat_art and np.isin(flat_art.analysis.distinct.colors, shown).all()
     is_exact = has_every_color and np.array_equal(shown, targets.colors)
     ink_map = flat_art.ink_map(job.quiet()) if flat_art and not is_exact else None
     cleaner = EdgeCleaner(frames, ink_map, flat_art.artwork, table, targets, owners) if flat_art and ink_map else None
+    bands = ink_map.bands if ink_map else [Band(*span) for span in spans(frames[..., 0].size, CHUNK)]
+    mapper = NearestMapper(frames, targets, sum(band.stop - band.start for band in bands if not band.all_inked))
+    indices = mapper.indices
 
     def work(band: Band) -> tuple[int, Integers]:
         if not band.all_inked:
@@ -80,7 +81,6 @@ def _map_each_pixel(
         # Measured at once, while the pixels are still in the cache.
         return measure_span(reference, indices, shown, band.start, band.stop)
 
-    bands = ink_map.bands if ink_map else [Band(*span) for span in spans(indices.size, CHUNK)]
     wcss, counts = add_up(map_chunks(work, bands, job))
     # Not where the palette has every color, even if a swatch is shown in another.
     steadies = len(frames) > 1 and settings.cleans_edges and measure(frames, indices, targets.colors, job.quiet())[0]

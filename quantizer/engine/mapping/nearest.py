@@ -82,11 +82,13 @@ def _map_span(
 class NearestMapper:
     """Fills `indices`, span by span and from any thread."""
 
-    def __init__(self, frames: Bytes, targets: Targets) -> None:
+    def __init__(self, frames: Bytes, targets: Targets, pixel_count: int | None = None) -> None:
+        """`pixel_count` is how many will be mapped, if not all."""
         self.indices = np.empty(frames.shape[:-1], np.uint8)
         self._data, self._channels, self._targets = read_only(frames).reshape(-1), frames.shape[-1], targets
-        self._search = targets.search(min(self.indices.size, _MOST_NEW))
-        self._table = np.zeros(LANES + (1 << 24) if self.indices.size >= _SMALLEST_FOR_TABLE else 1, np.uint8)
+        pixel_count = self.indices.size if pixel_count is None else pixel_count
+        self._search = targets.search(min(pixel_count, _MOST_NEW))
+        self._table = np.zeros(LANES + (1 << 24) if pixel_count >= _SMALLEST_FOR_TABLE else 1, np.uint8)
         self._unknown = 255 if len(targets.colors) < 256 else self._rare_index(frames)
 
     def _rare_index(self, frames: Bytes) -> int:

@@ -65,7 +65,7 @@ def _along_border(frames: Bytes) -> Background | None:
     gaps = np.abs(mixes - color).max(axis=1)
     if (gaps <= _ALIKE).mean() < _MOSTLY:
         return None
-    spread = np.quantile(gaps[gaps <= _ALIKE], 0.8)
+    spread = np.quantile(gaps[gaps <= _ALIKE], 0.9)
     found = as_colors(straight(color[None]))[0] if color[3] > _ALIKE else CLEAR
     return Background(found, int(min(_LEAST_TOLERANCE + _SPREADS * spread, 2 * _ALIKE)))
 

@@ -15,6 +15,7 @@ from tests.pictures import case, distinct, rgba, shown, texture
 
 def start_a_long_run(user):
     user.open(texture(500, 500))
+    user.type("Colors", 256)  # With few, the run may be over before its progress shows.
     user.click("Advanced")
     user.choose("Effort", "Best")
     user.type("Trials", 100, wait=False)

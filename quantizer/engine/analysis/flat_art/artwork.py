@@ -8,10 +8,10 @@ import numpy as np
 from quantizer.base.arrays import Flags, Floats, Packed
 from quantizer.base.job import Job
 from quantizer.engine.analysis.flat_art.ink_map import fill_edges
-from quantizer.engine.analysis.flat_art.inks import FoundInks
 from quantizer.engine.analysis.flat_art.interiors import NO_INK, Inks, find_interiors
 from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
 from quantizer.engine.analysis.flat_art.noise import Noise
+from quantizer.engine.analysis.flat_art.restoring import Restored
 from quantizer.engine.analysis.flat_art.search import MOST_INKS
 from quantizer.engine.color.packing import unpack
 
@@ -56,17 +56,18 @@ class Artwork:
         return int(contacts.argmax()) if is_line else None
 
 
-def describe(found: FoundInks, inks: Inks, losses: Floats, noise: Noise, is_hard: bool, job: Job) -> Artwork:
+def describe(picture: Restored, inks: Inks, losses: Floats, noise: Noise, is_hard: bool, job: Job) -> Artwork:
     """From unmixing the overview. If it `is_hard`, as pixel art is, every pixel is exactly one of the inks."""
-    overview, count, places, mixes = found.overview, len(inks.colors), np.empty(0, np.int64), np.empty((0, 4), np.uint8)
+    overview, count = picture.overview, len(inks.colors)
+    places, mixes = np.empty(0, np.int64), np.empty((0, 4), np.uint8)
     if is_hard:
         order = np.argsort(inks.colors).astype(np.uint8)
         own = order[np.searchsorted(inks.colors[order], overview.pixels)]
     else:
         own = find_interiors(unpack(overview.pixels).reshape(*overview.pixels.shape, 4), inks)
-        places, mixes, _ = fill_edges(own, found.frames, overview.sources, inks, job)
+        places, mixes, _ = fill_edges(own, picture.frames, overview.sources, inks, job)
     own, areas, contacts = own.reshape(-1), overview.areas / overview.areas.sum(), np.zeros(1 << 16)
-    for offset, step in ((1, 1), (overview.pixels.shape[1], found.frames.shape[2])):
+    for offset, step in ((1, 1), (overview.pixels.shape[1], picture.frames.shape[2])):
         borders = np.flatnonzero(own[offset:] != own[:-offset])
         borders = borders[overview.sources[borders + offset] == overview.sources[borders] + step]
         contacts += np.bincount(own[borders].astype(np.intp) << 8 | own[borders + offset], areas[borders], 1 << 16)

@@ -34,6 +34,7 @@ _ZONES = (0, 1, 9, 25, 33, POINTS)
 """The points are counted in these rings, from the pixel outward."""
 _EVEN = np.ones(POINTS, np.float32)
 _CHUNK = 4096
+Judged = tuple[Packed, Bytes, Floats]
 Work = tuple[Floats, Floats, Floats, Bytes]
 """Rows for the points' offsets, their nearest inks and how near those are, the choices' costs, and the choices."""
 
@@ -122,7 +123,8 @@ def describe(colors: Packed, points: Packed, start: int, inks: Inks, work: Work,
             presence = _presence(votes, row(ranks, 2 * rank), _ZONES[zone], _ZONES[zone + 1])
             store(inputs, (at + 17 + zone) * WIDTH, square_root(presence / (_ZONES[zone + 1] - _ZONES[zone])))
     set_rows(inputs, at + 22, (contrast / (contrast + 30), way[0] / contrast, own[0] / 100, own[3] / 128))
-    set_rows(inputs, at + 26, inks.measures)
+    for i, measure in enumerate(inks.measures):
+        store(inputs, (at + 26 + i) * WIDTH, 0 * contrast + measure)
 
 
 @kernel
@@ -135,21 +137,20 @@ def _judge(
     scores: Floats,
 ) -> None:
     (colors, points, inks), (inputs, outputs) = given, rows
-    for at in range(len(choices)):
-        lane = at % WIDTH
-        if not lane:
-            describe(colors, points, at, inks, work, inputs)
-            evaluate(layers, inputs, outputs)
-            slopes = row(work[0], 4)
-            for i in range(1, 13):
-                slopes = larger(slopes, row(work[0], 5 * i + 4))
-            store(outputs, 2 * CHOICES * WIDTH, slopes)
-        for i in range(2 * CHOICES + 1):
-            scores[at, i] = outputs[i, lane]
-        for rank in range(CHOICES):
-            choices[at, rank] = work[3][rank, lane]
-            if rank and choices[at, rank] == choices[at, 0]:
-                scores[at, rank] = scores[at, CHOICES + rank] = -99
+    for start in range(0, len(choices), WIDTH):
+        describe(colors, points, start, inks, work, inputs)
+        evaluate(layers, inputs, outputs)
+        slopes = row(work[0], 4)
+        for i in range(1, 13):
+            slopes = larger(slopes, row(work[0], 5 * i + 4))
+        store(outputs, 2 * CHOICES * WIDTH, slopes)
+        for at in range(start, min(start + WIDTH, len(choices))):
+            for i in range(2 * CHOICES + 1):
+                scores[at, i] = outputs[i, at - start]
+            for rank in range(CHOICES):
+                choices[at, rank] = work[3][rank, at - start]
+                if rank and choices[at, rank] == choices[at, 0]:
+                    scores[at, rank] = scores[at, CHOICES + rank] = -99
 
 
 @kernel
@@ -165,7 +166,7 @@ def _find_firsts(rows: Packed, slots: Integers, firsts: Integers) -> None:
         firsts[number] = slots[slot] = number if differences or slots[slot] < 0 else slots[slot]
 
 
-def judge(frames: Bytes, places: Integers, inks: Inks, job: Job) -> tuple[Packed, Bytes, Floats]:
+def judge(frames: Bytes, places: Integers, inks: Inks, job: Job) -> Judged:
     """For each place: its color without grain; the choices; and their logits as its ink, then as its cover, and last
     the steepest step to a neighbor. The first choice fills up a list that is too short."""
     layers, firsts = load_layers("unmixing.npz"), np.arange(len(places))

@@ -35,8 +35,6 @@ class Estimates:
     """Along each axis."""
     ways: Floats
     """One more spread, in any direction: across an edge, say, or along a gradient."""
-    traits: Floats
-    """The last hidden layer of the network that made the estimates: what else it has seen."""
 
     @functools.cached_property
     def means(self) -> Floats:

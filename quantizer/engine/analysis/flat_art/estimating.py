@@ -106,19 +106,15 @@ def _estimate(
         luma, chroma, answer = _weighted(offsets, outputs, 0), _weighted(offsets, outputs, 1), answers[first // WIDTH]
         set_rows(answer, 0, (luma[0], chroma[1], chroma[2], luma[3], *_weighted(offsets, outputs, 2)))
         set_rows(answer, 8, (_scale(outputs, 6), _scale(outputs, 7), _scale(outputs, 7), _scale(outputs, 8)))
-        for i in range(12, len(answer)):
-            store(answer, i * WIDTH, row(inputs, i - 12))
 
 
 def estimate_inks(colors: Packed, points: Packed, measures: Floats, job: Job) -> Estimates:
     layers, given = load_layers("inks.npz"), (in_lanes(colors), in_lanes(points), in_lanes(measures).T.copy())
-    answers = np.empty((len(given[0]) // WIDTH, 11 + layers[-1].shape[1], WIDTH), np.float32)
+    answers = np.empty((len(given[0]) // WIDTH, 12, WIDTH), np.float32)
 
     def work(span: tuple[int, int]) -> None:
         _estimate(given, span, layers, (*new_scratch(layers), new_rows(5 * POINTS)), answers)
 
     map_chunks(work, spans(len(given[0]), _CHUNK), job)
-    shifts, ways, spreads, traits = np.split(
-        answers.swapaxes(1, 2).reshape(len(given[0]), -1)[: len(colors)], [4, 8, 12], axis=1
-    )
-    return Estimates(to_mixes(colors), shifts, LEAST_SPREAD + 3 * spreads, ways, traits)
+    shifts, ways, spreads = np.split(answers.swapaxes(1, 2).reshape(-1, 12)[: len(colors)], 3, axis=1)
+    return Estimates(to_mixes(colors), shifts, LEAST_SPREAD + 3 * spreads, ways)

@@ -5,16 +5,16 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Flags, Floats, Integers, Packed
-from quantizer.base.jit import kernel
+from quantizer.base.arrays import Bytes, Flags, Integers, Packed
 from quantizer.base.job import Job
 from quantizer.base.parallel import map_chunks, spans
+from quantizer.engine.analysis.flat_art.cells import CELL, Cells
 from quantizer.engine.analysis.flat_art.crumbs import remove_crumbs
 from quantizer.engine.analysis.flat_art.interiors import NO_INK, Inks, find_interiors
 from quantizer.engine.analysis.flat_art.noise import Noise
 from quantizer.engine.analysis.flat_art.unmixing import unmix
 
-_BAND, _CELL = 128, 8
+_BAND = 256
 _BUSY = 0.2
 """With more unexplained pixels than this in and around a cell, it is part of a photo or a gradient."""
 
@@ -50,21 +50,6 @@ class InkMap:
         return meeting.reshape(256, 256)[:count, :count].T
 
 
-@kernel
-def _crowding(cells: Integers, counted: Flags, height: int, width: int, counts: Bytes, shares: Floats) -> None:
-    """For each of these pixels' cells: the part of it and the eight around that the counted ones fill."""
-    across, last, share = counts.shape[1] - 2, -1, 0.0
-    for number, cell in enumerate(cells):
-        if counted[number]:
-            counts[np.uint32(cell) // np.uint32(across) + 1, np.uint32(cell) % np.uint32(across) + 1] += 1
-    for number, cell in enumerate(cells):
-        if cell != last:
-            y, x, last = cell // across, cell % across, cell
-            tall = min(_CELL * (y + 2), height) - max(_CELL * (y - 1), 0)
-            share = counts[y : y + 3, x : x + 3].sum() / tall / (min(_CELL * (x + 2), width) - max(_CELL * (x - 1), 0))
-        shares[number] = share
-
-
 def fill_edges(
     own: Bytes, frames: Bytes, sources: Integers | int, inks: Inks, job: Job
 ) -> tuple[Integers, Bytes, Bytes]:
@@ -73,42 +58,35 @@ def fill_edges(
     `sources` are the places of all its pixels in the frames, or that of the first.
     """
     places = np.flatnonzero(own == NO_INK)
-    is_asked, mixes = np.ones(len(places), bool), np.full((len(places), 4), NO_INK, np.uint8)
-    (height, width), shares = own.shape, np.zeros(len(places), np.float32)
-    rows, across = places // width, -(-width // _CELL)
-    cells, counts = rows // _CELL * across + (places - rows * width) // _CELL, (height // _CELL + 3, across + 2)
+    cells, is_odd = Cells(places, *own.shape), np.ones(len(places), bool)
+    asked = np.flatnonzero(is_odd if inks.everywhere else cells.crowding(is_odd) < 1)
+    places = places[asked]
+    at = places + sources if isinstance(sources, int) else sources[places]
+    mixes, odds = unmix(frames, at, Cells(places, *own.shape), inks, job)
     if not inks.everywhere:
-        _crowding(cells, is_asked, height, width, np.zeros(counts, np.uint8), shares)
-    asked = np.flatnonzero(shares < 1)
-    at = places[asked] + sources if isinstance(sources, int) else sources[places[asked]]
-    judged, odds = unmix(frames, at, cells[asked], across, inks, job)
-    mixes.view(np.uint32)[asked, 0] = judged.view(np.uint32)[:, 0]
-    if not inks.everywhere and mixes[:, 3].any():
-        _crowding(cells, mixes[:, 3] > 0, height, width, np.zeros(counts, np.uint8), shares)
-        kept = np.flatnonzero((mixes[:, 0] != NO_INK) & (shares <= _BUSY))
+        is_odd[asked] = mixes[:, 3]
+        kept = np.flatnonzero((mixes[:, 0] != NO_INK) & (cells.crowding(is_odd)[asked] <= _BUSY))
         places, mixes = places[kept], mixes.take(kept, axis=0)
     own.put(places, mixes[:, 0])
     return places, mixes, odds
 
 
-def map_inks(frames: Bytes, inks: Inks, noise: Noise, wear: float, job: Job) -> InkMap:
-    """`wear` is as in `remove_crumbs`."""
+def map_inks(frames: Bytes, inks: Inks, noise: Noise, job: Job) -> InkMap:
     count, height, width, _ = frames.shape
     own = np.empty((count, height, width), np.uint8)
 
     def work(rows: tuple[int, int, int]) -> tuple[Band, Bytes]:
         number, top, bottom = rows
-        start, above, band = (number * height + top) * width, min(top, _CELL), own[number, top:bottom]
-        band[:] = find_interiors(frames[number, top - above : bottom + _CELL], inks)[above:][: len(band)]
+        start, above, band = (number * height + top) * width, min(top, CELL), own[number, top:bottom]
+        band[:] = find_interiors(frames[number, top - above : bottom + CELL], inks)[above:][: len(band)]
         places, mixes, odds = fill_edges(band, frames, start, inks, job)
-        return Band(
-            start, start + band.size, (start + places).astype(np.uint32), mixes, bool(band.max() != NO_INK)
-        ), odds
+        is_inked = bool(band.max() != NO_INK)
+        return Band(start, start + band.size, (start + places).astype(np.uint32), mixes, is_inked), odds
 
     def tidy(number: int) -> None:
         bands, odds = zip(*parts[number * len(rows) :][: len(rows)], strict=True)
         places = np.concatenate([band.places for band in bands]) - np.uint32(bands[0].start)
-        remove_crumbs(frames[number], own[number], places, np.concatenate(odds), inks, wear, job)
+        remove_crumbs(frames[number], own[number], places, np.concatenate(odds), inks, job)
         for band in bands:
             changed = (now := own.take(band.places)) != band.mixes[:, 0]
             band.mixes[changed, :2], band.mixes[changed, 2] = now[changed, None], 0

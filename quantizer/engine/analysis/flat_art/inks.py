@@ -4,16 +4,16 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from quantizer.base.arrays import Bytes, Floats, Packed
+from quantizer.base.arrays import Flags, Floats, Packed
 from quantizer.base.job import Job
 from quantizer.base.settings import Mask
 from quantizer.engine.analysis.flat_art.estimating import context_of, estimate_inks
 from quantizer.engine.analysis.flat_art.mixing import lengths, to_colors, to_mixes
-from quantizer.engine.analysis.flat_art.noise import Noise, measure_noise
+from quantizer.engine.analysis.flat_art.noise import Noise
 from quantizer.engine.analysis.flat_art.objective import SHIFTED, Objective
-from quantizer.engine.analysis.flat_art.overview import Overview, overview_of
+from quantizer.engine.analysis.flat_art.restoring import Restored
 from quantizer.engine.analysis.flat_art.samples import draw_samples
-from quantizer.engine.analysis.flat_art.search import Ranking, rank_inks
+from quantizer.engine.analysis.flat_art.search import InkSet, rank_inks
 from quantizer.engine.analysis.sampling import weight_by_emphasis
 from quantizer.engine.color.packing import OPAQUE
 
@@ -34,21 +34,15 @@ class FoundInks:
     """What each explains that those before it do not."""
     count: int
     """How many of them pay their price."""
-    wear: float
-    """Levels by which the subject's calm pixels usually miss those."""
     flatness: float
     """From 1 where calm colors gather on the inks to 0 where they fill the space between, as a photo's do."""
     flatnesses: Floats
     """The same for each ink. One that does not pay its price has the picture's."""
-    noise: Noise
-    overview: Overview
-    frames: Bytes
-    """In even light."""
+    picture: Restored
 
 
-def objective_of(
-    frames: Bytes, overview: Overview, noise: Noise, drift: float, is_literal: bool, job: Job
-) -> Objective:
+def objective_of(picture: Restored, drift: float, is_literal: bool, job: Job) -> Objective:
+    frames, overview, noise = picture.frames, picture.overview, picture.noise
     samples = draw_samples(frames, overview, noise.grain)
     points, measures = context_of(samples, max(frames.shape[1:3]), noise, drift)
     estimates, is_exact = estimate_inks(samples.colors, points, measures, job), np.full(len(points), is_literal)
@@ -59,51 +53,44 @@ def objective_of(
     return Objective(samples, estimates.made_exact(is_exact), is_exact, measures)
 
 
-def find_inks(
-    frames: Bytes, was_uneven: bool, drift: float, mask: Mask | None, literal: Packed | None, job: Job
-) -> FoundInks:
+def find_inks(picture: Restored, drift: float, mask: Mask | None, literal: Packed | None, job: Job) -> FoundInks:
     """The `literal` colors of pixel art are its inks, and are only put in order. `drift` is the probes'."""
-    overview = overview_of(frames)
+    (height, width), overview = picture.frames.shape[1:3], picture.overview
     if mask:
-        rows, columns = np.divmod(overview.sources % (frames.shape[1] * frames.shape[2]), frames.shape[2])
-        levels = mask.levels[
-            rows * len(mask.levels) // frames.shape[1], columns * mask.levels.shape[1] // frames.shape[2]
-        ]
+        rows, columns = np.divmod(overview.sources % (height * width), width)
+        levels = mask.levels[rows * len(mask.levels) // height, columns * mask.levels.shape[1] // width]
         overview = replace(overview, areas=overview.areas * weight_by_emphasis(mask.levels)[levels])
-    noise = replace(measure_noise(frames, overview), was_uneven=was_uneven) if literal is None else Noise()
-    objective = objective_of(frames, overview, noise, drift, literal is not None, job.part(0, 0.5))
-    ranking = rank_inks(objective, job.part(0.5, 1), None if literal is None else to_mixes(literal))
+    picture = Restored(picture.frames, overview, picture.noise if literal is None else Noise())
+    objective = objective_of(picture, drift, literal is not None, job.part(0, 0.5))
+    mixes, losses, count = rank_inks(objective, job.part(0.5, 1), None if literal is None else to_mixes(literal))
+    owners, colors = InkSet(objective, mixes[:count]).rivals[0], to_colors(mixes)
     if literal is None:
-        colors = _exact_values(ranking, objective, noise)
+        colors[:count] = [_exact_value(mixes[ink], owners == ink, objective, picture.noise) for ink in range(count)]
     else:
-        colors = literal[lengths(ranking.mixes[:, None] - to_mixes(literal)).argmin(axis=1)]
-    # Two shades of one pen may have come to the same value.
+        colors = literal[lengths(mixes[:, None] - to_mixes(literal)).argmin(axis=1)]
+    # Two shades of one pen may have come to about the same value.
     gaps = lengths(to_mixes(colors)[:, None] - to_mixes(colors))
-    is_same = (colors[:, None] == colors) | (gaps < 0.6 * (noise.tolerance - Noise().tolerance))
+    is_exact = np.isin(colors, objective.samples.colors[objective.is_exact] if literal is None else literal)
+    is_same = (colors[:, None] == colors) | (gaps < 0.6 * picture.noise.tolerance) & ~is_exact[:, None]
     kept = np.flatnonzero(~np.tril(is_same, -1).any(axis=1))
-    each = np.append(ranking.flatnesses, np.full(len(colors) - ranking.count, ranking.flatness))
-    count, fit = int(np.count_nonzero(kept < ranking.count)), (ranking.wear, ranking.flatness, each[kept])
-    return FoundInks(colors[kept], ranking.losses[kept], count, *fit, noise, overview, frames)
+    flatness, each = objective.flatness(mixes[:count], owners)
+    each = np.append(each, np.full(len(colors) - count, flatness))
+    return FoundInks(colors[kept], losses[kept], int(np.count_nonzero(kept < count)), flatness, each[kept], picture)
 
 
-def _exact_values(ranking: Ranking, objective: Objective, noise: Noise) -> Packed:
-    samples, colors = objective.samples, to_colors(ranking.mixes)
-    for ink, mix in enumerate(ranking.mixes[: ranking.count]):
-        members = np.flatnonzero(ranking.owners == ink)
-        fills = members[samples.is_flat[members] & (objective.mixes[members] == mix).all(axis=1)]
-        shortfall = np.einsum("ij,i->j", (objective.means - objective.mixes)[members], samples.areas[members])
-        if len(fills):
-            colors[ink] = samples.colors[fills[0]]
-        if objective.is_exact[fills].any():
-            continue
-        if noise.is_clean and lengths(shortfall) > _STROKE * samples.areas[members].sum():
-            colors[ink] = _strongest(samples.points[members, :9], mix, shortfall / lengths(shortfall))
-        # Noise is clipped at black, white, clear and opaque, so their means fall short.
-        gaps, alpha = lengths(to_mixes(_PURE) - to_mixes(colors[ink : ink + 1])), colors[ink] >> 24
-        if gaps.min() < 0.6 * noise.tolerance:
-            colors[ink] = _PURE[gaps.argmin()]
-        colors[ink] = 0 if alpha < _HAZE else colors[ink] | (OPAQUE if alpha > 255 - _HAZE else 0)
-    return colors
+def _exact_value(mix: Floats, members: Flags, objective: Objective, noise: Noise) -> np.uint32:
+    samples = objective.samples
+    fills = members & samples.is_flat & (objective.mixes == mix).all(axis=1)
+    color = samples.colors[fills][0] if fills.any() else to_colors(mix[None])[0]
+    if objective.is_exact[fills].any():
+        return np.uint32(color)
+    shortfall = np.einsum("ij,i->j", (objective.means - objective.mixes)[members], samples.areas[members])
+    if noise.is_clean and lengths(shortfall) > _STROKE * samples.areas[members].sum():
+        color = _strongest(samples.points[members, :9], mix, shortfall / lengths(shortfall))
+    # Noise is clipped at black, white, clear and opaque, so their means fall short.
+    gaps, alpha = lengths(to_mixes(_PURE) - to_mixes(np.array(color))), color >> 24
+    color = _PURE[gaps.argmin()] if gaps.min() < 0.6 * noise.tolerance else color
+    return np.uint32(0 if alpha < _HAZE else color | (OPAQUE if alpha > 255 - _HAZE else 0))
 
 
 def _strongest(around: Packed, ink: Floats, way: Floats) -> np.uint32:

@@ -34,7 +34,7 @@ class Inks(NamedTuple):
     tolerance: float
     ringing: float
     grain: float
-    measures: tuple[float, float, float]
+    measures: Floats
     """These four are the `Noise`'s."""
     reach: int
     """Pixels: about the width of an edge."""
@@ -44,7 +44,8 @@ class Inks(NamedTuple):
     @classmethod
     def of(cls, colors: Packed, noise: Noise, reach: int, everywhere: bool) -> "Inks":
         tolerance, ringing, grain = map(float, (noise.tolerance, noise.ringing, noise.grain))
-        return cls(to_mixes(colors), colors, tolerance, ringing, grain, noise.measures, reach, everywhere)
+        measures = np.array(noise.measures, np.float32)
+        return cls(to_mixes(colors), colors, tolerance, ringing, grain, measures, reach, everywhere)
 
 
 @helper

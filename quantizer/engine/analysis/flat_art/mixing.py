@@ -19,6 +19,8 @@ Mix = tuple[Any, Any, Any, Any]
 _RED, _GREEN, _BLUE = 0.299, 0.587, 0.114
 _BLUENESS, _REDNESS = 0.45, 0.57
 """Four fifths of JPEG's own scales, because JPEG and scanners keep chroma less well than luma."""
+CHANNELS_OF_CHROMA = np.divide([[0, -_BLUE / _GREEN, 1], [1, -_RED / _GREEN, 0]], [[_BLUENESS], [_REDNESS]], dtype="f")
+"""The red, green and blue that a unit of each adds."""
 _ALPHA = 0.5
 OPAQUE_LEVEL = 255 * _ALPHA
 BLACK = tuple(np.array([-128, 0, 0, OPAQUE_LEVEL], np.float32))
@@ -36,11 +38,9 @@ def to_mixes(colors: Packed) -> Floats:
 
 
 def to_colors(mixes: Floats) -> Packed:
-    alpha = np.clip(mixes[:, 3] / _ALPHA, 1e-3, 255)
-    luma, blueness, redness = mixes[:, :3].T * (255 / alpha)
-    red, blue = luma + redness / _REDNESS, luma + blueness / _BLUENESS
-    green = (luma - _RED * red - _BLUE * blue) / _GREEN
-    return pack(np.rint(np.clip([red + 128, green + 128, blue + 128, alpha], 0, 255)).T.astype(np.uint8, order="C"))
+    alpha = np.clip(mixes[:, 3:] / _ALPHA, 1e-3, 255)
+    levels = (mixes[:, :1] + np.einsum("ij,jk->ik", mixes[:, 1:3], CHANNELS_OF_CHROMA)) * (255 / alpha) + 128
+    return pack(np.rint(np.hstack([levels, alpha]).clip(0, 255)).astype(np.uint8))
 
 
 def lengths(offsets: Floats) -> Floats:

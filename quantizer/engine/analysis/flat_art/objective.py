@@ -73,24 +73,23 @@ class Objective:
         self._plateau = 1 / (1 + (lengths(estimates.shifts) / SHIFTED) ** 4)
         self.plateaus = samples.areas * self._plateau
         seen = is_exact, samples.is_flat, self._plateau, self.sureness, np.log1p(doubts) / 2
-        self.traits = np.column_stack([*seen, measures, estimates.traits]).astype(np.float32)
+        self.traits = np.column_stack([*seen, measures]).astype(np.float32)
         self._fills = np.where(samples.is_flat, samples.colors.astype(np.int64), -1)
 
     def costs(self, ink: Floats) -> Floats:
         """Of each sample, if it is given this ink."""
         return self.weights * self._estimates.misses(ink)
 
-    def fit(self, inks: Floats, owners: Integers) -> tuple[float, float, Floats]:
-        """The levels by which the subject's plateaus miss their inks; and the part of the subject that is estimated
-        to lie right on an ink, and that of each ink's samples."""
+    def flatness(self, inks: Floats, owners: Integers) -> tuple[float, Floats]:
+        """The part of the subject that is estimated to lie right on an ink, and that of each ink's samples."""
         plateau = self._plateau
-        wear = np.average(lengths(self.mixes - inks[owners]), weights=self._subject * plateau * self.sureness + 1e-9)
         spacings = (lengths(inks[:, None] - inks) + 255 * np.eye(len(inks))).min(axis=1)
+        is_off = lengths(self.means - inks[owners]) > 0.1 * spacings[owners] + 0.2 * self._estimates.doubts
         # Strokes and edges have no plateau. They speak for flat art, with a smaller say.
-        off, say = plateau * (lengths(self.means - inks[owners]) > 0.1 * spacings[owners]), 0.2 + 0.8 * plateau
+        off, say = plateau * is_off, 0.2 + 0.8 * plateau
         offs, says = (np.bincount(owners, self.samples.areas * part, len(inks)) for part in (off, say))
         flatness = 1 - (self._subject * off).sum() / ((self._subject * say).sum() + 1e-9)
-        return float(wear), float(flatness), 1 - offs / (says + 1e-9)
+        return float(flatness), 1 - offs / (says + 1e-9)
 
     def center(self, shares: Floats) -> Floats:
         """The best guess at the ink that the samples have such shares in."""

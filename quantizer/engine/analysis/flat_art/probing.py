@@ -7,6 +7,7 @@ import numpy as np
 
 from quantizer.base.arrays import Bytes, Floats, Integers, Packed, read_only
 from quantizer.base.jit import kernel
+from quantizer.base.jit.intrinsics import prefetch
 from quantizer.engine.analysis.flat_art.mixing import lengths, to_mixes
 from quantizer.engine.color.packing import pixel_at
 
@@ -22,6 +23,7 @@ _MOST_DRIFT, _RINGING_WIDTH = 0.42, 16
 @kernel
 def _gather(data: Bytes, channels: int, starts: Integers, offsets: Integers, colors: Packed) -> None:
     for row in range(len(starts)):
+        prefetch(data, starts[min(row + 16, len(starts) - 1)] * channels)
         for column in range(len(offsets)):
             colors[row, column] = pixel_at(data, channels, starts[row] + offsets[column])
 

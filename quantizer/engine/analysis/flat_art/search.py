@@ -5,7 +5,6 @@ worth their price are dropped. Dropping the rest one by one, the least missed fi
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -21,22 +20,6 @@ MOST_INKS = 64
 _WORTH_TRYING = PRICE / 25
 _PATIENCE = 8
 """Candidates that may fail to help before the adding stops."""
-
-
-@dataclass(frozen=True, eq=False)
-class Ranking:
-    mixes: Floats
-    """The inks, the most missed first."""
-    losses: Floats
-    """What each explains that those before it do not."""
-    count: int
-    """How many pay their price."""
-    owners: Integers
-    """Each sample's ink among those."""
-    wear: float
-    flatness: float
-    flatnesses: Floats
-    """See `Objective.fit`."""
 
 
 @kernel
@@ -127,8 +110,9 @@ def drop_unworthy(inks: InkSet) -> list[tuple[Floats, float]]:
     return dropped
 
 
-def rank_inks(objective: Objective, job: Job, given: Floats | None = None) -> Ranking:
-    """Inks that are `given` are only put in order."""
+def rank_inks(objective: Objective, job: Job, given: Floats | None = None) -> tuple[Floats, Floats, int]:
+    """The inks, the most missed first; what each explains that those before it do not; and how many are worth their
+    price. Inks that are `given` are only put in order."""
     inks = propose_inks(objective, job) if given is None else InkSet(objective, given)
     dropped = drop_unworthy(inks) if given is None else []
     # The chosen inks keep their values, so they are put in order without settling.
@@ -138,5 +122,4 @@ def rank_inks(objective: Objective, job: Job, given: Floats | None = None) -> Ra
     dropped.append((inks.mixes[0], 2 * max((loss for _, loss in dropped), default=1)))
     ordered, losses = (np.array(each[::-1]) for each in zip(*dropped, strict=True))
     losses[:count] = np.maximum.accumulate(losses[count - 1 :: -1])[::-1]
-    owners = InkSet(objective, ordered[:count]).rivals[0]
-    return Ranking(ordered, losses, count, owners, *objective.fit(ordered[:count], owners))
+    return ordered, losses, count

@@ -1,7 +1,10 @@
 """The colors around a pixel, and how they are shown to a network.
 
 The inputs are offsets from the pixel's own color, so what a network learns of one pair of inks holds for any other.
+They are mirrored until the nearest edge lies to the right, so what it learns of one direction holds for seven more.
 """
+
+from typing import Any
 
 import numpy as np
 
@@ -11,10 +14,12 @@ from quantizer.base.jit.intrinsics import word_at
 from quantizer.base.jit.network import row, set_rows
 from quantizer.base.jit.vectors import WIDTH, Vector, larger, load_columns, magnitude, square_root
 from quantizer.engine.analysis.flat_art.mixing import Mix, dot, either, minus, mix_of, mixes_of, squared_gap
-from quantizer.engine.color.packing import OPAQUE, channel, pixel_at
+from quantizer.engine.color.packing import OPAQUE, channel, gray_of, pixel_at
 
 _SQUARE = np.argwhere(np.ones((7, 7))) - 3
 _BY_DISTANCE = _SQUARE[np.argsort((_SQUARE**2).sum(axis=1), kind="stable")]
+_CROSS = np.array([(0, 0), *(step for far in (4, 2, 1) for step in ((0, far), (0, -far), (far, 0), (-far, 0)))])
+_MIRRORS = np.array([[1, 1], [1, -1], [-1, 1], [-1, -1]])[:, None]
 _GRAIN_REACH = 4.5
 """Times the grain: neighbors that differ by less are the same ink."""
 
@@ -33,25 +38,57 @@ def _mirrored(place: int, size: int) -> int:
     return max(2 * (size - 1) - place, 0) if place >= size else place
 
 
+@helper
+def _level(color: np.uint32) -> np.int64:
+    return gray_of(color) + 4 * channel(color, 3)
+
+
+@inlined
+def _inner(data: Bytes, shape: tuple[int, ...], place: tuple[int, int, int], steps: Integers, i: int) -> np.uint32:
+    color = np.uint32(word_at(data, place[0] * shape[2] + steps[i, 2]) | (shape[2] == 3) * OPAQUE)
+    return color if color >> 24 else np.uint32(0)
+
+
+@inlined
+def _outer(data: Bytes, shape: tuple[int, ...], place: tuple[int, int, int], steps: Integers, i: int) -> np.uint32:
+    at, top, left = place
+    y, x = _mirrored(top + steps[i, 0], shape[0]), _mirrored(left + steps[i, 1], shape[1])
+    return pixel_at(data, shape[2], at + (y - top) * shape[1] + x - left)
+
+
+@inlined
+def _read_turned(
+    read: Any, data: Bytes, shape: tuple[int, ...], place: tuple[int, int, int], steps: Integers, found: Packed
+) -> None:
+    """`steps` are those of `_CROSS`, and then the pattern's mirror images. The last column has them in bytes."""
+    own, right, left, down, up = _level(read(data, shape, place, steps, 0)), 0, 0, 0, 0
+    for i in range(1, len(_CROSS), 4):
+        right = right // 2 + abs(_level(read(data, shape, place, steps, i)) - own)
+        left = left // 2 + abs(_level(read(data, shape, place, steps, i + 1)) - own)
+        down = down // 2 + abs(_level(read(data, shape, place, steps, i + 2)) - own)
+        up = up // 2 + abs(_level(read(data, shape, place, steps, i + 3)) - own)
+    pattern = steps[len(_CROSS) + len(found) * (4 * (down + up > right + left) + 2 * (up > down) + (left > right)) :]
+    for i in range(len(found)):
+        found[i] = read(data, shape, place, pattern, i)
+
+
 @kernel
-def _gather(data: Bytes, shape: tuple[int, ...], places: Integers, pattern: Integers, rim: int, colors: Packed) -> None:
-    height, width, channels = shape
+def _gather(data: Bytes, shape: tuple[int, ...], places: Integers, steps: Integers, rim: int, colors: Packed) -> None:
     for number, at in enumerate(places):
-        top, left, found = at // width % height, at % width, colors[number]
-        if rim <= top < height - rim and rim <= left < width - rim - 1:
-            for i in range(len(pattern)):
-                color = word_at(data, (at + pattern[i, 0] * width + pattern[i, 1]) * channels)
-                found[i] = color | OPAQUE if channels == 3 else color if color >> 24 else 0
+        line, left = divmod(np.uint64(at), np.uint64(shape[1]))
+        place = at, np.int64(line % np.uint64(shape[0])), np.int64(left)
+        if rim <= place[1] < shape[0] - rim and rim <= place[2] < shape[1] - rim - 1:
+            _read_turned(_inner, data, shape, place, steps, colors[number])
         else:
-            for i in range(len(pattern)):
-                y, x = _mirrored(top + pattern[i, 0], height), _mirrored(left + pattern[i, 1], width)
-                found[i] = pixel_at(data, channels, at + (y - top) * width + x - left)
+            _read_turned(_outer, data, shape, place, steps, colors[number])
 
 
 def colors_near(frames: Bytes, places: Integers, pattern: Integers) -> Packed:
-    """(places, pattern): the colors so many rows and columns from each place."""
-    colors, pattern = np.empty((len(places), len(pattern)), np.uint32), np.ascontiguousarray(pattern, np.int64)
-    _gather(read_only(frames).reshape(-1), frames.shape[1:], places, pattern, np.abs(pattern).max(), colors)
+    """(places, pattern): the colors so many rows and columns from each place, in the mirror image that suits it."""
+    colors, (width, channels) = np.empty((len(places), len(pattern)), np.uint32), frames.shape[2:]
+    steps = np.concatenate([_CROSS, *(pattern * _MIRRORS), *(pattern[:, ::-1] * _MIRRORS)]).astype(np.int64)
+    in_bytes = steps @ np.array([[1, 0, width * channels], [0, 1, channels]])
+    _gather(read_only(frames).reshape(-1), frames.shape[1:], places, in_bytes, steps.max(), colors)
     return colors
 
 

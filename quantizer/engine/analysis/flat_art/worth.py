@@ -14,8 +14,8 @@ from quantizer.engine.analysis.flat_art.mixing import dot, lengths, minus, mix_a
 from quantizer.engine.analysis.flat_art.objective import PRICE, Objective
 
 _BINS = 10
-_UNLIKE = 70.0
-"""Levels from its heir at which what an ink explains counts twice: a lost pen is worse than a shade too many."""
+_BIAS, _POWER = 0.5, 0.65
+"""Nats for any ink, and for each e-fold of what it explains: a lost ink is worse than a shade too many."""
 _EXACT, _ALL_EXPLAINED = 6.0, 0.02
 """Nats for an exact fill, in a picture that leaves less than this unexplained. There, the faintest is deliberate."""
 
@@ -76,11 +76,12 @@ def describe_inks(objective: Objective, mixes: Floats, rivals: Integers, costs: 
 
 
 def worth_of(objective: Objective, mixes: Floats, rivals: Integers, costs: Floats) -> tuple[Floats, Integers]:
-    """In nats: its odds times the root of what it explains over the price. And the heirs."""
+    """In nats: its odds, weighed by what it explains over the price. And the heirs."""
     inputs, heirs = describe_inks(objective, mixes, rivals, costs)
     values = inputs
     for number, layer in enumerate(load_layers("worth.npz")):
         values = np.einsum("ij,kj->ik", np.maximum(values, 0) if number else values, layer[:, :-1]) + layer[:, -1]
-    loss, exactness = inputs[:, 0], inputs[:, 8] / (1 + (costs[0].sum() / _ALL_EXPLAINED) ** 2)
-    unlike = np.minimum(lengths(mixes - mixes[heirs]) / _UNLIKE, 1.5) * loss.clip(0, 1)
-    return values[:, 0] + loss + unlike + _EXACT * exactness, heirs
+    gains = costs[1] - costs[0]
+    losses, exact = (np.bincount(rivals[0], each, len(mixes)) for each in (gains, gains * objective.is_exact))
+    exactness = exact / (losses + 1e-5) / (1 + (costs[0].sum() / _ALL_EXPLAINED) ** 2)
+    return values[:, 0] + _BIAS + _POWER * np.log((losses + 1e-5) / PRICE) + _EXACT * exactness, heirs
